@@ -1,0 +1,1 @@
+"""Files in and out: plans, life tables, return histories and the exported program."""
