@@ -1,0 +1,45 @@
+"""How amounts and answers read as text."""
+
+from __future__ import annotations
+
+import html
+import math
+
+
+def money(amount: float) -> str:
+    """Four significant digits or whole units, whichever is finer."""
+    if amount == 0 or not math.isfinite(amount):
+        return f"{abs(amount):g}"
+    if abs(amount) < 1e-4:
+        return f"{amount:.3g}"
+    decimals = max(0, 3 - math.floor(math.log10(abs(float(f"{amount:.4g}")))))
+    return f"{amount:,.{decimals}f}"
+
+
+def percent(fraction: float, decimals: int = 2) -> str:
+    return f"{round(100 * fraction, decimals) + 0.0:,.{decimals}f}%"  # + 0.0 drops the sign of -0
+
+
+class Answer:
+    """The text and notebook forms of a decision: consumption, weights and notes."""
+
+    consumption: float
+    weights: dict[str, float]
+
+    def _heading(self) -> tuple[str, list[str]]:
+        raise NotImplementedError
+
+    def _rows(self) -> list[tuple[str, str]]:
+        shares = [(name, percent(weight)) for name, weight in self.weights.items()]
+        return [("consumption", money(self.consumption)), *shares]
+
+    def __repr__(self) -> str:
+        return f"<{self._heading()[0]}: {', '.join(' '.join(row) for row in self._rows())}>"
+
+    def _repr_html_(self) -> str:
+        title, notes = self._heading()
+        rows = "".join(f"<tr><th>{html.escape(a)}</th><td>{b}</td></tr>" for a, b in self._rows())
+        items = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
+        return (
+            f'<div class="tex2jax_ignore"><b>{title}</b><table>{rows}</table><ul>{items}</ul></div>'
+        )

@@ -1,0 +1,129 @@
+"""Naming one input of a plan: "age", "tree.method", "assets.A.drift", "cash_flows[0].year"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from ._fields import suggest
+from .errors import PlanError
+
+if TYPE_CHECKING:
+    from .plan import Plan
+
+# {"sections": {section: its keys}, "assets": an asset's keys, "cash_flows": a cash flow's}
+Keys = Mapping[str, Any]
+_NUMBERED = re.compile(r"(assets|cash_flows)\[(\d{1,4})\]\.(\w+)")
+_LISTS = ("assets", "cash_flows")
+_COSTS = ("buy_cost", "sell_cost")
+
+
+def split(path: str, keys: Keys) -> tuple[str, str | int | None, str]:
+    """(section or list, which item if any, key)."""
+    path = str(path)
+    if (match := _NUMBERED.fullmatch(path)) and match[3] in keys[match[1]]:
+        return match[1], int(match[2]), match[3]
+    owner, _, key = path.rpartition(".")
+    if owner.startswith("assets.") and key in keys["assets"]:
+        return "assets", owner.removeprefix("assets."), key
+    if key in keys["sections"].get(owner, ()):
+        return owner, None, key
+    if not owner and key == "holding":
+        raise PlanError("holding is ambiguous: use wealth, cash.holding or assets.A.holding.", path)
+    if owner in ("", "assets") and key in keys["assets"]:
+        return "assets", None, key
+    homes = [section for section, names in keys["sections"].items() if key in names]
+    if not owner and homes:
+        return homes[0], None, key
+    known = [*keys["assets"], "transaction_cost", "wealth"]
+    for section, names in keys["sections"].items():
+        known += [f"{section}.{name}" if owner in keys["sections"] else name for name in names]
+    word = path if owner in keys["sections"] else key
+    raise PlanError(f"{path[:80]} is not an input: {suggest(word, known)}", path)
+
+
+def _select(items: Any, names: list[Any], which: str | int | None, path: str) -> list[Any]:
+    if which is None:
+        return list(items)
+    if isinstance(which, int) and which < len(items):
+        return [items[which]]
+    if which in names:
+        return [items[names.index(which)]]
+    have = ", ".join(map(str, names)) if any(names) else f"{len(items)}, counted from 0"
+    raise PlanError(f"{path} names nothing in this plan, which has {have}.", path)
+
+
+def assign(table: dict[str, Any], path: str, value: Any, keys: Keys) -> None:
+    """Set one input in a plan file's structure."""
+    if path == "transaction_cost":
+        for cost in _COSTS:
+            assign(table, cost, value, keys)
+    elif path == "wealth":
+        holders = [table["cash"], *table["assets"]]
+        total = sum(holder.get("holding", 0) for holder in holders)
+        for holder in holders:
+            share = holder.get("holding", 0) / total if total > 0 else holder is table["cash"]
+            holder["holding"] = share * value
+    elif path in keys["sections"] and isinstance(value, Mapping):
+        table[path] = {**table[path], **value}
+    elif path in _LISTS or (path in keys["sections"] and not isinstance(value, str)):
+        is_list = isinstance(value, list | tuple)
+        table[path] = (
+            [dict(getattr(x, "__dict__", x)) if _is_table(x) else x for x in value]
+            if is_list
+            else value
+        )
+    else:
+        group, which, key = split("tree.method" if path == "method" else path, keys)
+        targets = [table[group]]
+        if group in _LISTS:
+            targets = _select(table[group], [x.get("name") for x in table[group]], which, path)
+        for target in targets:
+            target[key] = value
+
+
+def _is_table(item: object) -> bool:
+    return isinstance(item, dict) or hasattr(item, "__dataclass_fields__")
+
+
+def look_up(plan: Plan, path: str, keys: Keys) -> Any:
+    if path == "wealth":
+        return plan.wealth
+    if path == "transaction_cost":
+        values = {getattr(asset, cost) for asset in plan.assets for cost in _COSTS}
+    else:
+        group, which, key = split(path, keys)
+        items = getattr(plan, group)
+        if group not in _LISTS:
+            return getattr(items, key)
+        names = [getattr(item, "name", None) for item in items]
+        values = {getattr(item, key) for item in _select(items, names, which, path)}
+    return values.pop() if len(values) == 1 else None
+
+
+def flatten(plan: Plan) -> dict[str, Any]:
+    """Every input by its full path."""
+    owners = {name: value for name, value in vars(plan).items() if name not in _LISTS}
+    owners |= {f"assets.{asset.name}": asset for asset in plan.assets}
+    owners |= {f"cash_flows[{n}]": flow for n, flow in enumerate(plan.cash_flows)}
+    return {
+        f"{owner}.{key}": value
+        for owner, section in owners.items()
+        for key, value in vars(section).items()
+    }
+
+
+def check_placement(table: Mapping[str, Any], keys: Keys) -> None:
+    """Point a key that is spelt right but stands in the wrong section to its home."""
+    sections = keys["sections"]
+    places = [("", table, [*sections, *_LISTS])]
+    places += [(f"{name}.", table.get(name), own) for name, own in sections.items()]
+    for prefix, given, own in places:
+        for key in given if isinstance(given, Mapping) else ():
+            homes = [f"under [{name}]" for name, names in sections.items() if key in names]
+            if key in ("format", "cash_flows") and prefix:
+                homes = ["to the top of the file, before any section"]
+            if homes and key not in own:
+                where = prefix + key
+                raise PlanError(f"{where} is in the wrong place: move it {homes[0]}.", where)

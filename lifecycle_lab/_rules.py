@@ -1,0 +1,160 @@
+"""The checks of a plan that involve more than one field."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._fields import refuse
+from .errors import PlanError
+
+if TYPE_CHECKING:
+    from .plan import Plan
+
+CASH = "cash"
+LAST_AGE = 100  # whoever reaches this age dies before the next birthday
+_ROUNDING = 1e-9
+
+
+def check(plan: Plan) -> None:
+    _check_names(plan)
+    _check_correlation(plan)
+    _check_bounds(plan)
+    _check_life_table(plan)
+    _check_cash_flows(plan)
+    _check_stages(plan)
+
+
+def check_format(version: Any, newest: int) -> None:
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise refuse("format", version, f"write format = {newest}.")
+    if version > newest:
+        cure = (
+            f"this plan comes from a newer Lifecycle Lab. Upgrade: this one reads format {newest}."
+        )
+        raise refuse("format", version, cure)
+
+
+def is_one(value: Any) -> bool:
+    return isinstance(value, float) and abs(value - 1) < _ROUNDING
+
+
+def table_from_series(value: Any, path: str) -> dict[str, Any]:
+    """A life table's stored form, from a reader's result or a pandas Series of qx by age."""
+    series = getattr(value, "qx", value)
+    if not hasattr(series, "to_numpy") or series.ndim != 1 or not len(series):
+        raise refuse(
+            path, value, 'give "none", a built-in table\'s name, or a Series of qx by age.'
+        )
+    ages = series.index.to_numpy()
+    if ages.dtype.kind not in "iuf" or (np.diff(ages) != 1).any():
+        raise refuse(path, list(ages), "index the table by consecutive whole ages.")
+    table = {"first_age": ages[0], "qx": series.to_numpy()[ages <= LAST_AGE]}
+    return table if series is value else {**table, "name": value.name}
+
+
+def _check_names(plan: Plan) -> None:
+    seen = set()
+    for number, asset in enumerate(plan.assets):
+        name = asset.name.strip()
+        if name.lower() == CASH:
+            raise refuse(f"assets[{number}].name", name, "cash is built in; choose another name.")
+        if name in seen:
+            cure = "another asset has that name; give each its own."
+            raise refuse(f"assets[{number}].name", name, cure)
+        seen.add(name)
+
+
+def _check_correlation(plan: Plan) -> None:
+    given, count = plan.market.correlation, len(plan.assets)
+    path = "market.correlation"
+    if isinstance(given, float):
+        least = -1 / max(count - 1, 1)
+        if count > 1 and not least + 1e-6 < given < 1 - 1e-6:
+            cure = f"{count} assets can only share a correlation above {least:.3g} and below 1."
+            raise refuse(path, given, cure)
+        return
+    if len(given) != count or any(len(row) != count for row in given):
+        raise refuse(path, given, f"give a {count} by {count} matrix, or one number.")
+    matrix = np.array(given)
+    if np.abs(matrix - matrix.T).max() > _ROUNDING or (np.diag(matrix) != 1).any():
+        raise refuse(path, given, "make the matrix symmetric, with 1 on its diagonal.")
+    if np.linalg.eigvalsh(matrix)[0] < 1e-6:
+        cure = (
+            "no risky assets can have these correlations together (the matrix is not positive "
+            "definite). Move the largest toward 0."
+        )
+        raise refuse(path, given, cure)
+
+
+def _check_bounds(plan: Plan) -> None:
+    holders: dict[str, Any] = {f"assets.{asset.name}": asset for asset in plan.assets}
+    holders[CASH] = plan.cash
+    for path, holder in holders.items():
+        low, high = holder.min_weight, holder.max_weight
+        if low is not None and high is not None and low > high:
+            cure = f"that is above its max_weight of {high:g}. Lower one or raise the other."
+            raise refuse(f"{path}.min_weight", low, cure)
+    for key, sign, verb in (("min_weight", 1, "Lower"), ("max_weight", -1, "Raise")):
+        bounds = [getattr(holder, key) for holder in holders.values()]
+        if None not in bounds and sign * (sum(bounds) - 1) > _ROUNDING:
+            raise PlanError(
+                f"{key} sums to {sum(bounds):g} over the assets and cash, but weights sum to 1. "
+                f"{verb} one of them.",
+                f"{CASH}.{key}",
+            )
+
+
+def _check_cash_flows(plan: Plan) -> None:
+    table, age = plan.investor.mortality, plan.investor.age
+    own = () if isinstance(table, str) else table.qx[age - table.first_age :]
+    last = min(LAST_AGE - age, own.index(1.0) if 1.0 in own else LAST_AGE)
+    for number, flow in enumerate(plan.cash_flows):
+        if flow.year > last:
+            cure = f"that is after the end of life. At age {age} use 0 to {last}."
+            raise refuse(f"cash_flows[{number}].year", flow.year, cure)
+
+
+def _check_life_table(plan: Plan) -> None:
+    table, age = plan.investor.mortality, plan.investor.age
+    if isinstance(table, str):
+        return
+    path = "investor.mortality"
+    last = table.first_age + len(table.qx) - 1
+    if table.first_age > age:
+        cure = f"it starts at age {table.first_age}. Raise the age from {age}, or extend the table."
+        raise refuse(path, table.name, cure)
+    if last < LAST_AGE - 1 and (last < age or 1.0 not in table.qx[age - table.first_age :]):
+        cure = f"it stops at age {last}. Extend it to {LAST_AGE - 1}."
+        raise refuse(path, table.name, cure)
+
+
+def _check_stages(plan: Plan) -> None:
+    tree, count = plan.tree, len(plan.assets)
+    stages = len(tree.intervals)
+    if tree.branching is not None and len(tree.branching) != stages:
+        cure = f"give one number for each of the {stages} intervals, or leave it out."
+        raise refuse("tree.branching", tree.branching, cure)
+    if tree.method != "given":
+        return
+    fans = tree.fans or ()
+    if len(fans) != stages:
+        raise PlanError(
+            f"tree.fans has {len(fans)} fans: the given method needs one for each of the "
+            f"{stages} intervals.",
+            "tree.fans",
+        )
+    for number, fan in enumerate(fans):
+        path = f"tree.fans[{number}]"
+        if abs(sum(fan.probabilities) - 1) > 1e-6 or min(fan.probabilities) <= 0:
+            cure = f"make them positive and sum to 1, not {sum(fan.probabilities):g}."
+            raise refuse(f"{path}.probabilities", fan.probabilities, cure)
+        outcomes = len(fan.probabilities)
+        if len(fan.returns) != outcomes or any(len(row) != count for row in fan.returns):
+            cure = f"give {outcomes} rows, one an outcome, of {count} returns, one an asset."
+            raise refuse(f"{path}.returns", fan.returns, cure)
+    sizes = tuple(len(fan.probabilities) for fan in fans)
+    if tree.branching not in (None, sizes):
+        cure = f"the given fans have {list(sizes)} outcomes. Leave branching out."
+        raise refuse("tree.branching", tree.branching, cure)

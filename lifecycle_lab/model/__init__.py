@@ -1,0 +1,1 @@
+"""The economy: mortality, income, the market, utility and the closed forms."""

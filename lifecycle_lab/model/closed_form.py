@@ -1,0 +1,90 @@
+"""The closed-form answer: consume (wealth + H) / A, and invest in proportion to total wealth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._display import Answer, money
+from ..plan import Plan
+from . import tails
+from .income import receipts, unaffordable
+from .market import weight_bounds
+from .stages import intervals, stages
+
+
+@dataclass(frozen=True, repr=False)
+class ClosedForm(Answer):
+    """This year's decision under the closed form that `plan.method.tail` names.
+
+    `weights` divide `holdings` by `invested`: financial wealth after the first interval's income
+    and consumption, the same base as the program's. `ignores` lists in plain sentences what the
+    formula leaves out of this plan.
+    """
+
+    consumption: float
+    weights: dict[str, float]
+    holdings: dict[str, float]
+    invested: float
+    future_receipts: float  # H
+    wealth_to_consumption: float  # A
+    ignores: list[str]
+
+    def _heading(self) -> tuple[str, list[str]]:
+        return "Closed form", self.ignores
+
+
+def closed_form(plan: Plan) -> ClosedForm:
+    """The closed-form consumption and weights for today."""
+    future = receipts(plan, 0)
+    total = plan.wealth + future
+    if total <= 0:
+        raise unaffordable(plan, 0, None, -total)
+    ratio = tails.wealth_to_consumption(plan, plan.investor.age)
+    first = stages(plan)[0]
+    spent = first.annuity * total / ratio
+    invested = plan.wealth + first.receipts - spent
+    risky = tails.portfolio(plan)[0] * (total - spent)
+    holdings = np.append(risky, invested - risky.sum())
+    nothing_left = abs(invested) < 1e-12 * total
+    weights = np.eye(len(holdings))[-1] if nothing_left else holdings / invested
+    return ClosedForm(
+        consumption=total / ratio,
+        weights=dict(zip(plan.names, weights.tolist(), strict=True)),
+        holdings=dict(zip(plan.names, holdings.tolist(), strict=True)),
+        invested=0.0 if nothing_left else invested,
+        future_receipts=future,
+        wealth_to_consumption=ratio,
+        ignores=_ignored(plan, 0.0 if nothing_left else invested),
+    )
+
+
+def _ignored(plan: Plan, invested: float) -> list[str]:
+    tail = plan.method.tail
+    bounded = bool(np.isfinite(weight_bounds(plan)).any())
+    expects = plan.income.amount > 0 or any(f.amount > 0 and f.year > 0 for f in plan.cash_flows)
+    dated = any(flow.year > 0 for flow in plan.cash_flows)
+    mortal = plan.investor.mortality != "none"
+    notes = {
+        "It ignores transaction costs.": any(a.buy_cost or a.sell_cost for a in plan.assets),
+        "It ignores the weight bounds.": bounded and tail != "annual",
+        "It applies the weight bounds to total wealth, not to the portfolio.": (
+            bounded and tail == "annual" and (expects or dated)
+        ),
+        "It may borrow against future income; the program may not.": expects,
+        "It assumes fair annuities and life insurance; the tree has neither.": (
+            mortal and tail != "annual"
+        ),
+        "It consumes and trades continuously; the tree acts once an interval.": tail != "annual",
+        "It trades every year; the tree holds a portfolio for a whole interval.": (
+            tail == "annual" and max(intervals(plan)) > 1
+        ),
+        "It sees the tax only in the mean and variance of a year's return.": (
+            plan.market.capital_gains_tax > 0 and tail != "annual"
+        ),
+        f"It leaves a net debt of {money(-invested)}, so read its holdings, not its weights.": (
+            invested < 0
+        ),
+    }
+    return [note for note, applies in notes.items() if applies]

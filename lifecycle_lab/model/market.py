@@ -1,0 +1,158 @@
+"""Lognormal returns and the capital gains tax (paper, 2.6 and section 3).
+
+Over τ years the log returns are normal with mean (drift - volatility²/2) τ and covariance C τ.
+The tax turns each gross return R above 1 into 1 + (R - 1)(1 - tax).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..plan import Plan
+from .arrays import Floats
+
+_LEGENDRE = np.polynomial.legendre.leggauss(128)
+_REACH = 10.0  # standard deviations
+_HERMITE_TERMS = 80
+
+
+def after_tax(gross: Floats, tax: float) -> Floats:
+    return np.where(gross > 1, 1 + (gross - 1) * (1 - tax), gross)
+
+
+def before_tax(gross: Floats, tax: float) -> Floats:
+    return np.where(gross > 1, 1 + (gross - 1) / (1 - tax), gross)
+
+
+def cash_return(plan: Plan, years: int) -> float:
+    """Cash's gross return over one interval, after tax."""
+    market = plan.market
+    return float(after_tax(np.exp(market.risk_free_rate * years), market.capital_gains_tax))
+
+
+def cash_rate(plan: Plan) -> float:
+    """r: the log of cash's one-year return after tax."""
+    return float(np.log(cash_return(plan, 1)))
+
+
+def weight_bounds(plan: Plan) -> tuple[Floats, Floats]:
+    """The least and greatest weights of the assets and cash, infinite where unbounded."""
+    bounds = [(asset.min_weight, asset.max_weight) for asset in plan.assets]
+    low, high = np.array([*bounds, (plan.cash.min_weight, plan.cash.max_weight)], dtype=float).T
+    return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+
+
+def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:
+    """The nearest weights that obey the bounds and sum to 1, along the last axis."""
+    clipped = np.clip(weights, low, high)
+    for _ in low:  # each pass either finishes or pins one more weight to its bound
+        missing = 1 - clipped.sum(axis=-1, keepdims=True)
+        free = np.where(missing > 0, clipped < high, clipped > low)
+        share = missing / np.maximum(free.sum(axis=-1, keepdims=True), 1)
+        clipped = np.clip(clipped + free * share, low, high)
+    return clipped
+
+
+def matrix_power(matrix: Floats, power: float) -> Floats:
+    """The symmetric power. Unlike a Cholesky factor, its root treats identical assets alike."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * values**power) @ vectors.T
+
+
+@dataclass(frozen=True, eq=False)
+class LogReturns:
+    """The first two moments of the risky assets' log returns over one interval."""
+
+    mean: Floats
+    deviation: Floats
+    correlation: Floats
+
+    @classmethod
+    def of_sample(cls, logs: Floats, probabilities: Floats) -> LogReturns:
+        mean = probabilities @ logs
+        covariance = (logs - mean).T * probabilities @ (logs - mean)
+        deviation = np.sqrt(np.diag(covariance))
+        return cls(mean, deviation, covariance / np.outer(deviation, deviation))
+
+    @property
+    def covariance(self) -> Floats:
+        return self.correlation * np.outer(self.deviation, self.deviation)
+
+    def from_standard(self, points: Floats) -> Floats:
+        """Log returns from uncorrelated points with mean 0 and variance 1."""
+        return self.mean + self.deviation * (points @ matrix_power(self.correlation, 0.5))
+
+    def to_standard(self, logs: Floats) -> Floats:
+        return (logs - self.mean) / self.deviation @ matrix_power(self.correlation, -0.5)
+
+
+def correlation_matrix(plan: Plan) -> Floats:
+    count = len(plan.assets)
+    matrix = np.array(np.broadcast_to(plan.market.correlation, (count, count)))
+    np.fill_diagonal(matrix, 1)
+    return matrix
+
+
+def log_returns(plan: Plan, years: int) -> LogReturns:
+    """Before tax."""
+    drift, volatility = np.array([(asset.drift, asset.volatility) for asset in plan.assets]).T
+    mean = (drift - volatility**2 / 2) * years
+    return LogReturns(mean, volatility * np.sqrt(years), correlation_matrix(plan))
+
+
+def taxed_log_returns(plan: Plan, years: int) -> LogReturns:
+    """After tax. Covariances follow from each asset's Hermite series by Mehler's formula."""
+    normal, tax = log_returns(plan, years), plan.market.capital_gains_tax
+    if tax == 0:
+        return normal
+    each = [_taxed_series(m, s, tax) for m, s in zip(normal.mean, normal.deviation, strict=True)]
+    mean, deviation, series = (np.array(part) for part in zip(*each, strict=True))
+    powers = normal.correlation[..., None] ** np.arange(1, _HERMITE_TERMS + 1)
+    correlation = np.einsum("ijk,ik,jk->ij", powers, series, series) / np.outer(
+        deviation, deviation
+    )
+    np.fill_diagonal(correlation, 1)
+    return LogReturns(mean, deviation, correlation)
+
+
+@lru_cache(maxsize=256)
+def _taxed_series(mean: float, deviation: float, tax: float) -> tuple[float, float, Floats]:
+    """One asset's mean, deviation and Hermite coefficients, integrated either side of the kink."""
+    kink = float(np.clip(-mean / deviation, -_REACH, _REACH))
+    halves = np.array([[kink + _REACH], [_REACH - kink]]) / 2
+    z = (np.array([[-_REACH], [kink]]) + halves * (_LEGENDRE[0] + 1)).ravel()
+    weights = (halves * _LEGENDRE[1]).ravel() * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    logs = np.log(after_tax(np.exp(mean + deviation * z), tax))
+    centred = logs - weights @ logs
+    series = np.empty(_HERMITE_TERMS)
+    previous, current = np.ones_like(z), z
+    for k in range(1, _HERMITE_TERMS + 1):
+        series[k - 1] = weights @ (centred * current)
+        previous, current = current, (z * current - np.sqrt(k) * previous) / np.sqrt(k + 1)
+    return float(weights @ logs), float(np.sqrt(weights @ centred**2)), series
+
+
+def returns_on_rule(plan: Plan, years: int, points: Floats, probabilities: Floats) -> Floats:
+    """Pre-tax gross returns at a quadrature rule's points.
+
+    A small rule misses the kink that the tax puts at R = 1, so its after-tax log returns are moved
+    onto their true mean and covariance. The finer the rule, the smaller the move.
+    """
+    gross = np.exp(log_returns(plan, years).from_standard(points))
+    tax = plan.market.capital_gains_tax
+    if tax == 0:
+        return gross
+    logs = np.log(after_tax(gross, tax))
+    standard = LogReturns.of_sample(logs, probabilities).to_standard(logs)
+    return before_tax(np.exp(taxed_log_returns(plan, years).from_standard(standard)), tax)
+
+
+def merton_portfolio(plan: Plan) -> tuple[Floats, float]:
+    """Merton's risky weights C⁻¹e/γ in the after-tax market, and their gain v = e'C⁻¹e/(2γ)."""
+    taxed = taxed_log_returns(plan, 1)
+    excess = taxed.mean + taxed.deviation**2 / 2 - cash_rate(plan)
+    weights = np.linalg.solve(taxed.covariance, excess) / plan.investor.risk_aversion
+    return weights, float(excess @ weights / 2)

@@ -1,0 +1,517 @@
+"""Every input, immutable and validated: the one place for defaults, units, limits and help."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
+from typing import Any
+
+from . import _paths, _rules
+from ._fields import (
+    Choice,
+    Custom,
+    Flag,
+    Input,
+    Number,
+    PerStage,
+    Text,
+    as_list,
+    check_keys,
+    field,
+    inputs,
+    plain,
+    read_section,
+    refuse,
+    shown,
+    suggest,
+)
+
+FORMAT = 1
+CASH = _rules.CASH
+LAST_AGE = _rules.LAST_AGE
+MAX_ASSETS = 12
+MAX_CASH_FLOWS = 200
+MAX_STAGES = 16
+MAX_BRANCHES = 1000
+MAX_SCENARIOS = 250_000
+MAX_LP_SCENARIOS = 10_000
+MAX_MONEY = 1e15
+
+LIFE_TABLES = {
+    "austria-2005-male": "Austria 2005, men",
+    "austria-2005-female": "Austria 2005, women",
+    "germany-2022-2024-male": "Germany 2022–24, men",
+    "germany-2022-2024-female": "Germany 2022–24, women",
+    "uk-2017-2019-male": "UK 2017–19, men",
+    "uk-2017-2019-female": "UK 2017–19, women",
+    "us-ssa-2017-male": "US 2017, men",
+    "us-ssa-2017-female": "US 2017, women",
+}
+MORTALITY_CHOICES = {"none": "Off: live to 101", **LIFE_TABLES}
+CHANCE = Number("Chance", "A probability.", 0, 1)
+CORRELATION = Number("Correlation", "Of two assets' log returns.", -1, 1, usual=(-0.9, 0.95, 0.05))
+GROSS_RETURN = Number("Gross return", "1.05 is a gain of 5%.", 1e-9, 1e9)
+
+
+def _money(label: str, help: str, low: float = -MAX_MONEY) -> Number:
+    return Number(label, help, low, MAX_MONEY, "money")
+
+
+def _rate(label: str, help: str, low: float, high: float, usual: tuple[float, float]) -> Number:
+    return Number(label, help, low, high, "% a year", usual=(*usual, 0.0025))
+
+
+def _cost(label: str, help: str) -> Number:
+    return Number(label, help, 0, 0.25, "%", usual=(0, 0.03, 0.0005))
+
+
+def _bound(label: str, help: str) -> Number:
+    return Number(label, help, -10, 10, "% of portfolio", optional=True)
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """The user's own mortality, kept inside the plan so that a file or a link carries it."""
+
+    qx: tuple[float, ...] = field(
+        MISSING,
+        Custom(
+            "Death probabilities",
+            "The chance of dying within a year, one for each age.",
+            lambda value, path: tuple(
+                CHANCE.read(q, path) for q in as_list(value, path, "a list of probabilities", 151)
+            ),
+        ),
+    )
+    first_age: int = field(
+        0, Number("First age", "The age of qx's first entry.", 0, 100, whole=True)
+    )
+    name: str = field("Own table", Text("Name", "What the lab calls the table.", 80))
+
+
+def _read_mortality(value: Any, path: str) -> str | LifeTable:
+    if isinstance(value, str):
+        if value not in MORTALITY_CHOICES:
+            own = " For a file of your own, pass what read_life_table returns."
+            raise refuse(path, value, suggest(value, MORTALITY_CHOICES) + own)
+        return value
+    if not isinstance(value, LifeTable | Mapping):
+        value = _rules.table_from_series(value, path)
+    return read_section(LifeTable, value, path)
+
+
+def _read_correlation(value: Any, path: str) -> float | tuple[tuple[float, ...], ...]:
+    if not hasattr(value, "__len__") or isinstance(value, str):
+        return CORRELATION.read(value, path)
+    wanted = "one number, or a matrix with a row for each asset"
+    rows = [
+        as_list(row, path, wanted, MAX_ASSETS) for row in as_list(value, path, wanted, MAX_ASSETS)
+    ]
+    # Estimated matrices overshoot 1 by a rounding error on the diagonal.
+    return tuple(
+        tuple(CORRELATION.read(1.0 if _rules.is_one(x) else x, path) for x in row) for row in rows
+    )
+
+
+@dataclass(frozen=True)
+class Investor:
+    age: int = field(
+        40, Number("Age", "Today's age. Life ends by 101.", 18, LAST_AGE, "years", whole=True)
+    )
+    risk_aversion: float = field(
+        4.0,
+        Number(
+            "Risk aversion γ",
+            "1 is log utility. Higher means fewer risky assets and steadier consumption.",
+            0.2,
+            40,
+            usual=(0.5, 12, 0.5),
+        ),
+    )
+    discount_factor: float = field(
+        0.96,
+        Number(
+            "Discount factor d",
+            "The weight of next year's utility against this year's. 1 is full patience.",
+            0.5,
+            1.1,
+            usual=(0.85, 1, 0.005),
+        ),
+    )
+    bequest_weight: float = field(
+        1.0,
+        Number(
+            "Bequest weight b",
+            "The weight of the estate against a year's consumption. 0 is no bequest motive.",
+            0,
+            1e6,
+            usual=(0, 20, 0.5),
+        ),
+    )
+    mortality: str | LifeTable = field(
+        "austria-2005-male",
+        Custom(
+            "Mortality", "The life table that gives each year's chance of dying.", _read_mortality
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Market:
+    risk_free_rate: float = field(
+        0.04,
+        _rate(
+            "Risk-free rate", "What cash earns, compounded continuously.", -0.1, 0.25, (-0.02, 0.08)
+        ),
+    )
+    correlation: float | tuple[tuple[float, ...], ...] = field(
+        0.5,
+        Custom(
+            "Correlation",
+            "Of log returns: one number for every pair, or a matrix.",
+            _read_correlation,
+        ),
+    )
+    capital_gains_tax: float = field(
+        0.0,
+        Number(
+            "Capital gains tax",
+            "Taken from each interval's gains, interest too. Losses earn no credit.",
+            0,
+            0.9,
+            "%",
+            usual=(0, 0.5, 0.01),
+        ),
+    )
+
+
+_LEAST = "The least share at every decision. 0 forbids {}. Unbounded if left out."
+_MOST = "The greatest share at every decision. Unbounded if left out."
+
+
+@dataclass(frozen=True)
+class Cash:
+    holding: float = field(100.0, _money("Cash today", "Negative for a debt."))
+    min_weight: float | None = field(None, _bound("Minimum", _LEAST.format("borrowing")))
+    max_weight: float | None = field(None, _bound("Maximum", _MOST))
+
+
+@dataclass(frozen=True)
+class Asset:
+    name: str = field("A", Text("Name", "What charts and tables call the asset.", 60))
+    drift: float = field(
+        0.06,
+        _rate(
+            "Drift",
+            "Expected growth: mean log return plus half the variance.",
+            -0.5,
+            0.5,
+            (0, 0.12),
+        ),
+    )
+    volatility: float = field(
+        0.2,
+        _rate("Volatility", "Standard deviation of a year's log return.", 0.001, 1, (0.05, 0.5)),
+    )
+    holding: float = field(0.0, _money("Held today", "Negative for a short position."))
+    buy_cost: float = field(0.0, _cost("Buying cost", "Paid on top of each purchase."))
+    sell_cost: float = field(0.0, _cost("Selling cost", "Taken from each sale."))
+    min_weight: float | None = field(None, _bound("Minimum", _LEAST.format("short sales")))
+    max_weight: float | None = field(None, _bound("Maximum", _MOST))
+
+
+@dataclass(frozen=True)
+class Income:
+    amount: float = field(
+        0.0, _money("Yearly pay", "At today's level; it arrives at each year's end.", 0)
+    )
+    growth: float = field(0.0, _rate("Pay growth", "Until retirement.", -0.2, 0.2, (-0.02, 0.05)))
+    retirement_age: int | None = field(
+        None,
+        Number("Retirement age", "Never, if left out.", 0, 120, "years", whole=True, optional=True),
+    )
+    replacement_rate: float = field(
+        1.0,
+        Number(
+            "Pension",
+            "The first pension against the last pay.",
+            0,
+            2,
+            "% of pay",
+            usual=(0, 1, 0.05),
+        ),
+    )
+    pension_growth: float = field(
+        0.0, _rate("Pension growth", "After retirement.", -0.2, 0.2, (-0.02, 0.05))
+    )
+
+
+@dataclass(frozen=True)
+class CashFlow:
+    year: int = field(MISSING, Number("Year", "Years from now; 0 is today.", 0, 100, whole=True))
+    amount: float = field(
+        MISSING, _money("Amount", "Negative for a payment, positive for a receipt.")
+    )
+
+
+def _read_returns(value: Any, path: str) -> tuple[tuple[float, ...], ...]:
+    wanted = "a row of gross returns for each outcome, such as [[1.2, 1.1], [0.9, 1.0]]"
+    return tuple(
+        tuple(GROSS_RETURN.read(x, path) for x in as_list(row, path, wanted, MAX_ASSETS))
+        for row in as_list(value, path, wanted, MAX_BRANCHES)
+    )
+
+
+@dataclass(frozen=True)
+class Fan:
+    """One stage's outcomes, as the user gives them."""
+
+    probabilities: tuple[float, ...] = field(
+        MISSING,
+        Custom(
+            "Probabilities",
+            "One for each outcome, summing to 1.",
+            lambda value, path: tuple(
+                CHANCE.read(p, path) for p in as_list(value, path, "a list", MAX_BRANCHES)
+            ),
+        ),
+    )
+    returns: tuple[tuple[float, ...], ...] = field(
+        MISSING,
+        Custom("Returns", "Gross, before tax: a row an outcome, a column an asset.", _read_returns),
+    )
+
+
+def _read_fans(value: Any, path: str) -> tuple[Fan, ...] | None:
+    if value is None:
+        return None
+    fans = as_list(value, path, "a list with one fan a stage", MAX_STAGES)
+    return tuple(read_section(Fan, fan, f"{path}[{n}]") for n, fan in enumerate(fans)) or None
+
+
+@dataclass(frozen=True)
+class TreeSettings:
+    method: str = field(
+        "cubature",
+        Choice(
+            "Tree method",
+            "How the outcomes of each fan are chosen. The paper matches moments.",
+            {
+                "cubature": "Cubature",
+                "moment-matching": "Moment matching",
+                "monte-carlo": "Monte Carlo",
+                "given": "Given fans",
+            },
+        ),
+    )
+    intervals: tuple[int, ...] = field(
+        (1, 1, 1),
+        PerStage(
+            "Intervals",
+            "Years between decisions. A closed form values the life after them.",
+            Number("Interval", "Years.", 1, 100, "years", whole=True),
+            MAX_STAGES,
+        ),
+    )
+    branching: tuple[int, ...] | None = field(
+        None,
+        PerStage(
+            "Branching",
+            "Outcomes in each stage's fans. Chosen for the assets if left out.",
+            Number("Branches", "Outcomes.", 1, MAX_BRANCHES, whole=True),
+            MAX_STAGES,
+            optional=True,
+        ),
+    )
+    seed: int = field(
+        0, Number("Seed", "The same seed gives the same random tree.", 0, 2**53, whole=True)
+    )
+    fans: tuple[Fan, ...] | None = field(
+        None, Custom("Given fans", "Your own outcomes, one fan a stage.", _read_fans)
+    )
+
+
+@dataclass(frozen=True)
+class Method:
+    engine: str = field(
+        "cbc",
+        Choice(
+            "Engine",
+            "CBC and HiGHS solve the linear program. Exact uses the utility curve itself.",
+            {"cbc": "CBC (PuLP)", "highs": "HiGHS", "exact": "Exact"},
+        ),
+    )
+    breakpoint_method: str = field(
+        "adaptive",
+        Choice(
+            "Breakpoint method",
+            "Where the straight segments that stand in for utility meet. The paper uses curvature.",
+            {
+                "adaptive": "Adaptive",
+                "curvature": "Curvature",
+                "midpoint": "Midpoint",
+                "area": "Area",
+                "uniform": "Uniform",
+            },
+        ),
+    )
+    breakpoints: int = field(
+        40,
+        Number(
+            "Breakpoints",
+            "On each utility curve. The adaptive method chooses its own.",
+            3,
+            1000,
+            whole=True,
+            usual=(4, 120, 1),
+        ),
+    )
+    tail: str = field(
+        "richard",
+        Choice(
+            "Closed form",
+            "Also values the life after the tree. Richard's has annuities; the annual form has none.",
+            {"richard": "Richard", "annual": "Annual", "paper": "Paper, as printed"},
+        ),
+    )
+    subperiod_adjustment: bool = field(
+        True,
+        Flag("Subperiod adjustment", "Spread a long interval's spending optimally over its years."),
+    )
+    time_limit: float = field(
+        60.0, Number("Time limit", "A solve that takes longer is stopped.", 0.001, 3600, "seconds")
+    )
+
+
+SECTIONS: dict[str, type] = {
+    "investor": Investor,
+    "market": Market,
+    "cash": Cash,
+    "income": Income,
+    "tree": TreeSettings,
+    "method": Method,
+}
+# Inputs that stand for several fields at once.
+SHORTHANDS: dict[str, Input] = {
+    "transaction_cost": _cost("Transaction costs", "On each purchase and sale of a risky asset."),
+    "wealth": _money("Wealth", "Everything held today, kept in the same proportions.", 0),
+}
+_KEYS = {
+    "sections": {name: list(inputs(cls)) for name, cls in SECTIONS.items()},
+    "assets": list(inputs(Asset)),
+    "cash_flows": list(inputs(CashFlow)),
+}
+
+
+def describe(path: str) -> Input:
+    """The label, help and limits of the input that `Plan.replace` knows as `path`."""
+    if path in SHORTHANDS:
+        return SHORTHANDS[path]
+    group, _, key = _paths.split(path, _KEYS)
+    return inputs({**SECTIONS, "assets": Asset, "cash_flows": CashFlow}[group])[key]
+
+
+def _read_assets(given: Any) -> tuple[Asset, ...]:
+    assets = []
+    for number, table in enumerate(as_list(given, "assets", "a list of assets", MAX_ASSETS)):
+        if isinstance(table, Mapping):
+            table = {"name": chr(ord("A") + number), **table}
+        name = table.get("name") if isinstance(table, Mapping) else getattr(table, "name", "A")
+        name = inputs(Asset)["name"].read(name, f"assets[{number}].name")
+        assets.append(read_section(Asset, table, f"assets.{name}"))
+    if not assets:
+        raise refuse("assets", [], "give at least one risky asset.")
+    return tuple(assets)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Plan:
+    """One investor's problem and how to solve it. Sections may be given as mappings.
+
+    A plan that exists has passed every check that needs no tree. Rates and weights are fractions.
+    """
+
+    investor: Investor = Investor()
+    market: Market = Market()
+    cash: Cash = Cash()
+    assets: tuple[Asset, ...] = (Asset("A"), Asset("B"))
+    income: Income = Income()
+    cash_flows: tuple[CashFlow, ...] = ()
+    tree: TreeSettings = TreeSettings()
+    method: Method = Method()
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            name: read_section(cls, getattr(self, name), name) for name, cls in SECTIONS.items()
+        }
+        checked["assets"] = _read_assets(self.assets)
+        flows = as_list(self.cash_flows, "cash_flows", "a list of {year, amount}", MAX_CASH_FLOWS)
+        checked["cash_flows"] = tuple(
+            read_section(CashFlow, flow, f"cash_flows[{n}]") for n, flow in enumerate(flows)
+        )
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        _rules.check(self)
+
+    @classmethod
+    def from_dict(cls, mapping: Mapping[str, Any]) -> Plan:
+        """A plan from a plan file's structure. Anything omitted takes its default."""
+        if isinstance(mapping, Mapping):
+            _rules.check_format(mapping.get("format", FORMAT), FORMAT)
+            _paths.check_placement(mapping, _KEYS)
+        table = check_keys(mapping, ["format", *(each.name for each in fields(cls))], "")
+        return cls(**{key: value for key, value in table.items() if key != "format"})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file's structure, in plain lists, dicts and numbers."""
+        return {"format": FORMAT, **plain(self)}
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **named: Any) -> Plan:
+        """A copy with some inputs changed: `plan.replace(age=60, engine="exact")`.
+
+        A key is a field's name, or its path where the name is not enough: "tree.method",
+        "assets.A.drift", "cash_flows[0].amount". An asset's field alone sets it for every asset.
+        "transaction_cost" sets both costs, and "wealth" scales today's holdings.
+        """
+        table = self.to_dict()
+        for path, value in {**(changes or {}), **named}.items():
+            if path in SHORTHANDS:
+                value = SHORTHANDS[path].read(value, path)
+            _paths.assign(table, path, value, _KEYS)
+        return Plan.from_dict(table)
+
+    def get(self, path: str) -> Any:
+        """The value of the input that `replace` knows as `path`; None where the assets differ."""
+        return _paths.look_up(self, path, _KEYS)
+
+    def differences(self, other: Plan) -> dict[str, tuple[Any, Any]]:
+        """The inputs that differ, as path -> (this plan's value, the other's)."""
+        mine, theirs = _paths.flatten(self), _paths.flatten(other)
+        pairs = {path: (mine.get(path), theirs.get(path)) for path in {**mine, **theirs}}
+        return {path: pair for path, pair in pairs.items() if pair[0] != pair[1]}
+
+    @property
+    def names(self) -> list[str]:
+        """The assets' names, then "cash": the order of every array of holdings."""
+        return [asset.name for asset in self.assets] + [CASH]
+
+    @property
+    def wealth(self) -> float:
+        """Everything held today."""
+        return self.cash.holding + sum(asset.holding for asset in self.assets)
+
+    def _unusual(self) -> dict[str, str]:
+        changed = Plan().differences(self)
+        return {path: shown(plain(new)) for path, (_, new) in changed.items() if new is not None}
+
+    def __repr__(self) -> str:
+        return f"Plan({', '.join(f'{path}={text}' for path, text in self._unusual().items())})"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{html.escape(path)}</th><td>{html.escape(text)}</td></tr>"
+            for path, text in self._unusual().items()
+        )
+        title = "the defaults, except" if rows else "the defaults"
+        return f'<div class="tex2jax_ignore"><b>Plan</b>: {title}<table>{rows}</table></div>'

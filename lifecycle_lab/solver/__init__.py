@@ -1,0 +1,1 @@
+"""From a plan and its tree to a solution: the program, its linearisation and the engines."""

@@ -1,0 +1,137 @@
+"""A feasible point to start from, or the year in which the money runs out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from .._clock import Clock
+from ..errors import InfeasiblePlan
+from ..model.arrays import Floats
+from ..model.income import unaffordable
+from ..model.market import weight_bounds
+from . import highs, rough
+from .linear import LinearProgram
+from .program import Program
+
+_ROUNDING = 1e-9  # of the plan's sums
+
+
+def feasible_start(program: Program, clock: Clock) -> tuple[Floats, Floats]:
+    """A value for every column, and for each root whether it is affordable."""
+    x = rough.closed_form_rule(program)
+    works = rough.is_feasible(program, x)
+    if works.all() or _cash_is_safest(program):
+        return x, works
+    hard = np.flatnonzero(~works & (program.money > 0))
+    if len(hard):
+        part = program.below(0, hard, program.holdings[hard])
+        columns = np.isin(program.root_of, hard)
+        x[columns] = _toward(part, _widest_margin(part, clock), x[columns])
+    return x, rough.is_feasible(program, x)
+
+
+def _cash_is_safest(program: Program) -> bool:
+    """Without arbitrage nothing beats cash in every outcome, so if it is free to hold, it decides."""
+    low, high = weight_bounds(program.plan)
+    cash = np.eye(len(low))[-1]
+    return not len(program.costly) and bool(np.all((low <= cash) & (cash <= high)))
+
+
+def _with_extra_columns(
+    program: Program, extra: sparse.spmatrix, gain: Floats, low: Floats, high: Floats
+) -> LinearProgram:
+    """The constraints over x - (its lower bound), in units of the plan's sums."""
+    matrix, rhs, is_equality = program.constraints
+    floor = np.where(np.isfinite(program.lower), program.lower, 0)
+    return LinearProgram(
+        np.append(np.zeros(program.size), gain),
+        sparse.hstack([matrix, extra], format="csr"),
+        (rhs - matrix @ floor) / program.money.max(),
+        is_equality,
+        np.append(program.lower - floor, low),
+        np.append(np.full(program.size, np.inf), high),
+    )
+
+
+def _widest_margin(program: Program, clock: Clock) -> Floats:
+    """The point that keeps every utility's argument furthest from zero; negative if need be."""
+    lifted = program.lower == 0
+    for stage in range(len(program.stages)):
+        program.at(lifted, stage)[:, program.held.start :] = False
+    lifted[program.columns(len(program.stages))] = True
+    columns = np.flatnonzero(lifted)
+    margins = sparse.csr_matrix(
+        (np.ones(len(columns)), (columns, program.root_of[columns])), (program.size, program.roots)
+    )
+    ones = np.ones(program.roots)
+    # A root whose debts exceed its means needs outside money even to satisfy ΣW ≥ 0.
+    extra = sparse.hstack([program.constraints.matrix @ margins, _gifts(program, 0, by_node=True)])
+    gain, low = np.append(ones, -1e3 * ones), np.append(-np.inf * ones, 0 * ones)
+    linear = _with_extra_columns(program, extra, gain, low, np.full(2 * program.roots, np.inf))
+    above, margin, gift = np.split(
+        highs.solve(linear, clock), np.cumsum([program.size, program.roots])
+    )
+    margin = np.where((margin > _ROUNDING) & (gift < _ROUNDING), margin, -1.0)
+    floor = np.where(np.isfinite(program.lower), program.lower, 0)
+    x = floor + (np.maximum(above, program.lower - floor) + margins @ margin) * program.money.max()
+    return np.where(margin[program.root_of] > 0, x, -1.0)
+
+
+def _toward(program: Program, safe: Floats, natural: Floats) -> Floats:
+    """A vertex is a poor start: move from it toward the rough rule for as long as that is safe."""
+    falls = natural < np.minimum(safe, program.lower + (safe - np.maximum(program.lower, 0)) / 2)
+    share = np.ones(program.roots)
+    room = (safe - program.lower)[falls] / (safe - natural)[falls]
+    np.minimum.at(share, program.root_of[falls], np.maximum(room / 2, 0))
+    return safe + share[program.root_of] * (natural - safe)
+
+
+def _gifts(program: Program, stage: int, by_node: bool = False) -> sparse.csr_matrix:
+    """Columns that add outside money to a stage's budgets, or to the tail's wealth."""
+    counts = [len(program.rows(t)) for t in range(stage + 1)]
+    first = int(np.dot(counts[:-1], program.nodes[:stage]))
+    names = [row.name for row in program.rows(stage)]
+    nodes = np.arange(program.nodes[stage])
+    rows = first + nodes * counts[-1] + (names.index("budget") if "budget" in names else 0)
+    shape = (program.constraints.matrix.shape[0], len(nodes) if by_node else 1)
+    return sparse.csr_matrix((-np.ones(len(nodes)), (rows, nodes * by_node)), shape)
+
+
+def shortfall(program: Program, clock: Clock) -> InfeasiblePlan:
+    """The error for a program whose one root is unaffordable: the first interval that fails."""
+    periods: list[tuple[int, int | None]] = [(stage.start, stage.years) for stage in program.stages]
+    if program.tail is not None:
+        periods.append((program.stages[-1].end, None))
+    simple = _cash_is_safest(program) or program.money[0] == 0
+    deficits = []
+    for (start, years), deficit in zip(
+        periods, _cash_deficits(program) if simple else _least_gifts(program, clock), strict=False
+    ):
+        if deficit > _ROUNDING * program.money[0]:
+            return unaffordable(program.plan, start, years, deficit)
+        deficits.append(deficit)
+    return unaffordable(program.plan, *periods[int(np.argmax(deficits))], 0.0)
+
+
+def _cash_deficits(program: Program) -> Iterator[float]:
+    balance = float(program.holdings.sum())
+    for stage, fans in zip(program.stages, program.tree, strict=True):
+        balance += stage.receipts
+        yield -balance
+        balance *= fans.returns[0, 0, -1]
+    if program.tail is not None:
+        yield -balance - program.tail.receipts
+
+
+def _least_gifts(program: Program, clock: Clock) -> Iterator[float]:
+    """Stage by stage, the least outside money that sees the plan through that stage."""
+    count = len(program.stages) + 1
+    gifts = sparse.hstack([_gifts(program, stage) for stage in range(count)])
+    for stage in range(count):
+        low = np.where(np.arange(count) == stage, -1.0, 0.0)
+        high = np.where(np.arange(count) < stage, _ROUNDING, np.inf)
+        linear = _with_extra_columns(program, gifts, -np.eye(count)[stage], low, high)
+        yield float(highs.solve(linear, clock)[program.size + stage] * program.money[0])

@@ -1,0 +1,139 @@
+"""CBC through PuLP.
+
+PuLP 3.3 bundles a CBC program. PuLP 4 has none, and runs CBC's simplex in process through CyLP.
+Neither of PuLP's own drivers can be stopped in the middle of a linear program, so this module
+watches the process, or runs the simplex in slices.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._clock import Clock
+from ..errors import SolverError
+from ..model.arrays import Floats
+from .linear import LinearProgram
+
+_PIVOTS = 1000  # between looks at the clock
+_OPTIMAL, _OUT_OF_PIVOTS = 0, 3  # Clp's status codes
+
+
+class Unavailable(SolverError):
+    """CBC is not installed, or does not run on this machine."""
+
+
+def solve(linear: LinearProgram, clock: Clock) -> Floats:
+    try:
+        import pulp
+    except ImportError as error:
+        raise Unavailable("PuLP is not installed") from error
+    if hasattr(pulp, "LpSolveStatus") and pulp.CYLP().available():
+        return _in_process(to_pulp(linear, clock), clock)
+    program = executable()
+    return _in_subprocess(program, to_pulp(linear, clock), len(linear.gain), clock)
+
+
+def executable() -> str:
+    import pulp
+
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+    for path in (bundled, pulp.COIN_CMD(msg=False).path):
+        if path and (found := shutil.which(path)):
+            return found
+    raise Unavailable("no CBC program was found")
+
+
+def to_pulp(linear: LinearProgram, clock: Clock) -> Any:
+    """The PuLP model, as a minimisation: versions of CBC differ in how they read a maximum."""
+    import pulp
+
+    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+    problem = pulp.LpProblem("lifecycle", pulp.LpMinimize)
+    low, high = (
+        [bound if math.isfinite(bound) else None for bound in side.tolist()]
+        for side in (linear.low, linear.high)
+    )
+    variables = [problem.add_variable(f"x{j:07}", low[j], high[j]) for j in range(len(low))]
+    problem.setObjective(expression(list(zip(variables, (-linear.gain).tolist(), strict=True))))
+    matrix = linear.matrix
+    pairs = list(
+        zip([variables[j] for j in matrix.indices.tolist()], matrix.data.tolist(), strict=True)
+    )
+    starts = matrix.indptr.tolist()
+    for i, (rhs, equal) in enumerate(zip(linear.rhs.tolist(), linear.is_equality, strict=True)):
+        left = expression(pairs[starts[i] : starts[i + 1]])
+        problem.addConstraint(left == rhs if equal else left >= rhs, f"r{i:07}")
+        if i % 1000 == 0:
+            clock.check()
+    return problem
+
+
+def _failure(status: str) -> SolverError:
+    return SolverError(f'CBC found no optimum ({status.lower()}). Try engine = "highs" or "exact".')
+
+
+def _in_process(problem: Any, clock: Clock) -> Floats:
+    import pulp
+
+    pulp.CYLP(msg=False).buildSolverModel(problem)
+    simplex = problem.solverModel
+    simplex.logLevel, simplex.maxNumIteration = 0, _PIVOTS
+    for method in (simplex.dual, simplex.primal):  # the primal, should the dual lose its way
+        status = _OUT_OF_PIVOTS
+        while status == _OUT_OF_PIVOTS:
+            clock.check()
+            method()
+            status = simplex.getStatusCode()
+        if status == _OPTIMAL:
+            return np.array(simplex.primalVariableSolution)
+    raise _failure(simplex.getStatusString())
+
+
+def _in_subprocess(program: str, problem: Any, size: int, clock: Clock) -> Floats:
+    with tempfile.TemporaryDirectory(prefix="lifecycle-lab-") as folder:
+        problem.writeMPS(str(Path(folder, "program.mps")))
+        # Its own limit stops CBC even if this process is killed first.
+        command = [program, "program.mps", "-sec", f"{clock.remaining + 1:.0f}", "-presolve", "off"]
+        _run([*command, "-dualSimplex", "-solution", "solution.txt"], folder, clock)
+        answer = Path(folder, "solution.txt")
+        if not answer.exists():
+            raise Unavailable("the CBC program ended without an answer")
+        status, *lines = answer.read_text().splitlines() or ["no answer"]
+    if not status.startswith("Optimal"):
+        clock.check()
+        raise _failure(status.split(" - ")[0])
+    x = np.zeros(size)
+    for line in lines:
+        name, value = line.split()[-3:-1]
+        x[int(name[1:])] = float(value)
+    return x
+
+
+def _run(command: list[str], folder: str, clock: Clock) -> None:
+    try:
+        process = subprocess.Popen(
+            command,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as error:
+        raise Unavailable(f"the CBC program does not run here: {error.strerror}") from error
+    with process:
+        try:
+            while process.poll() is None:
+                clock.check()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.communicate(timeout=0.05)
+        finally:
+            process.kill()

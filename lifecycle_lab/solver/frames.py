@@ -1,0 +1,120 @@
+"""A solution's arrays as pandas frames. Nodes are numbered from the root, stage after stage."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..model.arrays import Floats
+from ..model.market import weight_bounds, within_bounds
+from ..plan import Plan
+from .program import ARRIVAL, CONSUMPTION, Program
+
+
+def idle_weights(plan: Plan) -> Floats:
+    """The weights reported where nothing is invested: as near all cash as the bounds allow."""
+    return within_bounds(np.eye(len(plan.names))[-1], *weight_bounds(plan))
+
+
+def _ids(program: Program, stage: int) -> Floats:
+    return sum(program.nodes[:stage]) + np.arange(program.nodes[stage])
+
+
+def _movements(program: Program, x: Floats, stage: int) -> dict[str, Floats]:
+    """nodes × holdings arrays. At the last stage nothing is traded."""
+    before = program.arriving(x, stage)
+    after = program.at(x, stage)[:, program.held] if stage < len(program.stages) else before
+    total = after.sum(axis=1, keepdims=True)
+    invested = total > 1e-9 * program.money[0]
+    gross = np.full_like(before, np.nan)
+    if stage:
+        gross = program.tree[stage - 1].by_child(program.nodes[stage - 1], taxed=False)
+    return {
+        "gross_return": gross,
+        "tax": program.arriving(x, stage, taxed=False) - before,
+        "arriving": before,
+        "bought": np.maximum(after - before, 0),
+        "sold": np.maximum(before - after, 0),
+        "cost": program.trading_costs(after - before),
+        "holding": after,
+        "weight": np.where(invested, after / np.where(invested, total, 1), np.nan),
+    }
+
+
+def _stack(parts: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.concat([pd.DataFrame(part) for part in parts], ignore_index=True)
+
+
+def positions(program: Program, x: Floats) -> pd.DataFrame:
+    names = program.plan.names
+    return _stack(
+        [
+            {
+                "node": np.repeat(_ids(program, stage), len(names)),
+                "stage": stage,
+                "asset": names * count,
+                **{key: value.ravel() for key, value in _movements(program, x, stage).items()},
+            }
+            for stage, count in enumerate(program.nodes)
+        ]
+    )
+
+
+def nodes(program: Program, x: Floats) -> pd.DataFrame:
+    parts, periods = [], program.stages
+    for stage, count in enumerate(program.nodes):
+        moves, here = _movements(program, x, stage), program.at(x, stage)
+        now = periods[stage] if stage < len(periods) else None
+        before = periods[stage - 1] if stage else None
+        year = before.end if before else 0
+        parents = _ids(program, stage - 1) if stage else np.array([-1])
+        consumption = here[:, CONSUMPTION] if now else np.nan
+        parts.append(
+            {
+                "node": _ids(program, stage),
+                "parent": np.repeat(parents, count // len(parents)),
+                "stage": stage,
+                "year": year,
+                "age": program.plan.investor.age + year,
+                "probability": program.probabilities[stage],
+                "alive": before.survives if before else 1.0,
+                "death_probability": before.alive - before.survives if before else 0.0,
+                "tax": moves["tax"].sum(axis=1),
+                "wealth": here[:, ARRIVAL],
+                "bequest": here[:, ARRIVAL] if before else np.nan,
+                "receipts": now.receipts if now else np.nan,
+                "consumption": consumption,
+                "spending": now.annuity * consumption if now else np.nan,
+                "costs": moves["cost"].sum(axis=1),
+                "invested": moves["holding"].sum(axis=1),
+                "risky_share": moves["weight"][:, :-1].sum(axis=1),
+            }
+        )
+    return _stack(parts).set_index("node")
+
+
+def stages(by_node: pd.DataFrame) -> pd.DataFrame:
+    groups = by_node.groupby("stage")
+    result = groups[["year", "age", "alive", "death_probability"]].first()
+    result.insert(0, "nodes", groups.size())
+    amounts = by_node.loc[:, "tax":"invested"].mul(by_node["probability"], axis=0)
+    return result.join(amounts.groupby(by_node["stage"]).sum(min_count=1))
+
+
+def breakpoints(program: Program, points: list[Floats] | None) -> pd.DataFrame:
+    """`node` is -1 for breakpoints that a whole stage shares."""
+    if points is None:
+        return pd.DataFrame(columns=["kind", "stage", "node", "amount"])
+    return _stack(
+        [
+            {
+                "kind": term.kind,
+                "stage": term.stage,
+                "node": np.repeat(_ids(program, term.stage), own.shape[1]) if own.ndim == 2 else -1,
+                "amount": own.ravel(),
+            }
+            for term, own in zip(program.terms, points, strict=True)
+        ]
+    )

@@ -1,0 +1,85 @@
+"""Utility as straight segments, and the linear program that results (paper, 2.1).
+
+An engine sees only a window of segments for each amount. Utility is concave, so an optimum that
+lies strictly inside every window is also the optimum with all the segments.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._clock import Clock
+from ..model.arrays import Floats, Indices
+from ..model.utility import log_chord_slope
+from .linear import LinearEngine, LinearProgram
+from .local import Local
+from .program import Program, Term
+
+_STEP = 1e-3  # the engine's unit of money, as a share of the node's
+_GAIN = 1e3  # the gain from one such unit where marginal utility counts most
+_STEEPEST = 1e9  # anything steeper is bought in full anyway, and would only upset the engine
+
+
+class Group(NamedTuple):
+    """Columns that carry the same terms. The last stage's B carries both bequest and tail."""
+
+    columns: Indices
+    terms: list[Term]
+
+
+class Windows(NamedTuple):
+    """A group's segments, in order of node and then of amount. Ends are in the column's money."""
+
+    nodes: Indices
+    left: Floats
+    right: Floats
+    log_slopes: list[Floats]  # of U, for each of the group's terms
+
+
+def groups(program: Program) -> list[Group]:
+    by_first_column: dict[int, list[Term]] = {}
+    for term in program.terms:
+        by_first_column.setdefault(int(term.columns[0]), []).append(term)
+    return [Group(terms[0].columns, terms) for terms in by_first_column.values()]
+
+
+def log_slopes(breakpoints: Floats, gamma: float) -> Floats:
+    """ln Δ of the segments between breakpoints, along the last axis."""
+    return log_chord_slope(breakpoints[..., :-1], breakpoints[..., 1:], gamma)
+
+
+def solve_windows(
+    local: Local, windows: list[tuple[Group, Windows]], engine: LinearEngine, clock: Clock
+) -> Floats:
+    """The best x with each utility's amount confined to its window.
+
+    An amount is replaced by its window's left end plus the sum of its segments, so utility adds
+    columns to the program but no rows.
+    """
+    program = local.program
+    origin, unit = local.x.copy(), _STEP * local.scale
+    is_plain = np.ones(program.size, dtype=bool)
+    owners, widths, gains = [], [], []
+    for group, (nodes, left, right, slopes) in windows:
+        columns = group.columns[nodes]
+        first = np.diff(nodes, prepend=-1) > 0
+        origin[columns[first]], is_plain[columns] = left[first], False
+        gain = sum(local.slopes(t, s, nodes) for t, s in zip(group.terms, slopes, strict=True))
+        owners.append(columns)
+        widths.append((right - left) / unit[columns])
+        gains.append(np.minimum(gain * local.scale[columns] * _GAIN, _STEEPEST))
+    plain = np.flatnonzero(is_plain)
+    owner = np.concatenate([plain, *owners])
+    spread = sparse.csr_matrix(
+        (np.ones(len(owner)), (owner, np.arange(len(owner)))), (program.size, len(owner))
+    )
+    matrix, rhs, is_equality = local.constraints(origin, unit)
+    low = np.zeros(len(owner))
+    low[: len(plain)] = ((program.lower - origin) / unit)[plain]
+    high = np.concatenate([np.full(len(plain), np.inf), *widths])
+    gain = np.concatenate([np.zeros(len(plain)), *gains])
+    answer = engine(LinearProgram(gain, matrix @ spread, rhs, is_equality, low, high), clock)
+    return np.maximum(origin + unit * (spread @ np.clip(answer, low, high)), program.lower)

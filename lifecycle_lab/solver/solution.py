@@ -1,0 +1,84 @@
+"""A solved plan: today's decision, and every node's as pandas frames."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+
+import numpy as np
+import pandas as pd
+
+from .._display import Answer
+from ..model.arrays import Floats
+from . import frames
+from .program import CONSUMPTION, Program
+
+
+_NOTHING = 1e-6  # of this year's spending
+_LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio
+
+
+class Solution(Answer):
+    """What `solve` returns. Money is in the plan's units and weights are fractions.
+
+    consumption   this year's
+    holdings      today's after trading, by asset name and "cash"
+    invested      their sum
+    weights       holdings / invested
+    warnings      plain sentences
+    engine        the one that did the work
+    seconds       from plan to solution
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        x: Floats,
+        breakpoints: list[Floats] | None,
+        engine: str,
+        warnings: list[str],
+        seconds: float,
+    ) -> None:
+        self._program, self._x, self._breakpoints = program, x, breakpoints
+        self.plan, self.engine, self.seconds = program.plan, engine, seconds
+        self.scenarios = program.nodes[-1]
+        root = program.at(x, 0)[0]
+        self.consumption = float(root[CONSUMPTION])
+        holdings = root[program.held]
+        self.warnings = list(warnings)
+        if holdings.sum() <= _NOTHING * self.consumption:
+            holdings, weights = 0 * holdings, frames.idle_weights(self.plan)
+            self.warnings.append("Everything at hand is consumed, so the weights apply to nothing.")
+        else:
+            weights = holdings / holdings.sum()
+        if (gross := np.abs(weights[:-1]).sum()) > _LEVERAGED:
+            self.warnings.append(
+                f"Risky positions are {gross:.1f} times the portfolio. That is safe on the tree, "
+                "but a worse return than the tree holds would be ruinous."
+            )
+        self.invested = float(holdings.sum())
+        self.holdings = dict(zip(self.plan.names, holdings.tolist(), strict=True))
+        self.weights = dict(zip(self.plan.names, weights.tolist(), strict=True))
+
+    def _heading(self) -> tuple[str, list[str]]:
+        return f"SLP ({self.engine}, {self.scenarios:,} scenarios)", self.warnings
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        """A row for each node and asset: return, tax, trade, cost, holding and weight."""
+        return frames.positions(self._program, self._x)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """A row for each node: probability, age, wealth, consumption, costs, tax and bequest."""
+        return frames.nodes(self._program, self._x)
+
+    @cached_property
+    def stages(self) -> pd.DataFrame:
+        """A row for each stage: the expected values of `nodes`, and the chances of being there."""
+        return frames.stages(self.nodes)
+
+    @cached_property
+    def breakpoints(self) -> pd.DataFrame:
+        """A row for each breakpoint of the linear program. Empty for the exact engine."""
+        return frames.breakpoints(self._program, self._breakpoints)

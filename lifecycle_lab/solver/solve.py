@@ -1,0 +1,101 @@
+"""From plan to solution: tree, program, engine, and a last check of the answer."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._clock import Cancel, Clock
+from ..errors import PlanError, SolverError
+from ..model.arrays import Floats
+from ..plan import MAX_LP_SCENARIOS, Plan
+from ..scenarios.tree import branching, build_tree, tree_notes
+from . import adaptive, cbc, exact, highs, stagewide
+from .affordability import feasible_start, shortfall
+from .linear import LinearProgram
+from .local import Local
+from .program import Program
+from .solution import Solution
+
+_IMBALANCE = 1e-6  # of a row's largest sum
+
+
+def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution:
+    """Solve the plan's stochastic program.
+
+    Raises PlanError for bad input, InfeasiblePlan if no one could afford it, SolverError if the
+    engine fails or passes `plan.method.time_limit`, and Cancelled once `cancel()` returns True.
+    """
+    plan = Plan() if plan is None else plan
+    check_size(plan)
+    clock = Clock(plan.method.time_limit, cancel)
+    program = Program.of(plan, build_tree(plan, clock))
+    start, affordable = feasible_start(program, clock)
+    if not affordable.all():
+        raise shortfall(program, clock)
+    warnings = tree_notes(plan)
+    if plan.method.engine == "exact":
+        x, breakpoints, engine = exact.solve(program, start, clock), None, "exact"
+    else:
+        x, breakpoints, engine = _solve_linear(program, start, clock, warnings)
+    _check(program, x)
+    return Solution(program, x, breakpoints, engine, warnings, clock.elapsed)
+
+
+def check_size(plan: Plan) -> None:
+    """Refuse a tree that is too large for the plan's engine, before any work is done."""
+    scenarios = math.prod(branching(plan))
+    if plan.method.engine != "exact" and scenarios > MAX_LP_SCENARIOS:
+        raise PlanError(
+            f"method.engine is {plan.method.engine!r}: the tree has {scenarios:,} scenarios, and "
+            f'the LP engines stop at {MAX_LP_SCENARIOS:,}. Use engine = "exact", or a smaller tree.',
+            "method.engine",
+        )
+
+
+def _solve_linear(
+    program: Program, start: Floats, clock: Clock, warnings: list[str]
+) -> tuple[Floats, list[Floats], str]:
+    """Newton's method only tells the LP which segments to look at; the answer is the LP's."""
+    method = program.plan.method
+    name = method.engine
+
+    def engine(linear: LinearProgram, clock: Clock) -> Floats:
+        nonlocal name
+        if name == "cbc":
+            try:
+                return cbc.solve(linear, clock)
+            except cbc.Unavailable as reason:
+                name = "highs"
+                warnings.append(f"CBC could not start ({reason}), so HiGHS solved the program.")
+        return highs.solve(linear, clock)
+
+    try:
+        guess = exact.solve(program, start, clock)
+    except exact.Stalled as stalled:
+        guess = stalled.best if stalled.best.size == start.size else start
+    if method.breakpoint_method == "adaptive":
+        x, breakpoints = adaptive.solve(program, guess, engine, clock)
+    else:
+        x, breakpoints, covered = stagewide.solve(program, guess, engine, clock)
+        if not covered:
+            warnings.append(
+                "The solution lies outside the breakpoints' range even after widening it. "
+                "Use more breakpoints, or the adaptive method."
+            )
+    return (
+        exact.decide_faint_nodes(program, x, Local(program, guess).faint, clock),
+        breakpoints,
+        name,
+    )
+
+
+def _check(program: Program, x: Floats) -> None:
+    """Whatever an engine reports, an answer must satisfy the constraints."""
+    matrix, rhs, is_equality = program.constraints
+    surplus = matrix @ x - rhs
+    size = abs(matrix) @ np.abs(x) + program.money[0]
+    broken = np.where(is_equality, np.abs(surplus), -surplus) > _IMBALANCE * size
+    if broken.any() or not np.isfinite(x).all():
+        raise SolverError("The engine's answer does not balance the budgets. Try another engine.")
