@@ -1,0 +1,146 @@
+"""What each column of a file holds: which function of the life table, for which sex and year."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifecycle_lab.files.life_tables import vocabulary
+from lifecycle_lab.files.life_tables.ages import parse_age
+from lifecycle_lab.files.tables.cells import fold
+from lifecycle_lab.files.tables.columns import Column
+
+_YEAR_HEADING = re.compile(
+    r"year|time|period|date|jahr|zeit|annee|anno|\bano\b|jaar|\b(?:ar|rok)\b"
+)
+_SEX_HEADING = re.compile(r"sex|gender|geschl|sesso|geslacht|plec|\bkon\b|^dim|^$")
+_SHORT_CAPTION = 40
+# Probabilities need no conversion, and rates need an assumption about when deaths fall.
+_PREFERENCE = ("qx", "px", "lx", "mx")
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`kind` is None where neither labels nor values suggest a function that can be read."""
+
+    column: Column
+    kind: str | None
+    stated: bool
+    sex: str | None
+    years: tuple[str, ...]
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        return not self.stated, _PREFERENCE.index(self.kind or "mx")
+
+
+def describe(columns: list[Column]) -> list[Candidate]:
+    codes = [_sex_code(column) for column in columns]
+    letters = vocabulary.sex_letters(set(codes))
+    own = [_own_sex(c) or letters.get(code) for c, code in zip(columns, codes, strict=True)]
+    by_sex = any(own) or any(vocabulary.sex_of(c.sheet.name) for c in columns)
+    return [
+        Candidate(
+            column,
+            *_kind(column),
+            sex or ("total" if code == "t" and by_sex else _surrounding_sex(column, by_sex)),
+            _years(column),
+        )
+        for column, sex, code in zip(columns, own, codes, strict=True)
+    ]
+
+
+def own_labels(column: Column) -> tuple[str, ...]:
+    return (*column.labels, *(text for _, text in column.tags))
+
+
+def surroundings(column: Column) -> Iterator[str]:
+    """Text that may describe a column, the most specific first."""
+    captions = column.block.captions
+    yield from (caption for caption in captions[:3] if len(caption) <= _SHORT_CAPTION)
+    yield column.sheet.name
+    yield from captions
+    yield from column.block.context
+
+
+def _kind(column: Column) -> tuple[str | None, bool]:
+    kinds = [kind for label in own_labels(column) if (kind := vocabulary.kind_of(label))]
+    kind = next((kind for kind in kinds if kind != "qx?"), None)
+    if kind == "other":
+        return None, True
+    if kind in vocabulary.KINDS:
+        return kind, True
+    shape = _shape(column)
+    if kind == "Lx":
+        return ("lx", True) if shape == "lx" and not _has_survivors(column) else (None, True)
+    said = next(filter(None, map(vocabulary.kind_of, surroundings(column))), None)
+    if said in vocabulary.KINDS and shape == {"mx": "qx"}.get(said, said):
+        return said, True
+    if said == "px" and shape == "lx":
+        return "px", True
+    return shape or ("qx" if kinds else None), False
+
+
+def _has_survivors(column: Column) -> bool:
+    """Whether a column beside this one is headed lx in lower case, or starts higher."""
+    block = column.block
+    return any(vocabulary.kind_of(block.heading(other)) == "lx" for other in block.values[:50])
+
+
+def _shape(column: Column) -> str | None:
+    """ "qx" for values that grow with age as mortality does, "lx" for a dwindling cohort."""
+    pairs = zip(map(parse_age, column.keys()), column.rough_values(), strict=True)
+    known = sorted((age.start, value) for age, value in pairs if age and not np.isnan(value))
+    if len(known) < 3:
+        return None
+    ages, values = np.array(known).T
+    if values.min() < 0 or values.max() == 0:
+        return None
+    if values[0] in (1, 100, 1e3, 1e4, 1e5, 1e6, 1e7) and np.mean(np.diff(values) <= 0) > 0.9:
+        return "lx"
+    if ages[0] > 0 and values[0] > 1000 and np.all(np.diff(values) <= 0):
+        return "lx" if values[0] <= 1e5 else None
+    adult = (ages >= 30) & (ages <= 90) & (values > 0)
+    if len(set(ages[adult])) >= 3:
+        growth = np.polyfit(ages[adult], np.log(values[adult]), 1)[0]
+        if 0.04 < growth < 0.2 and values[-1] >= values.max() / 2:
+            return "qx"
+    if 0.9 < values.max() <= 1 and values[-1] < values[len(values) // 2] > 0.9:
+        return "px"
+    return None
+
+
+def _own_sex(column: Column) -> str | None:
+    sexes = [sex for label in own_labels(column) if (sex := vocabulary.sex_of(label))]
+    return next((sex for sex in sexes if sex != "two"), "total" if sexes else None)
+
+
+def _sex_code(column: Column) -> str | None:
+    tags = [text for heading, text in column.tags if _SEX_HEADING.search(fold(heading))]
+    codes = [code for label in (*column.labels, *tags) if (code := vocabulary.sex_code(label))]
+    return min(codes, key=lambda code: code == "t", default=None)
+
+
+def _surrounding_sex(column: Column, by_sex: bool) -> str | None:
+    for text in surroundings(column):
+        if sex := vocabulary.sex_of(text):
+            if sex != "two":
+                return sex
+            return "total" if len(text) < 25 and len(column.block.values) == 1 else None
+        if vocabulary.sex_code(re.sub(r"(?i)^sex\W*", "", text)) == "t" and (
+            by_sex or text != column.sheet.name
+        ):
+            return "total"
+    return None
+
+
+def _years(column: Column) -> tuple[str, ...]:
+    dated = [text for heading, text in column.tags if _YEAR_HEADING.search(fold(heading))]
+    other = [text for heading, text in column.tags if not re.search("id$|code", fold(heading))]
+    for text in (*dated, *column.labels, *other, *surroundings(column)):
+        if years := vocabulary.years_of(text):
+            return years
+    return ()

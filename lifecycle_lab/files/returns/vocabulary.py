@@ -1,0 +1,55 @@
+"""What a heading says about a history. Patterns match folded text, without case or accents."""
+
+from __future__ import annotations
+
+import re
+
+from lifecycle_lab.files.tables.cells import fold
+from lifecycle_lab.files.tables.columns import Column
+
+ADJUSTED = re.compile(r"\badj(?:usted)? ?(?:close|price)|\bclose adj|bereinigt|ajust[ea]")
+CLOSE = re.compile(
+    r"(?:px )?(?:close|closing|last|price|nav|schluss|schlusskurs|zuletzt|letzter|kurs|dernier"
+    r"|cloture|cours|ultimo|cierre|precio|chiusura|prezzo|fechamento|slot|slotkoers|laatste"
+    r"|zamkniecie)(?: (?:price|last|value|eur|usd|gbp|chf))?"
+)
+BESIDE_CLOSE = re.compile(
+    r"(?:adj |px )?(?:open|high|low|eroffnung\w*|eroffn|erster|hoch|tief|tages(?:hoch|tief)|ouv"
+    r"|ouverture|(?:plus |\+ )?(?:haut|bas)|apertura|abertura|ma[xs]+im[oa]|minim[oa]|otwarcie"
+    r"|najwyzszy|najnizszy)(?: price)?"
+)
+NOT_AN_ASSET = re.compile(
+    r"(?:adj )?(?:vol|volume\w?|wolumen|umsatz|stucke|turnover|openint|open interest|dividends?"
+    r"|stock splits|capital gains|split \w+|dividend amount|per)(?: \w+)?"
+)
+PRICE = re.compile(
+    r"\b(?:prices?|close|index|indice|level|nav|kurs\w*|\w+kurs|cours|prix|precio|prezzo|koers"
+    r"|value of|cumul\w*|growth of|exchange rate|wealth)\b"
+)
+RETURN = re.compile(
+    r"\b(?:returns?|ret|\w*retd|\w*rendite\w*|rendements?|rendiment[oi]|rentabilidad\w*|retornos?"
+    r"|performance|change|chg|veranderung|variation|variacion|variazione|var|rf|premium)\b"
+)
+YIELD = re.compile(
+    r"\b(?:yields?|(?<!exchange )rates?|\w*zins\w*|umlaufs?rendite\w*|taux|tasso|euribor|libor"
+    r"|dgs\d+|gs\d+|dtb\d|tb\dms|fedfunds|tnx|irx)\b"
+)
+PERCENT = re.compile(r"%|\b(?:per ?cent\w*|pct|prozent|pour ?cent\w*|por ciento|procent)\b")
+LOG = re.compile(r"\b(?:log|ln|logarithmi\w+|stetige?|continuously)\b|\blogret")
+EXCESS = re.compile(r"\w rf\b|mktrf|excess|premium|uberrendite|\b(?:smb|hml|rmw|cma|mom|umd|wml)\b")
+REAL = re.compile(r"\breal\b(?! estate)|inflation adjusted")
+WITH_DIVIDENDS = re.compile(r"total return|\b(?:tr|gross|net|adj\w*)\b|dividend|performance")
+
+
+def says(pattern: re.Pattern[str], column: Column) -> bool:
+    """Whether any of a column's own labels has the pattern."""
+    return any(pattern.search(fold(label)) for label in (*column.labels, *column.tag_texts))
+
+
+def is_field(pattern: re.Pattern[str], column: Column) -> bool:
+    """Whether one of a column's labels is the pattern and nothing else."""
+    return any(pattern.fullmatch(fold(label)) for label in column.labels)
+
+
+def captions_say(pattern: re.Pattern[str], column: Column) -> bool:
+    return any(pattern.search(fold(caption)) for caption in column.block.captions[:4])

@@ -1,0 +1,139 @@
+"""Runs of keyed rows, each with the header and captions that apply to it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from lifecycle_lab.errors import PlanError
+from lifecycle_lab.files.tables.cells import as_text, fold, is_missing, is_number, parse_number
+from lifecycle_lab.files.tables.headers import Header, read_header
+from lifecycle_lab.files.tables.keys import Axis, Strip, find_strips, mostly_numbers, sample
+from lifecycle_lab.files.tables.questions import listing, shorten
+from lifecycle_lab.files.tables.sheets import Sheet
+
+_MOST_CONTEXT = 40
+
+
+@dataclass(eq=False)
+class Block:
+    """`rows`, `values` and `strays` index the sheet. A stray row has numbers but no usable key."""
+
+    sheet: Sheet
+    strip: Strip
+    rows: list[int]
+    values: list[int]
+    labels: dict[int, tuple[str, ...]]
+    captions: tuple[str, ...]
+    context: tuple[str, ...]
+    """Captions of the blocks above and beside this one, nearest first."""
+    strays: list[int] = field(default_factory=list)
+
+    def heading(self, column: int) -> str:
+        return next(iter(self.labels.get(column, ())), "")
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        """The decimal marks that this block's numbers prove."""
+        return {
+            number.mark
+            for column in self.values
+            for cell in sample([self.sheet.rows[row][column] for row in self.rows])
+            if (number := parse_number(cell)) and number.mark and not number.doubtful
+        }
+
+    def stray_warnings(self, noun: str) -> list[str]:
+        keys = {row: as_text(self.sheet.rows[row][self.strip.key]) for row in self.strays}
+        places = [f'{self.sheet.place(row)} ("{shorten(key, 30)}")' for row, key in keys.items()]
+        return [f"Left out for want of {noun}: {listing(places, quote='')}."] if places else []
+
+
+def find_blocks(sheet: Sheet, axis: Axis) -> list[Block]:
+    return [block for strip in find_strips(sheet, axis) for block in blocks_in(sheet, strip, axis)]
+
+
+def blocks_in(sheet: Sheet, strip: Strip, axis: Axis) -> list[Block]:
+    blocks: list[Block] = []
+    seen: set[Hashable] = set()
+    top = 0
+    for rows, strays in _runs(sheet, strip, axis):
+        values = [c for c in strip.columns if mostly_numbers([sheet.rows[r][c] for r in rows])]
+        if not values:
+            continue
+        header = read_header(sheet, strip, range(top, rows[0]), values, axis)
+        _check_width(sheet, header, rows)
+        keys = {axis.parse(sheet.rows[row][strip.key]) for row in rows}
+        last = blocks[-1] if blocks else None
+        if last and _continues(last, header, rows, axis) and len(keys & seen) <= len(keys) // 10:
+            last.rows += rows
+            last.strays += strays
+            last.values = sorted({*last.values, *values})
+            seen |= keys
+        elif len(rows) > 1:
+            labels = header.labels or (last.labels if last else {})
+            context = header.titles
+            if last:
+                context += (*last.captions, *last.context)
+            context = tuple(dict.fromkeys(context))[:_MOST_CONTEXT]
+            blocks.append(
+                Block(sheet, strip, rows, values, labels, header.captions, context, strays)
+            )
+            seen = keys
+        else:
+            if last:
+                last.strays += rows
+            continue
+        top = max(rows[-1:] + strays) + 1
+    return blocks
+
+
+def _runs(sheet: Sheet, strip: Strip, axis: Axis) -> Iterator[tuple[list[int], list[int]]]:
+    """Keyed rows up to the next row of text, with the stray rows among and just after them."""
+    rows: list[int] = []
+    strays: list[int] = []
+    for index, row in enumerate(sheet.rows):
+        key = row[strip.key]
+        cells = [row[column] for column in strip.columns]
+        if key != "" and axis.parse(key) is not None:
+            if rows or any(map(is_number, cells)):
+                rows.append(index)
+        elif not rows or (is_missing(key) and all(map(is_missing, cells))):
+            continue
+        elif _is_like(sheet, strip, index, rows[-1]) and not axis.is_heading(fold(as_text(key))):
+            strays.append(index)
+        else:
+            yield rows, strays
+            rows, strays = [], []
+    if rows:
+        yield rows, strays
+
+
+def _is_like(sheet: Sheet, strip: Strip, index: int, other: int) -> bool:
+    """Whether a row has numbers where a row of data has them, and is no header of years."""
+    row, model = sheet.rows[index], sheet.rows[other]
+    cells = [row[c] for c in strip.columns if is_number(model[c]) and not is_missing(row[c])]
+    numbers = [number.value for number in map(parse_number, cells) if number]
+    years = all(value % 1 == 0 and 1800 <= value <= 2200 for value in numbers)
+    return 2 * len(numbers) > len(cells) and not years
+
+
+def _continues(last: Block, header: Header, rows: list[int], axis: Axis) -> bool:
+    """Whether only a note or a repeated header parts `rows` from the block above."""
+    before, after = (last.sheet.rows[row][last.strip.key] for row in (last.rows[-1], rows[0]))
+    same_form = getattr(axis.parse(before), "form", 0) == getattr(axis.parse(after), "form", 0)
+    own = {column: labels[:1] for column, labels in header.labels.items()}
+    return same_form and all(last.labels.get(c, ())[:1] == name for c, name in own.items())
+
+
+def _check_width(sheet: Sheet, header: Header, rows: list[int]) -> None:
+    """An unquoted 1,234.5 or 0,5 among commas would be read as 1 or 0."""
+    if sheet.separator != "," or not sheet.lengths or not header.rows:
+        return
+    width = max(sheet.lengths[row] for row in header.rows)
+    for row in rows:
+        if sheet.lengths[row] > width and any(map(is_number, sheet.rows[row][width:])):
+            raise PlanError(
+                f"There are more fields on {sheet.place(row)} than in the header. If numbers hold "
+                "commas, put them in quotes or separate the fields with semicolons."
+            )
