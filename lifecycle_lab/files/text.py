@@ -59,9 +59,7 @@ def decode(data: bytes) -> str:
             raise PlanError(
                 f"The file is damaged at byte {error.start}. Save it again as UTF-8."
             ) from None
-        data = data.removeprefix(codecs.BOM_UTF8)
-        page = min(_CODE_PAGES, key=lambda name: _oddness(data, name))
-        text = data.decode(page, errors="replace")
+        text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise PlanError("The file is not text: it holds binary data. Save it again as UTF-8.")
@@ -113,12 +111,23 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _decode_legacy(data: bytes) -> str:
+    """A Windows code page, or UTF-8 into which a Windows editor has put a few bytes."""
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    sample = mixed[:_SAMPLE_BYTES]
+    stray = sum("\udc80" <= character <= "\udcff" for character in sample)
+    if sum(not character.isascii() for character in sample) > 2 * stray:
+        letters = bytes(range(128, 256)).decode("cp1252", errors="replace")
+        return mixed.translate(dict(enumerate(letters, 0xDC80)))
+    return data.decode(min(_CODE_PAGES, key=lambda name: _oddness(data, name)), errors="replace")
+
+
 def _oddness(data: bytes, code_page: str) -> int:
     """How unlike words the non-ASCII bytes look in a code page. Ties go to the commonest page."""
     text = f"  {data[:_SAMPLE_BYTES].decode(code_page, errors='replace')}  "
     score = 0
     for match in re.finditer(r"[^\x00-\x7f]", text):
-        earlier, before, character, after = text[match.start() - 2 : match.end() + 1]
+        earlier, before, character, after = (text[match.start() + i] for i in range(-2, 2))
         if character == "\ufffd":
             score += 3
         elif not character.isalpha():

@@ -35,6 +35,10 @@ def test_binary_or_cut_data_is_refused(data):
         decode(data)
 
 
+def test_one_windows_byte_does_not_garble_the_rest_of_utf8():
+    assert decode("männlich;Größe;".encode() + "Âge".encode("cp1252")) == "männlich;Größe;Âge"
+
+
 def test_paths_bytes_and_streams_read_alike(tmp_path):
     path = tmp_path / "table.csv"
     path.write_bytes(b"abc")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from lifecycle_lab.files.tables.cells import Cell, as_text, fold, is_missing
+from lifecycle_lab.files.tables.cells import Cell, as_label, fold, is_missing
 from lifecycle_lab.files.tables.keys import Axis
 
 _OLDEST = 130
@@ -20,7 +20,7 @@ _OPEN = re.compile(
     r"|of|i|og|och|a) ?)?(?:over|older|above|more|up|plus|mehr|alter|daruber|mas|mais|oltre|piu"
     r"|ouder|meer|wiecej|vice|derover|aldre|\+))"
 )
-_UNDER = re.compile(r"(?:lt|under|less than|below|unter|moins|menos|menor|meno di|onder) (\d+)")
+_UNDER = re.compile(r"(?:lt|under|less than|below|unter|moins|meno[sr]|meno di|onder) (\d+)")
 _RANGE = re.compile(r"(\d+) (?:(?:to|t|bis|a|al|tot|bis unter|to under|to lt|and under) )?(\d+)")
 _HEADING = re.compile(
     r"(?:(?:exact|attained|issue|entry|completed|vollendetes|genaues|erreichtes|grupo de|groupe d"
@@ -29,8 +29,8 @@ _HEADING = re.compile(
     r"|kor|eletkor|возраст)\b(?! specific).*|x|x \+ \d+|row column"
 )
 _CODE_HEADING = re.compile(
-    r"(?:sex[eo]?|gender|geschlecht|sesso|geslacht|plec|country|region|geo|n|index)|\w* ?(?:id|code)"
-    r"|\w*span|age interval.*|midperiod|decimals"
+    r"(?:sex[eo]?|gender|geschlecht|sesso|geslacht)(?: \d.*)?|plec.*|country|region|geo|n|index"
+    r"|\w* ?(?:id|code)|\w*span|age interval.*|midperiod|decimals"
 )
 
 
@@ -44,9 +44,9 @@ class Age(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse_age(cell: Cell) -> Age | None:
-    text = as_text(cell)
-    if whole := re.fullmatch(r"(\d{1,3})(?:[.,]00?)?", text):
-        return Age(int(whole[1])) if int(whole[1]) <= _OLDEST else None
+    text = as_label(cell)
+    if len(text) <= 3 and text.isdecimal():
+        return Age(int(text)) if int(text) <= _OLDEST else None
     if len(text) > 40 or re.search(r"\d[.,:]\d|^-|%|\d{4}|\d \d{3}", text):
         return None
     text = re.sub(r"(?<=[\w+]) ?(?:\(\w\)|\[\w\]|\*+)$|(?<=\D) \d\)$", "", text)
@@ -80,7 +80,7 @@ def _is_run(cells: list[Cell], headed: bool) -> bool:
 def _is_label(heading: str, cells: list[Cell]) -> bool:
     if _CODE_HEADING.fullmatch(heading):
         return True
-    years = (as_text(cell) for cell in cells if not is_missing(cell))
+    years = (as_label(cell) for cell in cells if not is_missing(cell))
     return all(re.fullmatch(r"(?:1[6-9]|2[01])\d\d", year) for year in years)
 
 

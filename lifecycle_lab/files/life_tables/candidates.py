@@ -41,15 +41,25 @@ def describe(columns: list[Column]) -> list[Candidate]:
     codes = [_sex_code(column) for column in columns]
     letters = vocabulary.sex_letters(set(codes))
     own = [_own_sex(c) or letters.get(code) for c, code in zip(columns, codes, strict=True)]
-    by_sex = any(own) or any(vocabulary.sex_of(c.sheet.name) for c in columns)
+    by_sex = any(sex in ("male", "female") for sex in own)
+    by_sex = by_sex or any(vocabulary.sex_of(c.sheet.name) for c in columns)
+    # "Men and women" is a total beside tables of each, and otherwise only a title.
+    own = [("total" if by_sex else None) if sex == "two" else sex for sex in own]
+    years = [_years(column) for column in columns]
+    periods: dict[tuple[str, int], set[tuple[str, ...]]] = {}
+    for column, found in zip(columns, years, strict=True):
+        periods.setdefault((column.sheet.name, column.block.strip.key), set()).add(found)
+    several = {name for (name, _), found in periods.items() if len(found - {()}) > 1}
+    # A sheet's name outranks a title that may span the whole workbook.
+    named = {name: vocabulary.years_of(name) for name, _ in periods if name not in several}
     return [
         Candidate(
             column,
             *_kind(column),
             sex or ("total" if code == "t" and by_sex else _surrounding_sex(column, by_sex)),
-            _years(column),
+            named.get(column.sheet.name) or found,
         )
-        for column, sex, code in zip(columns, own, codes, strict=True)
+        for column, sex, code, found in zip(columns, own, codes, years, strict=True)
     ]
 
 
@@ -115,13 +125,13 @@ def _shape(column: Column) -> str | None:
 
 def _own_sex(column: Column) -> str | None:
     sexes = [sex for label in own_labels(column) if (sex := vocabulary.sex_of(label))]
-    return next((sex for sex in sexes if sex != "two"), "total" if sexes else None)
+    return next((sex for sex in sexes if sex != "two"), "two" if sexes else None)
 
 
 def _sex_code(column: Column) -> str | None:
     tags = [text for heading, text in column.tags if _SEX_HEADING.search(fold(heading))]
     codes = [code for label in (*column.labels, *tags) if (code := vocabulary.sex_code(label))]
-    return min(codes, key=lambda code: code == "t", default=None)
+    return min(codes, key=lambda code: code in ("t", "x"), default=None)
 
 
 def _surrounding_sex(column: Column, by_sex: bool) -> str | None:

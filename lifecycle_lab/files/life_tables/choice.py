@@ -177,8 +177,8 @@ def _labelled(candidates: list[Candidate], request: Request) -> list[Candidate]:
             if any(c.kind and request.kind in (None, c.kind) for c in found):
                 return found
             return [replace(c, kind=None, stated=False) for c in found]
-    labels = listing(dict.fromkeys(label for c in candidates for label in own_labels(c.column)))
-    raise PlanError(f'column is "{shorten(wanted, 60)}", but the file has {labels}.', "column")
+    held = listing(dict.fromkeys(label for c in candidates for label in own_labels(c.column)))
+    raise PlanError(f'column is "{shorten(wanted, 60)}", but the file has {held}.', "column")
 
 
 def _description(candidate: Candidate) -> tuple[str, ...]:

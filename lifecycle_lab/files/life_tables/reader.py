@@ -10,13 +10,13 @@ import pandas as pd
 
 from lifecycle_lab.errors import PlanError
 from lifecycle_lab.files.life_tables import choice, conversion, xtbml
-from lifecycle_lab.files.life_tables.ages import AGES
+from lifecycle_lab.files.life_tables.ages import AGES, parse_age
 from lifecycle_lab.files.life_tables.candidates import Candidate, describe
 from lifecycle_lab.files.life_tables.intervals import read_intervals
 from lifecycle_lab.files.life_tables.units import find_unit
 from lifecycle_lab.files.life_tables.vocabulary import KINDS, UNITS
 from lifecycle_lab.files.tables import report
-from lifecycle_lab.files.tables.columns import decimal_option, find_columns
+from lifecycle_lab.files.tables.columns import decimal_option, find_columns, join_continued
 from lifecycle_lab.files.tables.questions import one_of, shorten
 from lifecycle_lab.files.tables.sheets import choose_sheets, load_sheets
 from lifecycle_lab.files.text import Source, read_bytes
@@ -81,7 +81,7 @@ def read_life_table(
 
     data = read_bytes(source)
     sheets, warnings = xtbml.load_xtbml(data) if xtbml.is_xtbml(data) else (load_sheets(data), [])
-    columns = find_columns(choose_sheets(sheets, sheet), AGES)
+    columns = join_continued(find_columns(choose_sheets(sheets, sheet), AGES))
     if not columns:
         raise PlanError(
             'No life table was found. It needs a column of at least three ages, headed "age", '
@@ -121,8 +121,12 @@ def _convert(
     found: Candidate, unit: str | None, span: str | None, decimal: str | None, warnings: list[str]
 ) -> tuple[pd.Series, str | None]:
     column, kind = found.column, found.kind or "qx"
-    values, sign = column.values(decimal, any_scale=kind == "lx")
-    rows = read_intervals(column, values, choice.ultimate_offset(column))
+    values, sign = column.values(decimal, any_scale=kind == "lx" or unit is None)
+    offset = choice.ultimate_offset(column)
+    rows = read_intervals(column, values, offset)
+    first = rows[0].start - offset
+    if blank := [age.start for age in map(parse_age, column.keys()) if age and age.start < first]:
+        warnings.append(f"There is no value for age {min(blank)}; the table starts at {first}.")
     if kind == "lx":
         rows, unit, span = conversion.from_survivors(column, rows, warnings), None, "group"
     else:

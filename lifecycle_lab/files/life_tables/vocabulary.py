@@ -18,7 +18,9 @@ KINDS = {
 }
 UNITS = {"fraction": 1, "percent": 100, "per mille": 1000, "per 10000": 10**4, "per 100000": 10**5}
 
-_SYMBOL = re.compile(r"(?:^| )(?:n|\d{1,4})? ?([qplmdtea]) ?x(?: ?n\b)?(?=$| |[mfw]$|\d)")
+_SYMBOL = re.compile(
+    r"(?:^| )(?:n|\d{1,4})? ?([qplmdtea]) ?(?:x|(?<=[qpl]) ?y)(?: ?n\b)?(?=$| |[mfw]$|\d)"
+)
 _NEVER = re.compile(
     r"margin of error|marge d erreur|standard error|confidence|variance|\b(?:lower|upper|se|ci)\b"
     r"|improvement|trend|prospettiv|projection scale"
@@ -53,7 +55,8 @@ _FEMALE = re.compile(
     r"|zeny|nok|женщины|fmle)\b"
 )
 _BOTH = re.compile(
-    r"\b(?:both(?: sexes)?$|both sexes|unisex|btsx|deux sexes|ambos(?: os)? sexos|beide geschl\w*)"
+    r"\b(?:both(?: sexes)?$|both sexes|total population|unisex|btsx"
+    r"|deux sexes|ambos(?: os)? sexos|beide geschl\w*)"
 )
 _TOTAL = re.compile(r"t|all|total\w?|totaal|persons|insgesamt|gesamt|zusammen|ensemble|ogolem")
 _LETTERS = {"m": "male", "h": "male", "f": "female", "w": "female"}
@@ -109,7 +112,9 @@ def sex_of(label: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def sex_code(label: str) -> str | None:
-    """The letter in "M" or "qx_f", or "t" for a bare total."""
+    """The letter in "M" or "qx_f", "t" for a bare total, or the "x" or "y" of qx and qy."""
+    if symbol := re.fullmatch(r"[qpl] ?([xy])", fold(label)):
+        return symbol[1]
     words = _SYMBOL.sub(" ", fold(label), count=1).strip().removeprefix("q ")
     return words if words in (*_LETTERS, "v") else "t" if _TOTAL.fullmatch(words) else None
 
@@ -119,6 +124,9 @@ def sex_letters(codes: set[str | None]) -> dict[str | None, str]:
     if "v" in codes:
         return {}
     letters: dict[str | None, str] = dict(_LETTERS.items())
+    if "y" in codes:
+        # Actuaries write a man's age as x and a woman's as y.
+        letters.update(x="male", y="female")
     if {"h", "m"} <= codes:
         letters["m"] = "female"
     return letters

@@ -12,6 +12,8 @@ from lifecycle_lab.files.returns.histories import History
 from lifecycle_lab.files.tables.questions import listing
 
 _SHORT_YEARS = 10
+_WILD_GROWTH = 0.4
+_WILD_SPREAD = 1.2
 _JUMP = 0.4
 _JUMP_IN_USUAL_MOVES = 15
 
@@ -45,6 +47,9 @@ def cautions(histories: list[History], log_returns: pd.DataFrame, periods: int) 
             f"{200 * error:.0f} percentage points (two standard errors)."
         )
     for name, series in log_returns.items():
+        growth, spread = abs(series.mean()) * periods, series.std() * np.sqrt(periods)
+        if growth > _WILD_GROWTH + 2 * spread / np.sqrt(years) or spread > _WILD_SPREAD:
+            found.append(f'"{name}" grows or swings more than markets do. Check kind and unit.')
         moves = (series - series.median()).abs()
         if moves.max() > max(_JUMP, _JUMP_IN_USUAL_MOVES * moves.median()):
             change = np.expm1(min(series[moves.idxmax()], 20))

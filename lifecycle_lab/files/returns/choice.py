@@ -155,6 +155,7 @@ def _by_asset(columns: list[Column], names: dict[Column, str]) -> dict[str, Colu
 
 def _unasked(columns: list[Column], names: dict[Column, str]) -> dict[str, Column]:
     assets = [c for c in columns if not words.is_field(words.NOT_AN_ASSET, c)]
+    assets = [column for column in assets if len(set(column.cells())) > 1] or assets
     closing = _closing(assets)
     quoted = any(words.is_field(words.BESIDE_CLOSE, column) for column in assets)
     others = set(assets) - set(closing)

@@ -32,7 +32,7 @@ STEP_DAYS = {
     "daily": (1, 12),
     "calendar-daily": (1, 1),
     "weekly": (4, 10),
-    "monthly": (20, 40),
+    "monthly": (25, 40),
     "quarterly": (75, 105),
     "half-yearly": (160, 205),
     "yearly": (330, 400),
@@ -58,9 +58,10 @@ def _is_run(cells: list[Cell], headed: bool) -> bool:
     steps = np.array([after - before for before, after in pairwise(days) if after != before])
     if len(steps) == 0:
         return False
-    if headed:
-        return True
     usual = np.median(steps)
+    if headed:
+        serial = any(stamp.form == "serial" for stamp in stamps)
+        return not serial or bool(np.mean(steps * usual > 0) >= 0.8)
     alike = np.abs(steps - usual) <= 4
     return bool(abs(usual) <= 372 and alike.mean() >= 0.8 and np.mean(steps * usual > 0) >= 0.9)
 
@@ -73,14 +74,18 @@ def _is_label(heading: str, cells: list[Cell]) -> bool:
     return as_text(cells[0]) in "01" and [as_text(cell) for cell in cells] in counts
 
 
-DATES = Axis(parse_stamp, lambda text: bool(_HEADING.fullmatch(text)), _is_run, _is_label)
+def _form(stamp: Stamp) -> str:
+    return "day" if stamp.form in ("unordered", "serial") else stamp.form
+
+
+DATES = Axis(parse_stamp, lambda text: bool(_HEADING.fullmatch(text)), _is_run, _is_label, _form)
 
 
 def read_days(column: Column, order: str | None) -> tuple[Days, str]:
     """Each row's date as an ordinal day, and the form in which dates are written."""
     keys = column.keys()
     stamps = [stamp for stamp in map(parse_stamp, keys) if stamp]
-    forms = [{"unordered": "day", "serial": "day"}.get(s.form, s.form) for s in stamps]
+    forms = [_form(stamp) for stamp in stamps]
     if len(set(forms)) > 1:
         odd = forms.index(min(set(forms), key=lambda form: (forms.count(form), form == forms[0])))
         raise _date_error(column, odd, "is written unlike the other dates. Correct or remove it")

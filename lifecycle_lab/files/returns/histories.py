@@ -45,12 +45,10 @@ def read_history(
     history.keep(np.argsort(days, kind="stable"))
     known = ~np.isnan(history.values) & ~np.isin(history.values, MISSING_CODES)
     if known.sum() < FEWEST_RETURNS:
-        raise PlanError(f'"{name}" has only {known.sum()} values. Use a longer history.')
+        raise PlanError(f'"{name}" has fewer than {FEWEST_RETURNS} values. Use a longer history.')
     if np.nanmax(np.abs(values)) > 1e30:
         raise column.error(int(np.nanargmax(np.abs(values))), "is too large. Correct it")
-    inside = np.flatnonzero(known)
-    holes = history.positions[inside[0] : inside[-1]][~known[inside[0] : inside[-1]]]
-    if len(holes):
+    if len(holes := history.positions[~known]):
         first = column.sheet.place(column.rows[holes.min()])
         count = "1 missing value" if len(holes) == 1 else f"{len(holes):,} missing values"
         warnings.append(f'"{name}" has {count} (first on {first}), left out.')

@@ -18,15 +18,17 @@ UNITS = {"fraction": 1, "percent": 100}
 MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 
 _MOST_NEIGHBOURS = 12
+_SAMPLE_ROWS = 1000
 _OFTEN_NEGATIVE = 0.1
 _SURELY_A_LEVEL = 50
+_SMOOTH = 0.35
 # Yearly volatility or mean return, were the values fractions. Between the bounds, either fits.
 _SURELY_FRACTIONS = 0.6
 _VOLATILE_FRACTIONS = 1.1
 _SURELY_PERCENT = 2.0
 
 
-def find_kind(column: Column, values: Values, sign: str) -> str | None:
+def find_kind(column: Column, values: Values, sign: str, periods: int) -> str | None:
     """One of `KINDS`, or None if the file does not settle it."""
     values = _known(values)
     returns = "log returns" if words.says(words.LOG, column) else "returns"
@@ -44,10 +46,14 @@ def find_kind(column: Column, values: Values, sign: str) -> str | None:
     price = words.says(words.PRICE, column) or words.is_field(words.CLOSE, column)
     price = price or words.is_field(words.BESIDE_CLOSE, column)
     if typical > _SURELY_A_LEVEL:
-        return "prices" if price or not _hovers(values, 100) else None
+        return "prices" if price or len(values) < 20 or not _hovers(values, 100) else None
+    positive = values[values > 0]
+    smooth = len(positive) > 2 and np.median(np.abs(np.diff(np.log(positive)))) < _SMOOTH
     if price and not (words.RETURN.search(heading) and typical < 0.5):
-        return "prices"
+        return "prices" if smooth and not _hovers(values, 1) else None
     if _says_returns(column):
+        if smooth and typical * periods > 2 * _SURELY_A_LEVEL:
+            return "prices"
         small = typical < 0.5 or negative > 0 or words.says(words.PERCENT, column)
         return returns if small or heading == "rf" else None
     beside = [np.mean(other < 0) >= _OFTEN_NEGATIVE for other in _neighbours(column)]
@@ -57,8 +63,9 @@ def find_kind(column: Column, values: Values, sign: str) -> str | None:
         return None
     if words.says(words.PERCENT, column) or values.max() < 1 or _hovers(values, 1):
         return None
-    positive = values[values > 0]
-    return "prices" if np.median(np.abs(np.diff(np.log(positive)))) < 0.35 else None
+    # Bills earn a few percent, never negative and much as last time, just as a low price moves.
+    like_bills = values.max() < 20 and (periods == 1 or words.says(words.BILLS, column))
+    return "prices" if smooth and not like_bills else None
 
 
 def find_unit(column: Column, values: Values, kind: str, periods: int) -> str | None:
@@ -104,13 +111,14 @@ def _is_persistent(values: Values) -> bool:
 def _hovers(values: Values, centre: float) -> bool:
     """Gross returns cross their centre again and again, with no memory of the last value."""
     crossings = np.mean(np.diff(np.sign(values - centre)) != 0)
-    return bool(crossings > 0.25 and np.std(np.diff(values)) > np.std(values))
+    return bool(crossings > 0.25 and np.std(np.diff(values)) > 1.1 * np.std(values))
 
 
 def _neighbours(column: Column) -> list[Values]:
     others = [index for index in column.block.values if index != column.index]
     nearest = sorted(others, key=lambda index: abs(index - column.index))[:_MOST_NEIGHBOURS]
-    found = (_known(replace(column, index=index).rough_values()) for index in nearest)
+    rows = column.rows[:: len(column.rows) // _SAMPLE_ROWS + 1]
+    found = (_known(replace(column, index=index, rows=rows).rough_values()) for index in nearest)
     return [values for values in found if len(values) > 2]
 
 

@@ -91,7 +91,7 @@ def read_returns(
     else:
         warnings.append("The file has no dates, so its rows were taken to run oldest first.")
     periods = dates.PERIODS_PER_YEAR[frequency]
-    _settle_kinds(histories, kind)
+    _settle_kinds(histories, kind, periods)
     _settle_units(histories, unit, periods)
 
     frame, first, last = log_returns(histories, frequency, dated, warnings)
@@ -109,8 +109,9 @@ def read_returns(
 def _column_names(columns: object) -> list[str] | None:
     if columns is None:
         return None
-    several = isinstance(columns, Iterable) and not isinstance(columns, str | bytes)
-    names = [str(name) for name in columns] if several else [str(columns)]  # type: ignore[attr-defined]
+    if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
+        return [str(columns)]
+    names = [str(name) for name in columns]
     if not 0 < len(names) <= choice.MOST_COLUMNS:
         raise PlanError(
             f"columns has {len(names)} names. Give 1 to {choice.MOST_COLUMNS}, or leave it out.",
@@ -119,9 +120,9 @@ def _column_names(columns: object) -> list[str] | None:
     return names
 
 
-def _settle_kinds(histories: list[History], asked: str | None) -> None:
+def _settle_kinds(histories: list[History], asked: str | None, periods: int) -> None:
     """Where only some columns are in doubt, the answer is about those."""
-    found = [meaning.find_kind(h.column, h.values, h.sign) for h in histories]
+    found = [meaning.find_kind(h.column, h.values, h.sign, periods) for h in histories]
     doubtful = [h.name for h, kind in zip(histories, found, strict=True) if kind is None]
     if doubtful and asked is None:
         cause = (

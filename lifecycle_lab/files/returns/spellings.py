@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lifecycle_lab.files.tables.cells import Cell, as_text, fold
+from lifecycle_lab.files.tables.cells import Cell, as_label, fold
 
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari",
@@ -50,7 +50,7 @@ class Stamp(NamedTuple):
 
 @lru_cache(maxsize=65_536)
 def parse_stamp(cell: Cell) -> Stamp | None:
-    text = as_text(cell)
+    text = as_label(cell)
     if not 4 <= len(text) <= 45:
         return None
     if re.fullmatch(r"-?\d+(?:[.,]\d*)?", text):
@@ -66,6 +66,10 @@ def parse_stamp(cell: Cell) -> Stamp | None:
         return _stamp("month", int(match[2]), int(match[1]))
     if match := re.fullmatch(r"(\d{4})[- :]?[QT]([1-4])|[QT]([1-4])[- /]?(\d{4})", text, re.I):
         return _stamp("quarter", int(match[1] or match[4]), 3 * int(match[2] or match[3]))
+    if match := re.fullmatch(r"([12]\d{3})-?W([0-5]\d)", text):
+        monday = datetime.date.fromisocalendar(int(match[1]), 1, 1)
+        monday += datetime.timedelta(weeks=int(match[2]) - 1)
+        return _stamp("day", monday.year, monday.month, monday.day)
     if match := re.fullmatch(r"(\d{4})(?: ?\(\w\)| \[\w+\])?", text):
         return _stamp("year", int(match[1]))
     return _from_words(text) if any(map(str.isalpha, text)) else None

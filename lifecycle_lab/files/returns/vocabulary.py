@@ -7,7 +7,10 @@ import re
 from lifecycle_lab.files.tables.cells import fold
 from lifecycle_lab.files.tables.columns import Column
 
-ADJUSTED = re.compile(r"\badj(?:usted)? ?(?:close|price)|\bclose adj|bereinigt|ajust[ea]")
+ADJUSTED = re.compile(
+    r"\badj(?:usted)? ?(?:close|price)|\bclose adj"
+    r"|(?<!inflation )\badjusted$|(?<!inflations)bereinigt|ajust[ea]"
+)
 CLOSE = re.compile(
     r"(?:px )?(?:close|closing|last|price|nav|schluss|schlusskurs|zuletzt|letzter|kurs|dernier"
     r"|cloture|cours|ultimo|cierre|precio|chiusura|prezzo|fechamento|slot|slotkoers|laatste"
@@ -34,6 +37,7 @@ YIELD = re.compile(
     r"\b(?:yields?|(?<!exchange )rates?|\w*zins\w*|umlaufs?rendite\w*|taux|tasso|euribor|libor"
     r"|dgs\d+|gs\d+|dtb\d|tb\dms|fedfunds|tnx|irx)\b"
 )
+BILLS = re.compile(r"\b(?:t?bills?|cash|money market|geldmarkt|risk ?free|inflation|interest)\b")
 PERCENT = re.compile(r"%|\b(?:per ?cent\w*|pct|prozent|pour ?cent\w*|por ciento|procent)\b")
 LOG = re.compile(r"\b(?:log|ln|logarithmi\w+|stetige?|continuously)\b|\blogret")
 EXCESS = re.compile(r"\w rf\b|mktrf|excess|premium|uberrendite|\b(?:smb|hml|rmw|cma|mom|umd|wml)\b")
@@ -47,8 +51,9 @@ def says(pattern: re.Pattern[str], column: Column) -> bool:
 
 
 def is_field(pattern: re.Pattern[str], column: Column) -> bool:
-    """Whether one of a column's labels is the pattern and nothing else."""
-    return any(pattern.fullmatch(fold(label)) for label in column.labels)
+    """Whether one of a column's labels is the pattern, alone or as in SPY.Close."""
+    ends = (re.split(r"[._](?=\w{3})", label)[-1] for label in column.labels)
+    return any(pattern.fullmatch(fold(label)) for label in (*column.labels, *ends))
 
 
 def captions_say(pattern: re.Pattern[str], column: Column) -> bool:

@@ -7,7 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from lifecycle_lab.errors import PlanError
-from lifecycle_lab.files.tables.cells import as_text, fold, is_missing, is_number, parse_number
+from lifecycle_lab.files.tables.cells import (
+    Cell,
+    as_text,
+    fold,
+    is_missing,
+    is_number,
+    parse_number,
+)
 from lifecycle_lab.files.tables.headers import Header, read_header
 from lifecycle_lab.files.tables.keys import Axis, Strip, find_strips, mostly_numbers, sample
 from lifecycle_lab.files.tables.questions import listing, shorten
@@ -59,7 +66,8 @@ def blocks_in(sheet: Sheet, strip: Strip, axis: Axis) -> list[Block]:
     top = 0
     for rows, strays in _runs(sheet, strip, axis):
         values = [c for c in strip.columns if mostly_numbers([sheet.rows[r][c] for r in rows])]
-        if not values:
+        if not values or (len(rows) == 1 and not blocks):
+            top = rows[-1] + 1 if len(rows) > 2 else top
             continue
         header = read_header(sheet, strip, range(top, rows[0]), values, axis)
         _check_width(sheet, header, rows)
@@ -96,8 +104,10 @@ def _runs(sheet: Sheet, strip: Strip, axis: Axis) -> Iterator[tuple[list[int], l
         key = row[strip.key]
         cells = [row[column] for column in strip.columns]
         if key != "" and axis.parse(key) is not None:
-            if rows or any(map(is_number, cells)):
+            if rows:
                 rows.append(index)
+            elif any(map(is_number, cells)) and not _numbers_the_columns(key, cells):
+                rows = [*_valueless_above(sheet, strip, index, axis), index]
         elif not rows or (is_missing(key) and all(map(is_missing, cells))):
             continue
         elif _is_like(sheet, strip, index, rows[-1]) and not axis.is_heading(fold(as_text(key))):
@@ -107,6 +117,29 @@ def _runs(sheet: Sheet, strip: Strip, axis: Axis) -> Iterator[tuple[list[int], l
             rows, strays = [], []
     if rows:
         yield rows, strays
+
+
+def _numbers_the_columns(key: Cell, cells: list[Cell]) -> bool:
+    """Whether a row reads 1, 2, 3, as under the header of a printed table."""
+    texts = [as_text(cell) for cell in (key, *cells) if cell != ""]
+    counts = ([str(n) for n in range(first, first + len(texts))] for first in (0, 1))
+    return len(texts) > 2 and texts in counts
+
+
+def _valueless_above(sheet: Sheet, strip: Strip, index: int, axis: Axis) -> range:
+    """The keyed rows just above the first that has a number: data with values missing."""
+    first = index
+    while first and _same_form(sheet, strip, first - 1, index, axis):
+        if any(is_number(sheet.rows[first - 1][column]) for column in strip.columns):
+            break
+        first -= 1
+    return range(first, index)
+
+
+def _same_form(sheet: Sheet, strip: Strip, row: int, other: int, axis: Axis) -> bool:
+    cells = sheet.rows[row][strip.key], sheet.rows[other][strip.key]
+    keys = [None if cell == "" else axis.parse(cell) for cell in cells]
+    return None not in keys and axis.form(keys[0]) == axis.form(keys[1])
 
 
 def _is_like(sheet: Sheet, strip: Strip, index: int, other: int) -> bool:
@@ -120,8 +153,7 @@ def _is_like(sheet: Sheet, strip: Strip, index: int, other: int) -> bool:
 
 def _continues(last: Block, header: Header, rows: list[int], axis: Axis) -> bool:
     """Whether only a note or a repeated header parts `rows` from the block above."""
-    before, after = (last.sheet.rows[row][last.strip.key] for row in (last.rows[-1], rows[0]))
-    same_form = getattr(axis.parse(before), "form", 0) == getattr(axis.parse(after), "form", 0)
+    same_form = _same_form(last.sheet, last.strip, last.rows[-1], rows[0], axis)
     own = {column: labels[:1] for column, labels in header.labels.items()}
     return same_form and all(last.labels.get(c, ())[:1] == name for c, name in own.items())
 

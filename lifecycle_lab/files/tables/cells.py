@@ -19,10 +19,11 @@ _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|D
 _NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])? ?(?:{_CURRENCY} ?)?(?P<inner_sign>-)?"
     r"(?P<digits>\d[\d.,]*(?:[ '’]\d{3}[\d.,]*)*|[.,]\d+)(?P<exponent>[eE][-+]?\d{1,3})?"
-    rf" ?(?P<unit>[%‰])?(?:{_CURRENCY})?(?(open)\))"
+    rf"(?P<last_sign>-)? ?(?P<unit>[%‰])?(?:{_CURRENCY})?(?(open)\))"
     r"(?: ?(?:[*†]+|\[\w{1,2}\]|\(\w\))| [bcdefprsu]{1,3})?"
 )
 _PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d+\.(?:\d\d?|\d{4,}))")
+_WHOLE = re.compile(r"\d+[.,]00?|\d(?:[.,]\d+)?[eE]\+?\d\d?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "ß": "ss"})
@@ -54,6 +55,14 @@ def tidy(text: str) -> str:
 
 def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def as_label(cell: Cell) -> str:
+    """A cell as text, with a whole number such as 2.019E+03 or 40.0 written plainly."""
+    text = as_text(cell)
+    if _WHOLE.fullmatch(text) and (value := float(text.replace(",", "."))) % 1 == 0:
+        return f"{value:.15g}"
+    return text
 
 
 def fold(text: str) -> str:
@@ -99,6 +108,6 @@ def parse_number(cell: Cell) -> Number | None:
         else:
             doubtful = not match["exponent"] and bool(_GROUPED[mark].fullmatch(match["digits"]))
     value = float(digits.replace(",", ".") + (match["exponent"] or ""))
-    if match["open"] or "-" in (match["sign"], match["inner_sign"]):
+    if match["open"] or "-" in (match["sign"], match["inner_sign"], match["last_sign"]):
         value = -value
     return Number(value, mark, doubtful, match["unit"] or "") if math.isfinite(value) else None

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lifecycle_lab.errors import PlanError
 from lifecycle_lab.files.tables.blocks import Block, find_blocks
-from lifecycle_lab.files.tables.cells import Cell, Number, as_text, fold, is_missing, parse_number
+from lifecycle_lab.files.tables.cells import (
+    Cell,
+    Number,
+    as_label,
+    as_text,
+    fold,
+    is_missing,
+    parse_number,
+)
 from lifecycle_lab.files.tables.keys import Axis
 from lifecycle_lab.files.tables.limits import MAX_SERIES, check_limit
 from lifecycle_lab.files.tables.questions import AmbiguousFile, one_of, shorten
@@ -31,6 +41,8 @@ class Column:
     index: int
     rows: list[int]
     tags: tuple[tuple[str, str], ...]
+    shifts: tuple[int, ...] = ()
+    """For each row, how far to the right it lies, where a table continues beside itself."""
 
     @property
     def sheet(self) -> Sheet:
@@ -61,10 +73,10 @@ class Column:
         )
 
     def keys(self) -> list[Cell]:
-        return [self.sheet.rows[row][self.block.strip.key] for row in self.rows]
+        return self._down(self.block.strip.key)
 
     def cells(self) -> list[Cell]:
-        return [self.sheet.rows[row][self.index] for row in self.rows]
+        return self._down(self.index)
 
     def rough_values(self) -> NDArray[np.float64]:
         """The numbers, NaN for other cells: enough to judge what kind of column this is."""
@@ -104,10 +116,16 @@ class Column:
     def error(self, position: int, complaint: str) -> PlanError:
         """An error about one cell, by its position in `rows`."""
         row = self.rows[position]
-        cell = shorten(as_text(self.sheet.rows[row][self.index]), 40)
+        cell = shorten(as_text(self.cells()[position]), 40)
         return PlanError(
             f'"{cell}" ({self.sheet.place(row)}, under "{shorten(self.heading, 60)}") {complaint}.'
         )
+
+    def _down(self, index: int) -> list[Cell]:
+        grid = self.sheet.rows
+        return [
+            grid[row][index + by] for row, by in zip_longest(self.rows, self.shifts, fillvalue=0)
+        ]
 
     def _decimal_mark(self, numbers: list[Number | None], any_scale: bool) -> str:
         present = [number for number in numbers if number]
@@ -139,6 +157,26 @@ def find_columns(sheets: list[Sheet], axis: Axis) -> list[Column]:
     blocks = [block for sheet in sheets for block in find_blocks(sheet, axis)]
     blocks = blocks or [b for sheet in sheets for b in find_blocks(sheet.transposed(), axis)]
     return cut_blocks(blocks, axis)
+
+
+def join_continued(columns: list[Column]) -> list[Column]:
+    """Join a table printed in parts side by side, as in ages 0 to 49 beside 50 to 99."""
+    joined: list[Column] = []
+    latest: dict[tuple[object, ...], int] = {}
+    for column in columns:
+        key = column.block.strip.key
+        identity = (column.sheet, column.rows[0], column.labels, column.tags, column.index - key)
+        if column.labels and (position := latest.get(identity)) is not None:
+            first = joined[position]
+            alike = column.block.captions in ((), first.block.captions)
+            if alike and len(first.rows) < 1000 and set(first.keys()).isdisjoint(column.keys()):
+                shifts = first.shifts or (0,) * len(first.rows)
+                shifts += (column.index - first.index,) * len(column.rows)
+                joined[position] = replace(first, rows=first.rows + column.rows, shifts=shifts)
+                continue
+        latest[identity] = len(joined)
+        joined.append(column)
+    return joined
 
 
 def cut_blocks(blocks: list[Block], axis: Axis) -> list[Column]:
@@ -178,8 +216,15 @@ def _cut(block: Block, axis: Axis) -> Iterator[Column]:
 
 
 def _filled_down(cells: list[Cell]) -> list[str]:
-    """A label written on the first row of its group stands for the rows below."""
-    texts = [as_text(cell) for cell in cells]
+    """Labels in one spelling each. One on the first row of its group stands for those below."""
+    usual: dict[str, str] = {}
+    spellings = {}
+    for cell, _ in Counter(cells).most_common():
+        text = as_label(cell)
+        spellings[cell] = usual.setdefault(
+            text.lower().rstrip(".") if len(text) > 3 else text, text
+        )
+    texts = [spellings[cell] for cell in cells]
     if texts[0]:
         for position in range(1, len(texts)):
             texts[position] = texts[position] or texts[position - 1]

@@ -41,7 +41,7 @@ def _find_separator(lines: list[str]) -> str:
         for line in with_digits[:: len(with_digits) // _SAMPLE_LINES + 1]
     ]
     # Titles and notes may outnumber the rows of a short table, so they get no vote.
-    sample = [line for line in sample if not re.search(r"(?:[^\W\d]+ ){4}", line)] or sample
+    sample = [line for line in sample if not re.search(r"\b(?:[^\W\d]+ ){4}", line)] or sample
     votes = Counter(_separator_of(line) for line in sample)
     del votes[""]
     return max(votes, key=votes.__getitem__, default=" ")
@@ -51,7 +51,11 @@ def _separator_of(line: str) -> str:
     for separator in "\t;|":
         if separator in re.sub(r"&\w+;", "", line):
             return separator
+    if re.search(r"\d  +[-\d]", line) and not re.search(r"(?<!\d),|,(?!\d)", line):
+        return " "
     first, *others = line.split() or [""]
+    if any(re.match(r"\D+,", word) for word in others):
+        return ","
     figures = [word for word in others if "  " not in line or not word.isalpha()]
     if figures and "," not in first and all(is_number(w) or is_missing(w) for w in figures):
         return "," if any(word.endswith(",") for word in figures) else " "
@@ -84,7 +88,7 @@ def _split_spaced(lines: list[str]) -> list[list[str]]:
     """Full rows split at spaces. Shorter lines take their columns from the full row below."""
     lines = [line.expandtabs() if len(line) < 10_000 else line for line in lines]
     check_limit(max(len(line.split(None, MAX_COLUMNS)) for line in lines), MAX_COLUMNS, "columns")
-    numeric = [line for line in lines if line.strip() and is_number(line.rsplit(None, 1)[-1])]
+    numeric = [line for line in lines if _is_data(line)]
     sample = numeric[:: len(numeric) // _SAMPLE_LINES + 1]
     pattern = _PHRASE if _phrases_are_fields(sample) else _WORD
     widths = Counter(len(pattern.findall(line)) for line in sample)
@@ -101,11 +105,16 @@ def _split_spaced(lines: list[str]) -> list[list[str]]:
         elif len(fields) != width:
             fields = _WORD.findall(line) if len(fields) == 1 else fields
         if len(fields) == width:
-            model = line if is_number(fields[-1]) and len(pattern.findall(line)) == width else model
+            model = line if _is_data(line) and len(pattern.findall(line)) == width else model
             rows.append([field.strip('"') for field in fields])
         else:
             rows.append(_align(line, model, pattern))
     return rows[::-1]
+
+
+def _is_data(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and (is_number(words[-1]) or is_number(words[0]))
 
 
 def _phrases_are_fields(sample: list[str]) -> bool:

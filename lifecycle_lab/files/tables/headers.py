@@ -11,6 +11,7 @@ from lifecycle_lab.files.tables.sheets import Sheet
 
 _MOST_HEADER_ROWS = 12
 _MOST_CAPTIONS = 30
+_MOST_ROWS_ABOVE = 100
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,12 @@ def read_header(sheet: Sheet, strip: Strip, above: range, values: list[int], axi
     captions: list[str] = []
     titles: list[str] = []
     closed = False
-    for index in reversed(above):
+    for index in reversed(above[-_MOST_ROWS_ABOVE:]):
         row = sheet.rows[index]
         texts = {c: as_text(row[c]) for c in columns if not is_missing(row[c]) or row[c] == "x"}
         line = " ".join(texts.values())
+        groups = columns[0] not in texts and len(texts.keys() & values) > 1
+        closed = closed and not (groups and not captions and len(header) < 3)
         if not texts:
             closed = closed or (len(header) > 0 and all(row[c] == "" for c in columns))
             if row[0] != "":
@@ -48,7 +51,8 @@ def read_header(sheet: Sheet, strip: Strip, above: range, values: list[int], axi
             header[index] = texts
             closed = len(header) == _MOST_HEADER_ROWS
             # A title that holds the separator looks like a header row.
-            if len(header) > 1 and columns[0] in texts and len(texts) < len(columns):
+            corner = texts.get(columns[0], "")
+            if len(corner) > (0 if len(header) > 1 else 20) and not axis.is_heading(fold(corner)):
                 captions.append(line)
         if len(captions) + len(titles) >= _MOST_CAPTIONS:
             break
@@ -114,6 +118,8 @@ def _spread(
         # A label may be centred over its group of columns.
         groups = [values[start : start + period] for start in range(0, len(values), period)]
         found = [[row[column] for column in group if column in row] for group in groups]
+        # The first group's label may stand over the keys.
+        found[0] = found[0] or [row[c] for c in columns if c < values[0] and c in row]
         if all(len(labels) == 1 for labels in found):
             for group, (label,) in zip(groups, found, strict=True):
                 filled.update(dict.fromkeys(group, label))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import Any
 
 from lifecycle_lab.files.tables.cells import Cell, as_text, fold, is_missing, is_number
 from lifecycle_lab.files.tables.sheets import Sheet
@@ -25,6 +26,8 @@ class Axis:
     """Whether cells that parse follow one another as keys do, given whether they have a heading."""
     is_label: Callable[[str, list[Cell]], bool]
     """Whether a column of numbers under a folded heading labels rows rather than measures them."""
+    form: Callable[[Any], object] = lambda _: None
+    """What keys in one table share, as days do and months do."""
 
 
 @dataclass(frozen=True)
