@@ -1,9 +1,63 @@
-"""Lifetime consumption and investment: the closed form and a stochastic linear program."""
+"""Lifetime consumption and investment: the closed form and a stochastic linear program.
 
+The public interface is `__all__` here, in `studies` and in `ui`. Other modules are internal.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from . import studies
 from .errors import Cancelled, InfeasiblePlan, PlanError, SolverError
+from .files.export.mps import write_mps
+from .files.export.smps import write_smps
+from .files.life_tables import read_life_table
+from .files.links import plan_from_link, plan_to_link
+from .files.plan_files import load_plan, save_plan
+from .files.returns import read_returns
+from .files.tables import AmbiguousFile
+from .files.workbook import write_workbook
 from .model.closed_form import ClosedForm, closed_form
 from .plan import Plan
 from .solver.solution import Solution
 from .solver.solve import solve
 
+if TYPE_CHECKING:
+    from .ui import chart, dashboard, write_report
+
 __version__ = "0.1.0"
+__all__ = [
+    "AmbiguousFile",
+    "Cancelled",
+    "ClosedForm",
+    "InfeasiblePlan",
+    "Plan",
+    "PlanError",
+    "Solution",
+    "SolverError",
+    "chart",
+    "closed_form",
+    "dashboard",
+    "load_plan",
+    "plan_from_link",
+    "plan_to_link",
+    "read_life_table",
+    "read_returns",
+    "save_plan",
+    "solve",
+    "studies",
+    "write_mps",
+    "write_report",
+    "write_smps",
+    "write_workbook",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Widget and chart libraries load only when something needs them."""
+    if name in ("ui", "chart", "dashboard", "write_report"):
+        import importlib
+
+        ui = importlib.import_module(".ui", __name__)
+        return ui if name == "ui" else getattr(ui, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

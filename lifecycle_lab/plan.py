@@ -124,7 +124,7 @@ class Investor:
         Number(
             "Risk aversion γ",
             "1 is log utility. Higher means fewer risky assets and steadier consumption.",
-            0.2,
+            0.3,
             40,
             usual=(0.5, 12, 0.5),
         ),

@@ -27,11 +27,14 @@ class Stage:
         return self.start + self.years
 
 
-def intervals(plan: Plan) -> tuple[int, ...]:
-    """The plan's intervals, cut where life ends."""
+def years_left(plan: Plan) -> int:
     age = plan.investor.age
-    left = end_of_life(death_probabilities(plan.investor.mortality), age) - age
-    ends = np.minimum(np.cumsum(plan.tree.intervals), left)
+    return end_of_life(death_probabilities(plan.investor.mortality), age) - age
+
+
+def intervals(plan: Plan, start: int = 0) -> tuple[int, ...]:
+    """The plan's intervals, beginning `start` years from now and cut where life ends."""
+    ends = np.minimum(np.cumsum(plan.tree.intervals), years_left(plan) - start)
     return tuple(int(years) for years in np.diff(ends, prepend=0) if years > 0)
 
 
@@ -46,10 +49,10 @@ def subperiod_costs(plan: Plan, start: int, years: int) -> Floats:
     return alive ** (1 / gamma) * np.exp(rate * np.arange(years))
 
 
-def stages(plan: Plan) -> tuple[Stage, ...]:
+def stages(plan: Plan, start: int = 0) -> tuple[Stage, ...]:
     alive = survival(death_probabilities(plan.investor.mortality), plan.investor.age)
-    result, start = [], 0
-    for years in intervals(plan):
+    result = []
+    for years in intervals(plan, start):
         annuity = float(subperiod_costs(plan, start, years).sum())
         value = receipts(plan, start, years)
         result.append(Stage(start, years, alive[start], alive[start + years], annuity, value))

@@ -22,8 +22,10 @@ def utility(amount: Floats, risk_aversion: float) -> Floats:
 
 def log_chord_slope(left: Floats, right: Floats, risk_aversion: float) -> Floats:
     """ln Δ, where Δ = (U(right) - U(left)) / (right - left) is a segment's slope (paper, 2.1)."""
-    stretch = (right - left) / left
-    return np.log(utility(1 + stretch, risk_aversion) / stretch) - risk_aversion * np.log(left)
+    stretch = np.maximum((right - left) / left, 1e-12)
+    return np.log(
+        _power_ratio(1 - risk_aversion, np.log1p(stretch)) / stretch
+    ) - risk_aversion * np.log(left)
 
 
 def log_certainty_equivalent(amounts: Floats, weights: Floats, risk_aversion: float) -> Floats:

@@ -14,7 +14,8 @@ from ..errors import SolverError
 from ..model.arrays import Floats
 from .linear import LinearEngine
 from .local import Local
-from .program import Program
+from .newton import newton_step
+from .program import Program, Term
 from .segments import Group, Windows, groups, log_slopes, solve_windows
 
 _FINEST, _COARSEST = 1e-4, 0.025  # an inner segment's width, as a share of the amount
@@ -32,15 +33,13 @@ def solve(
         clock.check()
         local = Local(program, x)
         noticed = ~program.by_owner(local.faint)
-        layout = [(group, *_edges(local, group, fineness)) for group in groups(program)]
-        windows = [(group, _windows(local, group, edges)) for group, edges, _ in layout]
-        x = solve_windows(local, windows, engine, clock)
-        strayed = any(
-            (noticed[g.columns] & (np.abs(x - local.x)[g.columns] > 0.99 * width)).any()
-            for g, _, width in layout
-        )
+        layout = [(group, _offsets(local, group, fineness)) for group in groups(program)]
+        windows = [(group, _windows(local, group, offsets)) for group, offsets in layout]
+        x = solve_windows(local, newton_step(local).prices, windows, engine, clock)
+        moved = np.abs(x - local.x) * noticed
+        strayed = any((moved[g.columns] > 0.99 * offsets[:, 3]).any() for g, offsets in layout)
         if not strayed and fineness <= _FINEST:
-            return x, [(e + t.shift) / t.divisor for g, e, _ in layout for t in g.terms]
+            return x, [_points(local, t, offsets) for g, offsets in layout for t in g.terms]
         misses = misses + 1 if strayed else 0
         if not strayed:
             fineness = max(fineness / 3, _FINEST)
@@ -49,18 +48,22 @@ def solve(
     raise SolverError('The adaptive breakpoints did not settle on this plan. Try engine = "exact".')
 
 
-def _edges(local: Local, group: Group, fineness: float) -> tuple[Floats, Floats]:
-    """Five breakpoints a node in the column's money, and the inner segments' width."""
-    centre = local.x[group.columns, None]
-    amount = centre + min(term.shift for term in group.terms)
+def _offsets(local: Local, group: Group, fineness: float) -> Floats:
+    """Each node's five breakpoints, as distances from the current solution in the column's money."""
+    amount = local.x[group.columns, None] + min(term.shift for term in group.terms)
     size = np.maximum(amount, _SMALL * local.scale[group.columns, None])
     inner, outer = fineness * size, max(_OUTER, 4 * fineness) * size
     down = [-np.minimum(outer, amount / 2), -np.minimum(inner, amount / 4)]
-    return centre + np.hstack([*down, 0 * inner, inner, outer]), inner[:, 0]
+    return np.hstack([*down, 0 * inner, inner, outer])
 
 
-def _windows(local: Local, group: Group, edges: Floats) -> Windows:
-    slopes = [log_slopes((edges + t.shift) / t.divisor, local.gamma).ravel() for t in group.terms]
-    edges = np.maximum(edges, local.program.lower[group.columns, None])
+def _points(local: Local, term: Term, offsets: Floats) -> Floats:
+    return term.amounts(local.x)[:, None] + offsets / term.divisor
+
+
+def _windows(local: Local, group: Group, offsets: Floats) -> Windows:
+    slopes = [log_slopes(_points(local, t, offsets), local.gamma).ravel() for t in group.terms]
+    columns = group.columns[:, None]
+    edges = np.maximum(local.x[columns] + offsets, local.program.lower[columns])
     nodes = np.repeat(np.arange(len(edges)), edges.shape[1] - 1)
     return Windows(nodes, edges[:, :-1].ravel(), edges[:, 1:].ravel(), slopes)

@@ -33,6 +33,15 @@ def feasible_start(program: Program, clock: Clock) -> tuple[Floats, Floats]:
     return x, rough.is_feasible(program, x)
 
 
+def affordable_part(program: Program, clock: Clock) -> tuple[Program, Floats, Floats]:
+    """The program of the affordable roots alone, a start for it, and which roots those are."""
+    x, works = feasible_start(program, clock)
+    if works.all():
+        return program, x, works
+    roots = np.flatnonzero(works)
+    return program.below(0, roots, program.holdings[roots]), x[works[program.root_of]], works
+
+
 def _cash_is_safest(program: Program) -> bool:
     """Without arbitrage nothing beats cash in every outcome, so if it is free to hold, it decides."""
     low, high = weight_bounds(program.plan)

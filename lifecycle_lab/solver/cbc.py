@@ -99,21 +99,27 @@ def _in_process(problem: Any, clock: Clock) -> Floats:
 
 def _in_subprocess(program: str, problem: Any, size: int, clock: Clock) -> Floats:
     with tempfile.TemporaryDirectory(prefix="lifecycle-lab-") as folder:
-        problem.writeMPS(str(Path(folder, "program.mps")))
-        # Its own limit stops CBC even if this process is killed first.
-        command = [program, "program.mps", "-sec", f"{clock.remaining + 1:.0f}", "-presolve", "off"]
-        _run([*command, "-dualSimplex", "-solution", "solution.txt"], folder, clock)
-        answer = Path(folder, "solution.txt")
-        if not answer.exists():
-            raise Unavailable("the CBC program ended without an answer")
-        status, *lines = answer.read_text().splitlines() or ["no answer"]
-    if not status.startswith("Optimal"):
+        written = problem.writeMPS(str(Path(folder, "program.mps")))
+        variables = written[0] if isinstance(written, tuple) else written
+        # Its own limit stops CBC even if this process is killed first. The text solution has the
+        # status but only eight digits, so the values come from the binary one.
+        options = f"-sec {clock.remaining + 1:.0f} -presolve off -dualSimplex"
+        outputs = "-solution status.txt -saveSolution values.bin"
+        _run([program, "program.mps", *options.split(), *outputs.split()], folder, clock)
+        try:
+            with Path(folder, "status.txt").open() as file:
+                status = file.readline().split(" - ")[0]
+            values = Path(folder, "values.bin").read_bytes()
+        except FileNotFoundError:
+            raise Unavailable("the CBC program ended without an answer") from None
+    if status != "Optimal":
         clock.check()
-        raise _failure(status.split(" - ")[0])
+        raise _failure(status)
+    # Two counts, the objective, each row's activity and price, then each column's value.
+    rows, columns = np.frombuffer(values, np.intc, count=2)
     x = np.zeros(size)
-    for line in lines:
-        name, value = line.split()[-3:-1]
-        x[int(name[1:])] = float(value)
+    order = [int(getattr(variable, "name", variable)[1:]) for variable in variables]
+    x[order] = np.frombuffer(values, float, count=columns, offset=16 + 16 * rows)
     return x
 
 

@@ -8,90 +8,47 @@ the true ones at its solution: the QP's optimality conditions are then the progr
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from .._clock import Clock
 from ..errors import SolverError
 from ..model.arrays import Floats
-from .affordability import feasible_start
+from .affordability import affordable_part
 from .local import Local
+from .newton import newton_step
 from .program import Program, children
 
 _TOLERANCE = 1e-7  # on marginal utility, relative to the value of money at the node
 _STEPS = 200
-_FLOOR = 1e-8  # of a node's money: an amount this small counts as nothing and falls no further
-_OBJECTIVE = 100.0
-
-
-class Stalled(SolverError):
-    """Newton's method did not converge. `best` is the best feasible point that it reached."""
-
-    best: Floats
 
 
 def solve(program: Program, start: Floats, clock: Clock) -> Floats:
     """The optimum, from a feasible start."""
-    x = start
+    x, converged = _iterate(program, start, clock)
+    if not converged:
+        raise SolverError(
+            "The exact engine did not converge on this plan. Try a less extreme risk aversion or "
+            "market, or shorter intervals."
+        )
+    return x
+
+
+def best_effort(program: Program, start: Floats, clock: Clock) -> Floats:
+    """The optimum or, failing that, the best feasible point on the way: a guess, not an answer."""
+    return _iterate(program, start, clock)[0]
+
+
+def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
     for _ in range(_STEPS):
         clock.check()
         local = Local(program, x)
-        least = _largest_falls(local)
-        step = _newton_step(local, least)
-        if step is None:
-            break
+        step, least, _, is_optimal = newton_step(local)
         settled = _is_settled(local, step, least)
-        if settled.all():
-            return decide_faint_nodes(program, x + step, local.faint, clock)
-        x = x + np.where(settled, 1.0, _step_length(program, x, step))[program.root_of] * step
-    stalled = Stalled(
-        "The exact engine did not converge on this plan. Try a less extreme risk aversion or "
-        "market, or shorter intervals."
-    )
-    stalled.best = x
-    raise stalled
-
-
-def _largest_falls(local: Local) -> Floats:
-    """The least step of each column: its bound, or what raises marginal utility twentyfold."""
-    least = local.program.lower - local.x
-    shrink = 1 - max(np.exp(-3 / local.gamma), 0.02)
-    for term in local.program.terms:
-        amount = local.x[term.columns] + term.shift
-        room = np.clip(amount - _FLOOR * local.scale[term.columns], 0, shrink * amount)
-        least[term.columns] = np.maximum(least[term.columns], -room)
-    return least
-
-
-def _newton_step(local: Local, least: Floats) -> Floats | None:
-    import piqp
-
-    program, x, unit = local.program, local.x, local.scale
-    gradient, curvature = np.zeros(program.size), np.zeros(program.size)
-    for term, marginal in zip(program.terms, local.marginals, strict=True):
-        gradient[term.columns] += marginal
-        curvature[term.columns] += local.gamma * marginal / (x[term.columns] + term.shift)
-    matrix, rhs, equal = local.constraints(x, unit)
-    problem = {
-        "P": sparse.diags(_OBJECTIVE * curvature * unit**2, format="csc"),
-        "c": -_OBJECTIVE * gradient * unit,
-        "A": matrix[equal].tocsc(),
-        "b": rhs[equal],
-        "G": matrix[~equal].tocsc(),
-        "h_l": rhs[~equal],
-        "x_l": least / unit,
-    }
-    for careful in (False, True):
-        solver = piqp.SparseSolver()
-        settings = solver.settings
-        settings.eps_abs = settings.eps_duality_gap_abs = 1e-8 if careful else 1e-10
-        settings.eps_rel = settings.eps_duality_gap_rel = 1e-10 if careful else 1e-12
-        settings.iterative_refinement_always_enabled = careful
-        settings.preconditioner_iter = 10 if careful else 0
-        settings.max_iter = 200 if careful else 60
-        solver.setup(**problem)
-        if solver.solve() == piqp.PIQP_SOLVED:
-            return np.maximum(unit * solver.result.x, least)
-    return None
+        if is_optimal and settled.all():
+            return decide_faint_nodes(program, x + step, local.faint, clock), True
+        if not step.any():
+            break
+        x = x + _step_length(program, x, step)[program.root_of] * step
+    return x, False
 
 
 def _is_settled(local: Local, step: Floats, least: Floats) -> Floats:
@@ -126,14 +83,12 @@ def decide_faint_nodes(program: Program, x: Floats, faint: list[Floats], clock: 
         nodes = np.flatnonzero(faint[stage] & ~parent_faint)
         if not len(nodes):
             continue
-        holdings = program.arriving(x, stage)
-        start, affordable = feasible_start(program.below(stage, nodes, holdings[nodes]), clock)
-        start = start[affordable[program.below(stage, nodes, holdings[nodes]).root_of]]
+        part = program.below(stage, nodes, program.arriving(x, stage)[nodes])
+        part, start, affordable = affordable_part(part, clock)
         nodes = nodes[affordable]  # the others arrive with nothing to decide about
         if not len(nodes):
             continue
-        part = program.below(stage, nodes, holdings[nodes])
-        better = solve(part, start, clock)
+        better = best_effort(part, start, clock)
         for later in range(len(part.nodes)):
             program.at(x, stage + later)[nodes] = part.at(better, later)
             if later < len(part.tree):

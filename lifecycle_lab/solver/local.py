@@ -2,7 +2,7 @@
 
 Marginal utility at γ = 4 and wealth 100 is 1e-8, below any solver's tolerance, and a barely
 affordable plan consumes a millionth of what it holds. So every engine solves for a step from a
-point, with each node's money measured against that node's spending and marginal utility against
+point, with each node's money measured against that node's means and marginal utility against
 the largest. No answer then depends on the currency.
 """
 
@@ -24,11 +24,11 @@ class Local:
     def __init__(self, program: Program, x: Floats) -> None:
         self.program, self.x = program, x
         self.gamma = program.plan.investor.risk_aversion
-        spending = [
-            stage.annuity * program.at(x, t)[:, CONSUMPTION]
+        means = [
+            np.maximum(10 * stage.annuity * program.at(x, t)[:, CONSUMPTION], program.spare(x, t))
             for t, stage in enumerate(program.stages)
         ]
-        self.scale = 10 * program.by_owner(spending)
+        self.scale = program.by_owner(means)
         stakes = [
             self._log_marginal(term) + np.log(x[term.columns] + term.shift)
             for term in program.terms
@@ -70,4 +70,6 @@ class Local:
         size = np.maximum.reduceat(np.abs(values), matrix.indptr[:-1])
         values /= np.repeat(size, np.diff(matrix.indptr))
         scaled = sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape)
-        return Constraints(scaled, (rhs - matrix @ origin) / size, is_equality)
+        gap = rhs - matrix @ origin
+        gap[np.abs(gap) < 1e-15 * (abs(matrix) @ np.abs(origin))] = 0  # only rounding
+        return Constraints(scaled, gap / size, is_equality)

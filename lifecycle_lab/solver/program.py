@@ -78,14 +78,15 @@ class Program:
     holdings: Floats  # roots × holdings, before today's trades
 
     @classmethod
-    def of(cls, plan: Plan, tree: Tree) -> Program:
-        timeline = stages(plan)
+    def of(cls, plan: Plan, tree: Tree, start: int = 0) -> Program:
+        """The plan's program, or that of the same investor `start` years from now."""
+        timeline = stages(plan, start)
         last, tail = timeline[-1], None
         if last.survives > 0:
             ratio = tails.wealth_to_consumption(plan, plan.investor.age + last.end)
             tail = Tail(ratio, receipts(plan, last.end))
         held = [asset.holding for asset in plan.assets] + [plan.cash.holding]
-        return cls(plan, timeline, tree, tail, np.array([held]))
+        return cls(plan, timeline, tree[: len(timeline)], tail, np.array([held]))
 
     def below(self, stage: int, nodes: Indices, holdings: Floats) -> Program:
         """The program whose roots are some nodes of one stage, arriving with `holdings`."""
@@ -180,6 +181,11 @@ class Program:
 
     def trading_costs(self, trades: Floats) -> Floats:
         return np.maximum(trades, 0) * self.costs[0] + np.maximum(-trades, 0) * self.costs[1]
+
+    def spare(self, x: Floats, stage: int) -> Floats:
+        """The most that each node could spend by selling everything, short of its reserve."""
+        before = self.arriving(x, stage)
+        return (before - self.trading_costs(-before)).sum(axis=1) - self.reserves[stage]
 
     def settle(self, x: Floats, stage: int, holdings: Floats) -> None:
         """Write a stage's holdings into x, with the trades, consumption and arrivals they imply."""
@@ -301,6 +307,15 @@ class Program:
         flows = sum(abs(stage.receipts) for stage in self.stages)
         debt = max(0.0, -self.tail.receipts) if self.tail else 0.0
         return np.abs(self.holdings).sum(axis=1) + flows + debt
+
+    @cached_property
+    def reserves(self) -> list[float]:
+        """At each stage, the cash that a node must hold on arrival to meet every later payment."""
+        need, result = float(self.lower[-1]), []
+        for stage, fans in zip(self.stages[::-1], self.tree[::-1], strict=True):
+            need = max(need, 0.0) / fans.returns[0, 0, -1] - stage.receipts
+            result.append(need)
+        return result[::-1]
 
     @cached_property
     def total_wealth(self) -> float:

@@ -50,10 +50,10 @@ def follow(program: Program, spending: Floats, shares: Floats) -> Floats:
     for t, (future, ratio) in enumerate(_horizons(program)):
         stage, fans, before = program.stages[t], program.tree[t], program.arriving(x, t)
         each = len(before) // program.roots
-        liquid = (before - program.trading_costs(-before)).sum(axis=1)
-        means = liquid[:, None] + future
+        slack = program.spare(x, t)
+        means = (slack - future.min())[:, None] + future
         binding = (means / ratio).argmin(axis=1)
-        total, slack = means[np.arange(len(means)), binding], means.min(axis=1)
+        total = means[np.arange(len(means)), binding]
         spent = stage.annuity * np.repeat(spending, each) * total / ratio[binding]
         spent = np.minimum(spent, 0.99 * slack)
 
@@ -63,7 +63,7 @@ def follow(program: Program, spending: Floats, shares: Floats) -> Floats:
         loss = -np.einsum("noa,na->no", excess, risky).min(axis=1)
         loss += np.abs(risky) @ ((buy + sell)[:-1] * (2 + excess.max()))
         bearable = 0.7 * np.maximum(slack - spent, 0)
-        risky *= np.minimum(1, bearable / np.maximum(loss, 1e-300))[:, None]
+        risky *= (bearable / np.maximum(np.maximum(loss, bearable), 1e-300))[:, None]
 
         available = before.sum(axis=1) + stage.receipts - spent
         holdings = before

@@ -52,12 +52,17 @@ def log_slopes(breakpoints: Floats, gamma: float) -> Floats:
 
 
 def solve_windows(
-    local: Local, windows: list[tuple[Group, Windows]], engine: LinearEngine, clock: Clock
+    local: Local,
+    prices: Floats,
+    windows: list[tuple[Group, Windows]],
+    engine: LinearEngine,
+    clock: Clock,
 ) -> Floats:
     """The best x with each utility's amount confined to its window.
 
     An amount is replaced by its window's left end plus the sum of its segments, so utility adds
-    columns to the program but no rows.
+    columns to the program but no rows. Subtracting `prices`, a combination of the equality rows,
+    from the objective changes no optimum, and starts the simplex with most segments already right.
     """
     program = local.program
     origin, unit = local.x.copy(), _STEP * local.scale
@@ -81,5 +86,6 @@ def solve_windows(
     low[: len(plain)] = ((program.lower - origin) / unit)[plain]
     high = np.concatenate([np.full(len(plain), np.inf), *widths])
     gain = np.concatenate([np.zeros(len(plain)), *gains])
+    gain -= (prices * local.scale * _GAIN)[owner]
     answer = engine(LinearProgram(gain, matrix @ spread, rhs, is_equality, low, high), clock)
     return np.maximum(origin + unit * (spread @ np.clip(answer, low, high)), program.lower)

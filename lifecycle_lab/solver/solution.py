@@ -14,7 +14,7 @@ from . import frames
 from .program import CONSUMPTION, Program
 
 
-_NOTHING = 1e-6  # of this year's spending
+_NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
 _LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio
 
 
@@ -55,6 +55,10 @@ class Solution(Answer):
             self.warnings.append(
                 f"Risky positions are {gross:.1f} times the portfolio. That is safe on the tree, "
                 "but a worse return than the tree holds would be ruinous."
+            )
+        if self.consumption < _NOTHING * program.spare(x, 0)[0]:
+            self.warnings.append(
+                "Consumption is under a millionth of the money at hand: read it as nothing."
             )
         self.invested = float(holdings.sum())
         self.holdings = dict(zip(self.plan.names, holdings.tolist(), strict=True))

@@ -71,10 +71,7 @@ def _solve_linear(
                 warnings.append(f"CBC could not start ({reason}), so HiGHS solved the program.")
         return highs.solve(linear, clock)
 
-    try:
-        guess = exact.solve(program, start, clock)
-    except exact.Stalled as stalled:
-        guess = stalled.best if stalled.best.size == start.size else start
+    guess = exact.best_effort(program, start, clock)
     if method.breakpoint_method == "adaptive":
         x, breakpoints = adaptive.solve(program, guess, engine, clock)
     else:

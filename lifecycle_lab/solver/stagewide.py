@@ -10,6 +10,7 @@ from . import rough
 from .breakpoints import PLACEMENTS
 from .linear import LinearEngine
 from .local import Local
+from .newton import newton_step
 from .program import Program, Term
 from .segments import Group, Windows, groups, log_slopes, solve_windows
 
@@ -122,8 +123,11 @@ def _solve_on(
         _Grid(local, group, [next(remaining) for _ in group.terms])
         for group in groups(local.program)
     ]
+    prices = newton_step(local).prices
     while True:
         clock.check()
-        x = solve_windows(local, [(grid.group, grid.windows()) for grid in grids], engine, clock)
+        x = solve_windows(
+            local, prices, [(grid.group, grid.windows()) for grid in grids], engine, clock
+        )
         if not sum(grid.widen(x) for grid in grids):
             return x

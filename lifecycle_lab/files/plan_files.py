@@ -1,0 +1,59 @@
+"""Plan files: TOML with the structure of `Plan.to_dict`. A plan never names another file."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from pathlib import Path
+
+import tomli_w
+
+from ..errors import PlanError
+from ..plan import Plan
+from .saving import PathLike, write_whole
+from .text import Source, decode, read_bytes
+
+MAX_PLAN_BYTES = 8_000_000
+_HINTS = {
+    r"[“”‘’„]": 'Use straight quotes (").',
+    r"=\s*[-\d.]+\s*%": "Write a percentage as a fraction: 0.04 for 4%.",
+    r"=\s*-?\d+,\d": "Use a decimal point, and no thousands separator.",
+    r"=\s*-?\.\d": "Put a 0 before the decimal point.",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+    r"=\s*(?!true|false)[A-Za-z]": "Put text in quotes.",
+}
+
+
+def load_plan(source: Source) -> Plan:
+    """Read a plan file, given as a path, bytes or a binary file object."""
+    text = decode(read_bytes(source, MAX_PLAN_BYTES))
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(text, str(error)) from None
+    except (RecursionError, ValueError):
+        raise PlanError(
+            "The file nests too deeply or holds a huge number: it is no plan."
+        ) from None
+    return Plan.from_dict(table)
+
+
+def _syntax_error(text: str, complaint: str) -> PlanError:
+    lines = text.rstrip("\n").split("\n")
+    found = re.search(r"at line (\d+)", complaint)
+    number = min(int(found[1]), len(lines)) if found else len(lines)
+    line = lines[number - 1].strip()[:80]
+    hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, line))
+    hint = next(hints, "A plan file is TOML: [section], then key = value.")
+    cause = complaint.split(" (at ")[0][:80].lower()
+    return PlanError(f"The plan file has an error on line {number} ({cause}): {line!r}. {hint}")
+
+
+def plan_text(plan: Plan) -> str:
+    """Every input is written out, so the file means the same if a default ever changes."""
+    return tomli_w.dumps(plan.to_dict())
+
+
+def save_plan(plan: Plan, path: PathLike) -> Path:
+    """Write a plan file, whole or not at all."""
+    return write_whole(path, plan_text(plan).encode())

@@ -1,0 +1,82 @@
+"""One Newton step: utility's second-order expansion, solved as a sparse QP by PIQP."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..model.arrays import Floats
+from .local import Local
+
+_OBJECTIVE = 100.0
+_FAR = 1e3  # in a node's money: the slack to a more distant bound would drown PIQP's residuals
+# PIQP's tolerance, iterative refinement and equilibration: the quickest first, then the sturdier.
+_ATTEMPTS = ((1e-10, False, False), (1e-8, True, False), (1e-8, True, True))
+
+
+class Step(NamedTuple):
+    change: Floats  # zero if PIQP found nothing feasible
+    least: Floats  # the lowest change that each column was allowed
+    prices: Floats  # what a unit of each column costs through the equality rows
+    is_optimal: bool  # a step that is only feasible is still of use
+
+
+def _largest_falls(local: Local) -> Floats:
+    """A column may fall to its bound, or until marginal utility has risen twentyfold.
+
+    An amount that is lost in the rounding of the node's or the plan's money falls no further.
+    """
+    program = local.program
+    least = np.maximum(program.lower - local.x, -_FAR * local.scale)
+    least[np.isinf(program.lower)] = -np.inf
+    floor = np.maximum(1e-8 * local.scale, 1e-13 * program.money[program.root_of])
+    shrink = 1 - max(np.exp(-3 / local.gamma), 0.02)
+    for term in program.terms:
+        amount = local.x[term.columns] + term.shift
+        room = np.clip(amount - floor[term.columns], 0, shrink * amount)
+        least[term.columns] = np.maximum(least[term.columns], -room)
+    return least
+
+
+def newton_step(local: Local) -> Step:
+    import piqp
+
+    program, x, unit = local.program, local.x, local.scale
+    gradient, curvature = np.zeros(program.size), np.zeros(program.size)
+    for term, marginal in zip(program.terms, local.marginals, strict=True):
+        gradient[term.columns] += marginal
+        curvature[term.columns] += local.gamma * marginal / (x[term.columns] + term.shift)
+    least = _largest_falls(local)
+    matrix, rhs, equal = local.constraints(x, unit)
+    equalities = matrix[equal].tocsc()
+    problem = {
+        "P": sparse.diags(_OBJECTIVE * curvature * unit * unit, format="csc"),
+        "c": -_OBJECTIVE * gradient * unit,
+        "A": equalities,
+        "b": rhs[equal],
+        "G": matrix[~equal].tocsc(),
+        "h_l": np.maximum(rhs[~equal], -_FAR),
+        "x_l": least / unit,
+    }
+    change = np.zeros(program.size)
+    for tolerance, refine, equilibrate in _ATTEMPTS:
+        solver = piqp.SparseSolver()
+        settings = solver.settings
+        settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+        settings.eps_rel = settings.eps_duality_gap_rel = tolerance / 100
+        settings.iterative_refinement_always_enabled = refine
+        settings.preconditioner_iter = 10 * equilibrate
+        settings.max_iter = 80
+        solver.setup(**problem)
+        status, info = solver.solve(), solver.result.info
+        error = max(info.primal_res, info.dual_res, abs(info.duality_gap))
+        solved = status == piqp.PIQP_SOLVED or error < 1e-8
+        if solved or (not change.any() and info.primal_res < 1e-8):
+            change = np.maximum(unit * solver.result.x, least)
+        if solved:
+            return Step(change, least, equalities.T @ solver.result.y / unit / _OBJECTIVE, True)
+        # Undoing earlier steps' tiny imbalances may be what cannot be done, so leave them be.
+        problem |= {"b": 0 * rhs[equal], "h_l": np.clip(rhs[~equal], -_FAR, 0)}
+    return Step(change, least, np.zeros(program.size), False)

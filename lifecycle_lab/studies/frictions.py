@@ -1,0 +1,125 @@
+"""What the tax, the costs and the bounds cost, and where they bite. All use the exact engine."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from .._clock import Cancel, Clock
+from .._display import percent
+from .._fields import refuse
+from ..model.market import weight_bounds
+from ..plan import Plan
+from ..scenarios.tree import build_tree
+from ..solver import exact
+from ..solver.affordability import affordable_part, shortfall
+from ..solver.local import Local
+from ..solver.program import ARRIVAL, Program
+from ..solver.solution import Solution
+from ..solver.solve import solve
+from .answers import study_frame
+from .running import Options, run_cases
+from .welfare import loss
+
+_TIGHT = 1e-6  # of a node's means
+_STARTS = 24
+
+
+def _bounds(plan: Plan) -> list[tuple[str, str, int, float]]:
+    """Each bound's name, path, holding and value."""
+    owners = [f"assets[{k}]" for k in range(len(plan.assets))] + ["cash"]
+    sides = zip(
+        ("at least", "at most"), ("min_weight", "max_weight"), weight_bounds(plan), strict=True
+    )
+    return [
+        (f"{plan.names[k]} {words} {percent(limits[k], 1)}", f"{owners[k]}.{key}", k, limits[k])
+        for words, key, limits in sides
+        for k in np.flatnonzero(np.isfinite(limits))
+    ]
+
+
+def _cost(case: tuple[Solution, dict[str, Any]], cancel: Cancel | None) -> float:
+    burdened, changes = case
+    return loss(burdened, solve(burdened.plan.replace(changes), cancel=cancel))
+
+
+def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
+    """The share of total wealth that the investor would give up to be rid of each friction.
+
+    Total wealth counts future income and cash flows. The tax lasts for life. Costs, and bounds unless
+    the tail is "annual", last only as long as the tree. Columns: friction, wealth_share, error.
+    """
+    burdened = solve(plan.replace(engine="exact"), cancel=options.get("cancel"))
+    removals: dict[str, dict[str, Any]] = {}
+    if plan.market.capital_gains_tax:
+        removals["Capital gains tax"] = {"capital_gains_tax": 0}
+    if plan.get("transaction_cost") != 0:
+        removals["Transaction costs"] = {"transaction_cost": 0}
+    removals |= {name: {path: None} for name, path, _, _ in _bounds(plan)}
+    if len(removals) > 1:
+        removals["All together"] = {
+            k: v for changes in removals.values() for k, v in changes.items()
+        }
+    outcomes = run_cases(_cost, [(burdened, changes) for changes in removals.values()], **options)
+    columns = {
+        "friction": list(removals),
+        "wealth_share": [np.nan if isinstance(outcome, str) else outcome for outcome in outcomes],
+        "error": [outcome if isinstance(outcome, str) else "" for outcome in outcomes],
+    }
+    return study_frame("friction_costs", [columns])
+
+
+def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
+    """The chance that each constraint binds at each decision: constraint, stage, age, probability."""
+    solution = solve(plan.replace(engine="exact"), cancel=cancel)
+    program, x = solution._program, solution._x
+    scale, parts = Local(program, x).scale, []
+    for t, stage in enumerate(program.stages):
+        held, tight = program.at(x, t)[:, program.held], _TIGHT * program.at(scale, t)[:, -1]
+        worst = program.at(x, t + 1)[:, ARRIVAL].reshape(len(held), -1).min(axis=1)
+        slacks = {"No debt in the worst outcome": worst}
+        slacks |= {
+            name: held[:, k] - limit * held.sum(axis=1) for name, _, k, limit in _bounds(plan)
+        }
+        trades = held - program.arriving(x, t)
+        slacks |= {f"{plan.names[k]} not worth trading": trades[:, k] for k in program.costly}
+        chances = [program.probabilities[t] @ (np.abs(slack) < tight) for slack in slacks.values()]
+        age = plan.investor.age + stage.start
+        parts.append({"constraint": list(slacks), "stage": t, "age": age, "probability": chances})
+    return study_frame("binding_constraints", parts)
+
+
+def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
+    """Where today's trades in the first two assets stop, from holdings on a ring around the optimum.
+
+    Costs make an investor trade only to the edge of a region. Columns are shares of today's wealth:
+    start_first, start_second, end_first, end_second, and the costless ideal_first, ideal_second.
+    """
+    if len(plan.assets) < 2:
+        raise refuse("assets", plan.names[:-1], "the no-trade region is drawn for two; add one.")
+    if plan.wealth <= 0:
+        raise refuse(
+            "wealth", plan.wealth, "the region is drawn in shares of it; give more than 0."
+        )
+    plan, clock = plan.replace(engine="exact"), Clock(plan.method.time_limit, cancel)
+    ideal = np.array(list(solve(plan.replace(transaction_cost=0), cancel=cancel).holdings.values()))
+    angle = 2 * np.pi * (np.arange(_STARTS) + 0.5) / _STARTS
+    radius = max(1.5 * np.abs(ideal[:2]).max(), 0.05 * plan.wealth)
+    starts = np.tile(ideal, (_STARTS, 1))
+    starts[:, :2] += radius * np.column_stack([np.cos(angle), np.sin(angle)])
+    starts[:, -1] = plan.wealth - starts[:, :-1].sum(axis=1)
+    ring = replace(Program.of(plan, build_tree(plan, clock)), holdings=starts)
+    ring, x, works = affordable_part(ring, clock)
+    if not works.any():
+        raise shortfall(replace(ring, holdings=starts[:1]), clock)
+    ends = ring.at(exact.solve(ring, x, clock), 0)[:, ring.held]
+    points = {"start": starts[works], "end": ends, "ideal": np.tile(ideal, (len(ends), 1))}
+    columns = {
+        f"{point}_{which}": values[:, k] / plan.wealth
+        for point, values in points.items()
+        for k, which in enumerate(("first", "second"))
+    }
+    return study_frame("no_trade_region", [columns], assets=plan.names[:2])

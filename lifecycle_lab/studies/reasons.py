@@ -1,0 +1,79 @@
+"""The main reason that the closed form and the SLP differ, quickly enough for every redraw.
+
+The plan's features are taken away one after another. The reason is the one whose removal moves the
+gap most; what is left at the end comes from deciding yearly instead of continuously.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._clock import Cancel
+from ..errors import PlanError, SolverError
+from ..model.arrays import Floats
+from ..plan import Plan
+from ..solver.solution import Solution
+from ..solver.solve import solve
+from .answers import closed_form_figures, figures
+
+UNBOUNDED = dict.fromkeys(("min_weight", "max_weight", "cash.min_weight", "cash.max_weight"))
+_AGREEMENT = 5e-4
+
+
+def _removals(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
+    method = plan.method
+    if method.engine != "exact" and method.breakpoint_method != "adaptive":
+        yield "the SLP replaces utility with straight segments", {"engine": "exact"}
+    small = {"method": "cubature", "branching": None, "fans": None}
+    yield "the tree has only a few outcomes", small
+    yield "the closed form ignores transaction costs", {"transaction_cost": 0}
+    yield "the weight bounds bind differently in the closed form", UNBOUNDED
+    yield (
+        "the closed form borrows against, and insures, future income",
+        {"income.amount": 0, "cash_flows": [], "wealth": max(plan.wealth, 1.0)},
+    )
+    yield "the closed form only approximates the tax", {"capital_gains_tax": 0}
+    yield (
+        "the SLP decides only once in each long interval",
+        {"intervals": [1] * len(plan.tree.intervals)},
+    )
+    mortality = {
+        "richard": "the closed form can buy annuities and the SLP cannot",
+        "paper": "the printed closed form prices mortality differently",
+    }
+    if method.tail in mortality:
+        yield mortality[method.tail], {"mortality": "none"}
+
+
+def _gap(solution: Solution) -> Floats:
+    """Consumption's relative gap and each weight's, halved because every shift shows twice."""
+    closed, solved = closed_form_figures(solution.plan), figures(solution)
+    weights = np.nan_to_num(solved[1:] - closed[1:], nan=1.0)
+    return np.append(solved[0] / closed[0] - 1, weights / 2)
+
+
+def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
+    """A clause to follow "because", or None where the two agree."""
+    left = _gap(solution)
+    if np.abs(left).sum() < _AGREEMENT:
+        return None
+    effects = {}
+    plan = solution.plan.replace(engine="exact")
+    for reason, changes in _removals(solution.plan):
+        simpler = plan.replace(changes)
+        if simpler == plan and "engine" not in changes:
+            continue
+        try:
+            remaining = _gap(solve(simpler, cancel=cancel))
+        except (PlanError, SolverError):  # the plan needs this feature to be solvable at all
+            continue
+        effects[reason] = np.abs(left - remaining).sum()
+        plan, left = simpler, remaining
+    rest = "the tree has only a few outcomes"
+    if plan.method.tail != "annual":
+        rest = "the closed form acts continuously and the SLP once a year"
+    effects[rest] = effects.get(rest, 0) + np.abs(left).sum()
+    return max(effects, key=effects.__getitem__)
