@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._fields import suggest
+from ._fields import plain, refuse, suggest
 from .errors import PlanError
 
 if TYPE_CHECKING:
@@ -54,12 +54,20 @@ def _select(items: Any, names: list[Any], which: str | int | None, path: str) ->
     raise PlanError(f"{path} names nothing in this plan, which has {have}.", path)
 
 
-def assign(table: dict[str, Any], path: str, value: Any, keys: Keys) -> None:
-    """Set one input in a plan file's structure."""
+def slots(table: dict[str, Any], path: str, keys: Keys) -> list[tuple[dict[str, Any], str]]:
+    """Where an input lives in a plan file's structure: each table that holds it, and its key."""
     if path == "transaction_cost":
-        for cost in _COSTS:
-            assign(table, cost, value, keys)
-    elif path == "wealth":
+        return [(asset, cost) for asset in table["assets"] for cost in _COSTS]
+    group, which, key = split(path, keys)
+    if group not in _LISTS:
+        return [(table[group], key)]
+    names = [item.get("name") for item in table[group]]
+    return [(item, key) for item in _select(table[group], names, which, path)]
+
+
+def assign(table: dict[str, Any], path: str, value: Any, keys: Keys) -> None:
+    """Set one input, or a whole section or list, in a plan file's structure."""
+    if path == "wealth":
         holders = [table["cash"], *table["assets"]]
         total = sum(holder.get("holding", 0) for holder in holders)
         for holder in holders:
@@ -67,38 +75,29 @@ def assign(table: dict[str, Any], path: str, value: Any, keys: Keys) -> None:
             holder["holding"] = share * value
     elif path in keys["sections"] and isinstance(value, Mapping):
         table[path] = {**table[path], **value}
-    elif path in _LISTS or (path in keys["sections"] and not isinstance(value, str)):
-        is_list = isinstance(value, list | tuple)
-        table[path] = (
-            [dict(getattr(x, "__dict__", x)) if _is_table(x) else x for x in value]
-            if is_list
-            else value
+    elif path in _LISTS and isinstance(value, list | tuple):
+        table[path] = [dict(plain(item)) if _is_table(item) else item for item in value]
+    elif path in _LISTS or (path in keys["sections"] and path != "method"):
+        raise refuse(
+            path, value, f"give a {'list' if path in _LISTS else 'mapping'} of its inputs."
         )
     else:
-        group, which, key = split("tree.method" if path == "method" else path, keys)
-        targets = [table[group]]
-        if group in _LISTS:
-            targets = _select(table[group], [x.get("name") for x in table[group]], which, path)
-        for target in targets:
-            target[key] = value
+        for owner, key in slots(table, path, keys):
+            owner[key] = value
 
 
 def _is_table(item: object) -> bool:
-    return isinstance(item, dict) or hasattr(item, "__dataclass_fields__")
+    return isinstance(item, Mapping) or hasattr(item, "__dataclass_fields__")
 
 
 def look_up(plan: Plan, path: str, keys: Keys) -> Any:
     if path == "wealth":
         return plan.wealth
-    if path == "transaction_cost":
-        values = {getattr(asset, cost) for asset in plan.assets for cost in _COSTS}
-    else:
-        group, which, key = split(path, keys)
-        items = getattr(plan, group)
-        if group not in _LISTS:
-            return getattr(items, key)
-        names = [getattr(item, "name", None) for item in items]
-        values = {getattr(item, key) for item in _select(items, names, which, path)}
+    table = {
+        name: [vars(item) for item in part] if name in _LISTS else vars(part)
+        for name, part in vars(plan).items()
+    }
+    values = {owner[key] for owner, key in slots(table, path, keys)}
     return values.pop() if len(values) == 1 else None
 
 

@@ -151,9 +151,7 @@ class Investor:
     )
     mortality: str | LifeTable = field(
         "austria-2005-male",
-        Custom(
-            "Mortality", "The life table that gives each year's chance of dying.", _read_mortality
-        ),
+        Custom("Mortality", "Each year's chance of dying, from a life table.", _read_mortality),
     )
 
 
@@ -397,7 +395,7 @@ SHORTHANDS: dict[str, Input] = {
     "transaction_cost": _cost("Transaction costs", "On each purchase and sale of a risky asset."),
     "wealth": _money("Wealth", "Everything held today, kept in the same proportions.", 0),
 }
-_KEYS = {
+KEYS = {
     "sections": {name: list(inputs(cls)) for name, cls in SECTIONS.items()},
     "assets": list(inputs(Asset)),
     "cash_flows": list(inputs(CashFlow)),
@@ -408,7 +406,7 @@ def describe(path: str) -> Input:
     """The label, help and limits of the input that `Plan.replace` knows as `path`."""
     if path in SHORTHANDS:
         return SHORTHANDS[path]
-    group, _, key = _paths.split(path, _KEYS)
+    group, _, key = _paths.split(path, KEYS)
     return inputs({**SECTIONS, "assets": Asset, "cash_flows": CashFlow}[group])[key]
 
 
@@ -459,7 +457,7 @@ class Plan:
         """A plan from a plan file's structure. Anything omitted takes its default."""
         if isinstance(mapping, Mapping):
             _rules.check_format(mapping.get("format", FORMAT), FORMAT)
-            _paths.check_placement(mapping, _KEYS)
+            _paths.check_placement(mapping, KEYS)
         table = check_keys(mapping, ["format", *(each.name for each in fields(cls))], "")
         return cls(**{key: value for key, value in table.items() if key != "format"})
 
@@ -478,12 +476,12 @@ class Plan:
         for path, value in {**(changes or {}), **named}.items():
             if path in SHORTHANDS:
                 value = SHORTHANDS[path].read(value, path)
-            _paths.assign(table, path, value, _KEYS)
+            _paths.assign(table, path, value, KEYS)
         return Plan.from_dict(table)
 
     def get(self, path: str) -> Any:
         """The value of the input that `replace` knows as `path`; None where the assets differ."""
-        return _paths.look_up(self, path, _KEYS)
+        return _paths.look_up(self, path, KEYS)
 
     def differences(self, other: Plan) -> dict[str, tuple[Any, Any]]:
         """The inputs that differ, as path -> (this plan's value, the other's)."""

@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
+from .._fields import plain
 from ..errors import PlanError
-from ..plan import Plan
+from ..plan import Asset, Plan
 from .saving import PathLike, write_whole
 from .text import Source, decode, read_bytes
 
@@ -57,3 +59,16 @@ def plan_text(plan: Plan) -> str:
 def save_plan(plan: Plan, path: PathLike) -> Path:
     """Write a plan file, whole or not at all."""
     return write_whole(path, plan_text(plan).encode())
+
+
+def with_market(table: dict[str, Any], estimate: dict[str, Any]) -> dict[str, Any]:
+    """The sections of a plan's structure that change when it takes estimated assets.
+
+    An asset that the plan has already keeps its holding, costs and bounds. The others' holdings go
+    to cash, so that wealth stays as it was.
+    """
+    old = {asset["name"]: asset for asset in table["assets"]}
+    assets = [{**old.pop(new["name"], plain(Asset())), **new} for new in estimate["assets"]]
+    cash = table["cash"]["holding"] + sum(asset["holding"] for asset in old.values())
+    market = {**table["market"], **estimate["market"]}
+    return {"assets": assets, "cash": {**table["cash"], "holding": cash}, "market": market}

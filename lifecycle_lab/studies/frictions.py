@@ -80,7 +80,7 @@ def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataF
     for t, stage in enumerate(program.stages):
         held, tight = program.at(x, t)[:, program.held], _TIGHT * program.at(scale, t)[:, -1]
         worst = program.at(x, t + 1)[:, ARRIVAL].reshape(len(held), -1).min(axis=1)
-        slacks = {"No debt in the worst outcome": worst}
+        slacks = {"No debt on arrival": worst}
         slacks |= {
             name: held[:, k] - limit * held.sum(axis=1) for name, _, k, limit in _bounds(plan)
         }

@@ -16,7 +16,7 @@ from ..model.income import pay_value, receipts
 from ..model.mortality import death_probabilities, survival
 from ..model.stages import years_left
 from ..plan import Plan, describe
-from ..scenarios.tree import Tree, build_tree
+from ..scenarios.tree import METHODS, Tree, build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
 from ..solver.program import CONSUMPTION, Program
@@ -25,7 +25,7 @@ from .running import Progress, reporter
 
 PERCENTILES = (5, 25, 50, 75, 95)
 _LIVES = Number("Lives", "", 1, 100_000, whole=True)
-_LOOKAHEAD = Number("Years in each tree", "", 1, 5, whole=True)
+_LOOKAHEAD = Number("Years ahead", "", 1, 10, whole=True)
 _BATCH = 20_000  # scenarios in one solve
 
 
@@ -33,23 +33,25 @@ def lifetime(
     plan: Plan,
     *,
     lives: int = 200,
-    lookahead: int = 1,
+    lookahead: int | None = None,
     seed: int = 0,
     progress: Progress | bool = True,
     cancel: Cancel | None = None,
 ) -> pd.DataFrame:
     """Percentiles of consumption, wealth and risky share at each age, for those alive at it.
 
-    Each year every life solves the exact program on a cubature tree of `lookahead` yearly stages,
-    from the holdings it has reached. The closed form's rule is followed on the same returns.
+    Each year every life solves the exact program from the holdings it has reached, on a cubature
+    tree of this year and, as one more interval, the rest of `lookahead` years. The default is 1, or
+    3 where there are trading costs for the years to repay. The closed form's rule is followed on
+    the same returns.
 
     Columns: age, source, quantity, p5 to p95, survival, human_capital, and two running counts.
     `ruined` lives have arrived in debt or failed to meet a payment. `stopped` lives are those of them
     that the year's income could not rescue; they count with no consumption and no wealth.
     """
-    lives, lookahead = _LIVES.read(lives, "lives"), _LOOKAHEAD.read(lookahead, "lookahead")
+    lives = _LIVES.read(lives, "lives")
     random = np.random.default_rng(describe("seed").read(seed, "seed"))
-    plan = plan.replace(method="cubature", fans=None, branching=None, intervals=[1] * lookahead)
+    plan = _yearly(plan, lookahead)
     tree, report, years = (
         build_tree(plan, Clock(plan.method.time_limit)),
         reporter(progress),
@@ -84,7 +86,16 @@ def lifetime(
         returns = _draw(plan, random, lives)
         holdings, formula = holdings * returns, (invested * returns).sum(axis=1)
     report(years, years)
-    return study_frame("lifetime", parts, lives=lives)
+    return study_frame("lifetime", parts, lives=lives, lookahead=sum(plan.tree.intervals))
+
+
+def _yearly(plan: Plan, lookahead: int | None) -> Plan:
+    if lookahead is None:
+        lookahead = 1 if plan.get("transaction_cost") == 0 else 3
+    later = [years for years in [_LOOKAHEAD.read(lookahead, "lookahead") - 1] if years]
+    best, smaller = METHODS["cubature"].preferred(plan)[:2]
+    branching = [best, smaller][: 1 + len(later)]
+    return plan.replace(method="cubature", fans=None, intervals=[1, *later], branching=branching)
 
 
 def _decide(

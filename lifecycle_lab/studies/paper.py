@@ -33,15 +33,29 @@ def paper_tables(
     if not chosen:
         raise refuse("tables", asked, f"name some of {', '.join(TITLES)}.")
     cases = [case for case in paper_cases() if case.table in chosen]
-    work: list[Case] = []
-    for case in cases:
-        work += [(case.plan, {}), (on_fine_tree(case.plan), {})]
-    outcomes = over_trees(work, TREES.read(trees, "trees"), options)
+    fine = {case: on_fine_tree(case.plan).replace(breakpoints=40) for case in cases}
+    plans = list(dict.fromkeys([*(case.plan for case in cases), *fine.values()]))
+    work: list[Case] = [(plan, {}) for plan in plans]
+    outcomes = dict(zip(plans, over_trees(work, TREES.read(trees, "trees"), options), strict=True))
     parts = []
-    for case, sampled, (optimum,) in zip(cases, outcomes[::2], outcomes[1::2], strict=True):
+    for case in cases:
+        sampled, (optimum,) = outcomes[case.plan], outcomes[fine[case]]
         part = {"table": case.table, "case": case.name, **summary(case.plan, sampled)}
         if isinstance(optimum, str):
             part["error"], optimum = optimum, np.full(len(case.printed), np.nan)
         parts.append({**part, "printed": case.printed, "optimum": optimum})
     notes = {table: [*NOTES[table], GENERAL_NOTE] for table in chosen}
     return study_frame("paper_tables", parts, notes=notes)
+
+
+def paper_rows(frame: pd.DataFrame) -> list[list[str]]:
+    """Rows of `paper_tables` as text: case, printed, our mean (standard error), optimum."""
+    rows = []
+    for line in frame.itertuples():
+        scale, digits = (1, 3) if line.quantity == "consumption" else (100, 2)
+        mean, error, best = (
+            f"{scale * x:.{digits}f}" for x in (line.mean, line.standard_error, line.optimum)
+        )
+        ours = mean if line.trees < 2 else f"{mean} ({error})"
+        rows.append([line.case, f"{scale * line.printed:.6g}", ours, best])
+    return rows

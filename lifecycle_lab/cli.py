@@ -1,0 +1,187 @@
+"""The `lifecycle-lab` command. Bad input exits 2, and a solver's failure 1, with a short message."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from . import __version__, _printing
+from .errors import PlanError, SolverError
+from .files import course
+from .files.export.mps import write_mps
+from .files.export.smps import write_smps
+from .files.life_tables import read_life_table
+from .files.plan_files import load_plan, save_plan, with_market
+from .files.returns import read_returns
+from .plan import Plan
+from .solver.solve import solve
+from .studies import paper_tables
+from .studies.paper_cases import TITLES
+
+_LIFE_OPTIONS = ("sex", "year", "sheet", "column", "kind", "unit", "span", "decimal")
+_RETURN_OPTIONS = ("sheet", "block", "kind", "unit", "frequency", "date_order", "decimal")
+
+
+def _plan(path: str | None) -> Plan:
+    return Plan() if path is None else load_plan(path)
+
+
+def _serve(args: argparse.Namespace) -> None:
+    from .server import serve
+
+    _warm(args)
+    folder = args.course or course.notebooks()
+    serve(folder, args.host, args.port, args.token, args.preheat, not args.no_browser)
+
+
+def _warm(_: argparse.Namespace) -> None:
+    from .ui import dashboard
+
+    dashboard().close()
+
+
+def _solve(args: argparse.Namespace) -> None:
+    solution = solve(_plan(args.plan))
+    print((_printing.as_json if args.json else _printing.as_comparison)(solution))
+
+
+def _reproduce(args: argparse.Namespace) -> None:
+    frame = paper_tables(args.table or list(TITLES), trees=args.trees, workers=args.workers)
+    print(
+        frame.to_csv(index=False, lineterminator="\n") if args.csv else _printing.as_tables(frame)
+    )
+
+
+def _course(args: argparse.Namespace) -> None:
+    copied, kept = course.copy_course(args.folder)
+    print(f"Copied {len(copied)} notebooks to {args.folder}.")
+    if kept:
+        print(f"Left alone, as they are there already: {', '.join(kept)}")
+
+
+def _export(args: argparse.Namespace) -> None:
+    writers = [
+        (write, path) for write, path in ((write_mps, args.mps), (write_smps, args.smps)) if path
+    ]
+    if not writers:
+        raise PlanError("Nothing to export. Give --mps FILE, --smps STEM, or both.")
+    for write, path in writers:
+        written = write(_plan(args.plan), path)
+        print(
+            f"Wrote {', '.join(file.name for file in written.paths)}. The minimum is {written.optimum:.10g}."
+        )
+
+
+def _save(args: argparse.Namespace, changes: dict[str, Any]) -> None:
+    if args.save:
+        print(f"Saved {save_plan(_plan(args.plan).replace(changes), args.save).name}.")
+
+
+def _life_table(args: argparse.Namespace) -> None:
+    table = read_life_table(args.file, **{name: getattr(args, name) for name in _LIFE_OPTIONS})
+    print(table.qx.to_csv(lineterminator="\n") if args.csv else table)
+    if args.csv:
+        print(table, file=sys.stderr)
+    _save(args, {"mortality": table})
+
+
+def _returns(args: argparse.Namespace) -> None:
+    options = {name: getattr(args, name) for name in _RETURN_OPTIONS}
+    estimate = read_returns(args.file, columns=args.columns, **options)
+    print(estimate)
+    if args.save:
+        _save(args, with_market(_plan(args.plan).to_dict(), estimate.to_dict()))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lifecycle-lab",
+        description="With no command, open the lab in a browser.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="default: the first free one from 8866"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 serves a room, with a token")
+    parser.add_argument("--token", help="the password that visitors need")
+    parser.add_argument(
+        "--preheat",
+        type=int,
+        default=1,
+        choices=range(101),
+        metavar="N",
+        help="kernels kept ready (default 1)",
+    )
+    parser.add_argument(
+        "--course", type=Path, metavar="FOLDER", help="serve your own copy of the notebooks"
+    )
+    parser.set_defaults(run=_serve)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub
+
+    sub = command("solve", _solve, "print the closed form beside the SLP")
+    sub.add_argument(
+        "plan", nargs="?", metavar="PLAN", help="a plan file; default: the paper's investor"
+    )
+    sub.add_argument("--json", action="store_true")
+
+    sub = command("reproduce", _reproduce, "print the paper's tables beside ours")
+    sub.add_argument(
+        "--table", action="append", choices=list(TITLES), help="may be repeated; default: all"
+    )
+    sub.add_argument("--trees", type=int, default=100, metavar="N", help="default: the paper's 100")
+    sub.add_argument("--workers", type=int, metavar="N", help="default: every core")
+    sub.add_argument("--csv", action="store_true")
+
+    command("course", _course, "copy the notebooks, never overwriting").add_argument(
+        "folder", type=Path
+    )
+
+    sub = command("export", _export, "write the linear program as MPS or SMPS")
+    sub.add_argument("plan", nargs="?", metavar="PLAN")
+    sub.add_argument("--mps", metavar="FILE")
+    sub.add_argument("--smps", metavar="STEM", help="writes STEM.cor, STEM.tim and STEM.sto")
+
+    life = command("life-table", _life_table, "read a life table and show what was understood")
+    life.add_argument("--csv", action="store_true", help="print qx by age")
+    history = command("returns", _returns, "estimate a market from prices or returns")
+    history.add_argument("--columns", nargs="+", metavar="NAME")
+    for sub, options in ((life, _LIFE_OPTIONS), (history, _RETURN_OPTIONS)):
+        sub.add_argument("file")
+        for option in options:
+            sub.add_argument(*dict.fromkeys([f"--{option.replace('_', '-')}", f"--{option}"]))
+        sub.add_argument(
+            "--plan", help="the plan file to start from; default: the paper's investor"
+        )
+        sub.add_argument("--save", metavar="FILE", help="write a plan file that uses what was read")
+
+    command("warm", _warm, "fill the caches, so that the first page opens quickly")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot always spell γ
+            stream.reconfigure(errors="backslashreplace")
+    args = _parser().parse_args(arguments)
+    try:
+        args.run(args)
+    except (PlanError, SolverError) as error:
+        print(f"lifecycle-lab: {error}", file=sys.stderr)
+        return 2 if isinstance(error, PlanError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

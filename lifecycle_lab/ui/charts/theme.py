@@ -1,0 +1,113 @@
+"""The one look: the SLP is solid, the closed form dashed or hollow, and each asset keeps a colour.
+
+Names that users type appear in charts only as data, never as field names or in expressions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ...studies.answers import CLOSED_FORM, SLP
+
+INK, SOFT, LINE, ACCENT, HIGHLIGHT = "#1c2b3a", "#526173", "#e3e8ee", "#24486f", "#d55e00"
+# Okabe and Ito's colour-blind-safe palette, continued with Paul Tol's muted one.
+ASSET_COLOURS = (
+    *("#0f8bcb", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"),
+    *("#332288", "#999933", "#882255", "#44aa99", "#aa4499", "#117733"),
+)
+CASH_COLOUR = "#8794a3"
+METHOD_COLOURS = ("#332288", "#cc6677", "#999933", "#44aa99", "#1c2b3a")
+DASHES = {CLOSED_FORM: [7, 5], SLP: [1, 0]}
+_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+_LABELS = {"labelFontSize": 15, "titleFontSize": 15, "titleFontWeight": 500, "labelLimit": 220}
+CONFIG: dict[str, Any] = {
+    "font": _FONT,
+    "view": {"stroke": None},
+    "axis": {
+        **_LABELS,
+        "labelColor": SOFT,
+        "titleColor": SOFT,
+        "gridColor": LINE,
+        "domain": False,
+        "ticks": False,
+        "labelPadding": 7,
+        "labelSeparation": 8,
+    },
+    "axisQuantitative": {"tickCount": 5, "labelOverlap": True},
+    "axisBand": {"labelColor": INK, "labelFontSize": 16},
+    "legend": {
+        **_LABELS,
+        "orient": "top",
+        "labelColor": INK,
+        "offset": 6,
+        "symbolStrokeWidth": 2.5,
+    },
+    "title": {"anchor": "start", "fontSize": 17, "subtitleFontSize": 14, "color": INK},
+    "text": {"fontSize": 16, "color": INK},
+    "line": {"strokeWidth": 3},
+}
+_SHORT = "replace(format(datum.value, '.4~s'), 'G', 'bn')"
+MONEY_AXIS = {"labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"}
+PERCENT_AXIS = {"format": ",.4~%"}
+
+
+class Panel(NamedTuple):
+    """One chart. The page sets its title and width, and at least `height` pixels of height."""
+
+    title: str
+    chart: Any
+    height: int = 260
+    subtitle: str = ""
+
+
+def source(frame: pd.DataFrame) -> alt.Chart:
+    """A chart of the frame as plain rows, which skips Altair's slow handling of frames."""
+    finite = frame.replace([np.inf, -np.inf], np.nan)
+    rows = finite.astype(object).where(finite.notna(), None).to_dict("records")
+    with alt.utils.schemapi.debug_mode(False):
+        return alt.Chart(alt.InlineData(values=rows))
+
+
+def to_spec(chart: Any) -> dict[str, Any]:
+    fit = {"type": "fit", "contains": "padding"}
+    return {**chart.to_dict(validate=False), "config": CONFIG, "autosize": fit, "padding": 4}
+
+
+def asset_colour(names: Sequence[str], legend: bool = False) -> alt.Color:
+    """`names` in the plan's order; "cash" is always grey."""
+    colours = [
+        CASH_COLOUR if name == "cash" else ASSET_COLOURS[k % len(ASSET_COLOURS)]
+        for k, name in enumerate(names)
+    ]
+    scale = alt.Scale(domain=list(names), range=colours)
+    return alt.Color(
+        "asset:N", scale=scale, legend=alt.Legend(title=None, columns=6) if legend else None
+    )
+
+
+def source_dash(legend: bool = True) -> alt.StrokeDash:
+    scale = alt.Scale(domain=list(DASHES), range=list(DASHES.values()))
+    key = alt.Legend(title=None, symbolSize=700, symbolStrokeColor=ACCENT) if legend else None
+    return alt.StrokeDash("source:N", scale=scale, legend=key)
+
+
+def by_method(methods: Sequence[str], field: str = "method:N") -> dict[str, Any]:
+    """Colour and shape together, so that neither has to be told apart alone."""
+    legend = alt.Legend(title=None, columns=3)
+    colours = alt.Scale(domain=list(methods), range=list(METHOD_COLOURS))
+    return {
+        "color": alt.Color(field, scale=colours, legend=legend),
+        "shape": alt.Shape(field, scale=alt.Scale(domain=list(methods)), legend=legend),
+    }
+
+
+def padded(values: Any, low: float = 0.0, high: float = 0.0) -> list[float]:
+    """A domain that holds zero and the values, with shares of its span to spare on either side."""
+    least, most = np.nanmin([0, *values]), np.nanmax([0, *values])
+    span = (most - least) or 1.0
+    return [float(least - low * span * (least < 0)), float(most + high * span)]

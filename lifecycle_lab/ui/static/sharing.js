@@ -1,0 +1,47 @@
+// What only the browser can do: its address, the clipboard, downloads and uploads.
+
+// In JupyterLab the address belongs to the workspace, so the lab leaves it alone.
+const ownsAddress = "voila" in document.body.dataset;
+
+function readAddress() {
+  const query = new URLSearchParams(location.search);
+  return { plan: query.get("plan"), view: query.get("view") };
+}
+
+// The query is written afresh, so a server's token never stays in it.
+function writeAddress(query) {
+  const search = query ? `?${query}` : "";
+  if (location.search !== search) history.replaceState(null, "", location.pathname + search);
+}
+
+async function copyLink(launcher) {
+  // A Binder session's own address dies with it, so hand out the link that launches a new one.
+  const path = location.pathname.replace(/^.*?(voila\/render\/)/, "$1") + location.search;
+  const link = launcher ? `${launcher}?urlpath=${encodeURIComponent(path)}` : location.href;
+  try {
+    await navigator.clipboard.writeText(link);
+    return true;
+  } catch {
+    prompt("Copy this link:", link); // no clipboard on a plain http server
+    return false;
+  }
+}
+
+function download(name, type, buffer) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([buffer], { type }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 30000);
+}
+
+// An oversized message would close the kernel's connection, so only the size of one is sent.
+async function upload(input, send) {
+  const [file] = input.files;
+  if (!file) return;
+  const about = { kind: input.dataset.upload, name: file.name, size: file.size };
+  const fits = file.size <= Number(input.dataset.limit);
+  const buffers = fits ? [await file.arrayBuffer().catch(() => new ArrayBuffer(0))] : [];
+  input.value = "";
+  send("upload", about, buffers);
+}

@@ -1,0 +1,62 @@
+"""The one widget class behind everything on screen: element trees out, the reader's actions in."""
+
+from __future__ import annotations
+
+import logging
+from importlib import resources
+from typing import Any
+
+import anywidget
+import traitlets
+
+from . import vega
+
+log = logging.getLogger("lifecycle_lab")
+
+
+def static(*names: str) -> str:
+    folder = resources.files(__package__) / "static"
+    return "\n".join((folder / name).read_text("utf-8") for name in names)
+
+
+def unexpected(error: BaseException) -> str:
+    """A fault of ours shows nowhere in a widget unless it is caught, so say it and log it."""
+    log.error("Unexpected error in the lab", exc_info=error)
+    return (
+        f"The lab itself failed here ({type(error).__name__}: {error}). Undo, and please report it."
+    )
+
+
+class Surface(anywidget.AnyWidget):
+    """A subclass answers action "x" in a method `_on_x`, and draws itself in `_draw`."""
+
+    _esm = static("dom.js", "charts.js", "sharing.js", "widget.js")
+    _css = static("base.css", "controls.css", "lab.css")
+    _frame = traitlets.List().tag(sync=True)
+    _results = traitlets.List().tag(sync=True)  # stands in the frame's data-results element
+    _status = traitlets.Dict().tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._fault = ""
+        self._ticket: list[Any] | None = None  # the last action's sender and number
+        self.on_msg(self._receive)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} widget>"
+
+    def _receive(self, _: Any, message: dict[str, Any], buffers: list[Any]) -> None:
+        if message["action"] == "vega":
+            self.send({"kind": "vega"}, [vega.bundle()])
+            return
+        self._ticket, self._fault = message.get("ticket"), ""
+        content = {"content": bytes(buffers[0])} if buffers else {}
+        with self.hold_sync():
+            try:
+                getattr(self, f"_on_{message['action']}")(**message.get("details", {}), **content)
+            except Exception as error:
+                self._fault = unexpected(error)
+            self._draw()
+
+    def _draw(self) -> None:
+        self._status = {"ticket": self._ticket}

@@ -1,0 +1,166 @@
+"""Servers on loopback and a Chromium page to drive them, for the tests and the benchmarks."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from urllib.parse import urlsplit
+
+import psutil
+from playwright.sync_api import expect
+
+PATIENCE = 90_000  # milliseconds; only a hang should ever reach it
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+expect.set_options(timeout=PATIENCE)
+
+
+def find_chromium():
+    """$CHROMIUM, a browser on the path, or None."""
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    names.append("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.1)
+
+
+class Server:
+    """Runs `command`, in which {port} stands for a free port, until the block ends."""
+
+    def __init__(self, *command, path="/", cwd=None, env=None):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}{path}"
+        self._command = [str(part).format(port=self.port) for part in command]
+        self._options = {"cwd": cwd, "env": {**os.environ, **(env or {})}}
+
+    def __enter__(self):
+        self._log = tempfile.TemporaryFile()
+        self.process = psutil.Popen(
+            self._command, stdout=self._log, stderr=subprocess.STDOUT, **self._options
+        )
+        try:
+            wait_until(self._listens, 120)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def _listens(self):
+        assert self.process.poll() is None, self.log()
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+            return True
+        return False
+
+    def log(self):
+        self._log.seek(0)
+        return self._log.read().decode(errors="replace")
+
+    def kernels(self):
+        found = []
+        for child in self.process.children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                found += [child] * ("ipykernel_launcher" in child.cmdline())
+        return found
+
+    def __exit__(self, *_):
+        with contextlib.suppress(psutil.Error):
+            family = [self.process, *self.process.children(recursive=True)]
+            self.process.terminate()
+            for survivor in psutil.wait_procs(family, timeout=10)[1]:
+                survivor.kill()
+        self._log.close()
+
+
+def lab_server(*options):
+    return Server(
+        sys.executable, "-m", "lifecycle_lab", "--no-browser", "--port", "{port}", *options
+    )
+
+
+class Visitor:
+    """One person's page. Requests to any other server are refused, and recorded in `outside`."""
+
+    def __init__(self, browser, url, width=1366, height=768):
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.set_default_timeout(PATIENCE)
+        self.page = self.context.new_page()
+        self.outside, self.errors = [], []
+        home = urlsplit(url).netloc
+        self.context.route(
+            lambda address: urlsplit(address).netloc != home and address.startswith("http"),
+            self._refuse,
+        )
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(url)
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.leave()
+
+    def leave(self):
+        with contextlib.suppress(Exception):
+            self.page.goto("about:blank")  # lets the page tell its kernel to stop
+        self.context.close()
+
+    def settle(self, state="ready"):
+        """Wait until every widget has caught up and drawn its charts."""
+        self.page.wait_for_function(
+            """state => {
+                const widgets = [...document.querySelectorAll('.ll')];
+                return widgets.length && widgets.every(w => w.dataset.state === state)
+                    && [...document.querySelectorAll('.ll-chart')].every(c => c.firstChild);
+            }""",
+            arg=state,
+        )
+        return self
+
+    def control(self, key, kind="input[type=text]"):
+        """A control, with the groups around it unfolded."""
+        found = self.page.locator(f'{kind}[data-key="{key}"]').first
+        found.evaluate("e => { while (e = e.parentElement.closest('details')) e.open = true }")
+        return found
+
+    def type(self, key, text):
+        self.control(key).fill(text)
+        self.control(key).press("Enter")
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).first.click()
+
+    def chart_labels(self, number):
+        marks = self.page.locator(".ll-chart").nth(number).locator(".mark-text.role-mark text")
+        return marks.all_text_contents()
+
+    def check_charts(self):
+        """Every chart fills its box and has marks in it. Returns how many there are."""
+        charts = self.page.evaluate(
+            """() => [...document.querySelectorAll('.ll-chart')].map(box => ({
+                box: box.clientWidth,
+                drawn: Number(box.querySelector('svg')?.getAttribute('width')),
+                marks: [...box.querySelectorAll('.role-mark')].some(g => g.getBBox().width > 5),
+            }))"""
+        )
+        for chart in charts:
+            assert chart["box"] > 200, charts
+            assert chart["drawn"] > chart["box"] / 2, charts
+            assert chart["marks"], charts
+        return len(charts)
