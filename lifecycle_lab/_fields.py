@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import itertools
 import math
 import numbers
 import reprlib
@@ -47,14 +48,15 @@ def suggest(word: object, known: Iterable[str]) -> str:
     return f"did you mean {nearest[0]!r}?" if nearest else f"use one of {', '.join(names)}."
 
 
-def as_list(value: object, path: str, wanted: str, most: int) -> list[Any]:
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+def as_list(value: Any, path: str, wanted: str, most: int) -> list[Any]:
+    is_single = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0
+    if is_single or not isinstance(value, Iterable):
         raise refuse(path, value, f"give {wanted}.")
     if hasattr(value, "to_numpy"):  # a DataFrame iterates over its labels
         value = value.to_numpy()
-    items = list(value)
+    items = list(itertools.islice(value, most + 1))
     if len(items) > most:
-        raise PlanError(f"{path} has {len(items):,} entries: give at most {most:,}.", path)
+        raise PlanError(f"{path} has too many entries: give at most {most:,}.", path)
     return items
 
 

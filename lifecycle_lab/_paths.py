@@ -116,7 +116,7 @@ def flatten(plan: Plan) -> dict[str, Any]:
 def check_placement(table: Mapping[str, Any], keys: Keys) -> None:
     """Point a key that is spelt right but stands in the wrong section to its home."""
     sections = keys["sections"]
-    places = [("", table, [*sections, *_LISTS])]
+    places: list[tuple[str, Any, Any]] = [("", table, [*sections, *_LISTS])]
     places += [(f"{name}.", table.get(name), own) for name, own in sections.items()]
     for prefix, given, own in places:
         for key in given if isinstance(given, Mapping) else ():

@@ -44,7 +44,7 @@ def as_comparison(solution: Solution) -> str:
 
 
 def as_json(solution: Solution) -> str:
-    """`closed_form` is null, and a warning says why, for a plan that only the program can afford."""
+    """`closed_form` is null, and a warning says why, where only the program finds a way."""
     closed, warnings = None, list(solution.warnings)
     try:
         formula = closed_form(solution.plan)
@@ -67,7 +67,8 @@ def as_json(solution: Solution) -> str:
 
 def as_tables(frame: pd.DataFrame) -> str:
     lines = [
-        f"Our figures are means (standard errors) over {frame['trees'].max()} trees. Weights are in percent."
+        f"Our figures are means (standard errors) over {frame['trees'].max()} trees. "
+        "Weights are in percent."
     ]
     for table, part in frame.groupby("table", sort=False):
         rows = [["", "", "printed", "ours", "optimum"]]

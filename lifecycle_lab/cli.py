@@ -1,4 +1,4 @@
-"""The `lifecycle-lab` command. Bad input exits 2, and a solver's failure 1, with a short message."""
+"""The `lifecycle-lab` command. Bad input exits 2, and a solver's failure exits 1."""
 
 from __future__ import annotations
 
@@ -73,7 +73,8 @@ def _export(args: argparse.Namespace) -> None:
     for write, path in writers:
         written = write(_plan(args.plan), path)
         print(
-            f"Wrote {', '.join(file.name for file in written.paths)}. The minimum is {written.optimum:.10g}."
+            f"Wrote {', '.join(file.name for file in written.paths)}. The minimum is "
+            f"{written.optimum:.10g}."
         )
 
 

@@ -323,7 +323,15 @@ class TreeSettings:
         ),
     )
     seed: int = field(
-        0, Number("Seed", "The same seed gives the same random tree.", 0, 2**53, whole=True)
+        0,
+        Number(
+            "Seed",
+            "The same seed gives the same random tree.",
+            0,
+            2**53,
+            whole=True,
+            usual=(0, 20, 1),
+        ),
     )
     fans: tuple[Fan, ...] | None = field(
         None, Custom("Given fans", "Your own outcomes, one fan a stage.", _read_fans)
@@ -369,7 +377,8 @@ class Method:
         "richard",
         Choice(
             "Closed form",
-            "Also values the life after the tree. Richard's has annuities; the annual form has none.",
+            "Also values the life after the tree. Richard's has annuities; the annual "
+            "form has none.",
             {"richard": "Richard", "annual": "Annual", "paper": "Paper, as printed"},
         ),
     )
@@ -395,7 +404,7 @@ SHORTHANDS: dict[str, Input] = {
     "transaction_cost": _cost("Transaction costs", "On each purchase and sale of a risky asset."),
     "wealth": _money("Wealth", "Everything held today, kept in the same proportions.", 0),
 }
-KEYS = {
+KEYS: dict[str, Any] = {
     "sections": {name: list(inputs(cls)) for name, cls in SECTIONS.items()},
     "assets": list(inputs(Asset)),
     "cash_flows": list(inputs(CashFlow)),

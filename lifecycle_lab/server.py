@@ -33,7 +33,9 @@ class _ThisPython(KernelSpecManager):
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         spec = super().get_kernel_spec("python3")
-        spec.argv = [*spec.argv, "--log-level=ERROR", "--HistoryManager.enabled=False"]
+        # Altair imports jsonschema, which spends over a second on an optional grammar for IRIs.
+        no_grammar = "--IPKernelApp.exec_lines=import sys; sys.modules['rfc3987_syntax'] = None"
+        spec.argv = [*spec.argv, no_grammar, "--log-level=ERROR", "--HistoryManager.enabled=False"]
         return spec
 
 

@@ -45,7 +45,7 @@ def receipts(plan: Plan, start: int, years: int | None = None) -> float:
 
 
 def unaffordable(plan: Plan, start: int, years: int | None, deficit: float) -> InfeasiblePlan:
-    """The error for an interval whose budget is `deficit` short at its start, with nothing consumed.
+    """The error for an interval whose budget is `deficit` short at its start, consuming nothing.
 
     It names the payment after which the running balance stays negative.
     """

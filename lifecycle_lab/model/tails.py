@@ -31,7 +31,7 @@ def _nu(investor: Investor, kappa: float) -> float:
 
 
 def _richard(investor: Investor, q: Floats, kappa: float) -> float:
-    """Continuous time with fair insurance and annuities. The last year's survivors die at its end."""
+    """Continuous time with fair insurance and annuities. In the last year, all die at its end."""
     nu, bequest = _nu(investor, kappa), investor.bequest_weight ** (1 / investor.risk_aversion)
     force = np.append(-np.log1p(-q[:-1]), 0.0)
     reach = survival(q, 0)[:-1] * np.exp(-nu * np.arange(len(q)))

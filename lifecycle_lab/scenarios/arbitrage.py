@@ -32,7 +32,8 @@ def _excess(returns: Floats) -> Floats:
 def certainly_free(returns: Floats) -> Floats:
     """For each of fans × outcomes × (assets, cash): were positive state prices found?
 
-    They are exp(-excess · θ) at the θ that minimises their sum, which exists only without arbitrage.
+    They are exp(-excess · θ) at the θ that minimises their sum, which exists only without
+    arbitrage.
     """
     excess = _excess(returns)
     across = excess.transpose(0, 2, 1)

@@ -70,7 +70,7 @@ def asked_branching(plan: Plan) -> tuple[int, ...]:
 
 
 def branching(plan: Plan) -> tuple[int, ...]:
-    """The branching that the tree will have. Refuses one too small or too large, before any work."""
+    """The branching that the tree will have. Refuses one too small or too large."""
     method, asked, assets = METHODS[plan.tree.method], asked_branching(plan), len(plan.assets)
     path = "tree.fans" if plan.tree.method == "given" else "tree.branching"
     if min(asked) < method.fewest(assets):

@@ -49,7 +49,7 @@ def solve(
 
 
 def _offsets(local: Local, group: Group, fineness: float) -> Floats:
-    """Each node's five breakpoints, as distances from the current solution in the column's money."""
+    """Each node's five breakpoints, as distances from the solution in the column's money."""
     amount = local.x[group.columns, None] + min(term.shift for term in group.terms)
     size = np.maximum(amount, _SMALL * local.scale[group.columns, None])
     inner, outer = fineness * size, max(_OUTER, 4 * fineness) * size

@@ -43,7 +43,7 @@ def affordable_part(program: Program, clock: Clock) -> tuple[Program, Floats, Fl
 
 
 def _cash_is_safest(program: Program) -> bool:
-    """Without arbitrage nothing beats cash in every outcome, so if it is free to hold, it decides."""
+    """Without arbitrage nothing beats cash in every outcome, if it is free to hold."""
     low, high = weight_bounds(program.plan)
     cash = np.eye(len(low))[-1]
     return not len(program.costly) and bool(np.all((low <= cash) & (cash <= high)))

@@ -142,7 +142,7 @@ class Program:
         return self._starts[-1]
 
     def at(self, x: Floats, stage: int) -> Floats:
-        """A view of one stage's part of any array with an entry for each column: nodes × columns."""
+        """A view of one stage's part of an array with an entry a column: nodes × columns."""
         return x[self._starts[stage] : self._starts[stage + 1]].reshape(self.nodes[stage], -1)
 
     def columns(self, stage: int) -> Indices:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import cached_property
 
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +11,6 @@ from .._display import Answer
 from ..model.arrays import Floats
 from . import frames
 from .program import CONSUMPTION, Program
-
 
 _NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
 _LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio

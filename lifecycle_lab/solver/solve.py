@@ -49,7 +49,7 @@ def check_size(plan: Plan) -> None:
     if plan.method.engine != "exact" and scenarios > MAX_LP_SCENARIOS:
         raise PlanError(
             f"method.engine is {plan.method.engine!r}: the tree has {scenarios:,} scenarios, and "
-            f'the LP engines stop at {MAX_LP_SCENARIOS:,}. Use engine = "exact", or a smaller tree.',
+            f'the LP engines stop at {MAX_LP_SCENARIOS:,}. Use engine = "exact" or a smaller tree.',
             "method.engine",
         )
 

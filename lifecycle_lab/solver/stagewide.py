@@ -28,7 +28,7 @@ def solve(
 ) -> tuple[Floats, list[Floats], bool]:
     """The LP's optimum, each term's breakpoints, and whether the optimum is within their range."""
     found = rough.search(program)
-    ranges = [_range(term, guess if found is None else found) for term in program.terms]
+    ranges = [first_range(term, guess if found is None else found) for term in program.terms]
     ranges = [_widened(term, guess, old) for term, old in zip(program.terms, ranges, strict=True)]
     local = Local(program, guess)
     for _ in range(_WIDENINGS):
@@ -41,11 +41,11 @@ def solve(
     return x, breakpoints, False
 
 
-def place(program: Program, low: float, high: float, method: str | None = None) -> Floats:
-    """Breakpoints in the plan's money. Curvature depends on units, so total wealth is set to 100."""
+def place(program: Program, low: float, high: float) -> Floats:
+    """Breakpoints in the plan's money. Curvature depends on units, so total wealth becomes 100."""
     plan = program.plan
     unit = program.total_wealth / 100
-    placement = PLACEMENTS[method or plan.method.breakpoint_method]
+    placement = PLACEMENTS[plan.method.breakpoint_method]
     return unit * placement(
         low / unit, high / unit, plan.method.breakpoints, plan.investor.risk_aversion
     )
@@ -58,13 +58,13 @@ def _extent(term: Term, x: Floats) -> Range:
     return float(amounts[order[ends[0]]]), float(amounts[order[ends[1]]])
 
 
-def _range(term: Term, x: Floats) -> Range:
+def first_range(term: Term, x: Floats) -> Range:
     low, high = _extent(term, x)
     return max(low / _MARGIN, high * _MARGIN / _SPAN), high * _MARGIN
 
 
 def _widened(term: Term, x: Floats, old: Range, most: float = np.inf) -> Range:
-    """An LP that has left the range sees no more curvature and overshoots, so `most` caps a move."""
+    """Outside the range an LP sees no curvature and overshoots, so `most` caps a move."""
     (low, high), (least, greatest) = old, _extent(term, x)
     if greatest > high:
         high = min(greatest * _MARGIN, high * most)

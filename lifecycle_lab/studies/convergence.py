@@ -77,8 +77,8 @@ def tree_convergence(
 ) -> pd.DataFrame:
     """The exact engine on each kind and size of tree, against a fine tree.
 
-    Every stage has `branches` outcomes, and random methods are drawn `trees` times. Columns: method,
-    branches, consumption_error, weight_error, trees, failed, error.
+    Every stage has `branches` outcomes, and random methods are drawn `trees` times. Columns:
+    method, branches, consumption_error, weight_error, trees, failed, error.
     """
     truth = solved_figures(on_fine_tree(plan), options.get("cancel"))
     exact, stages = plan.replace(engine="exact"), len(plan.tree.intervals)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
-from .._display import percent
 from .._fields import refuse
 from ..model.market import weight_bounds
 from ..plan import Plan
@@ -28,14 +27,14 @@ _TIGHT = 1e-6  # of a node's means
 _STARTS = 24
 
 
-def _bounds(plan: Plan) -> list[tuple[str, str, int, float]]:
+def _bounds(plan: Plan) -> list[tuple[str, str, Any, float]]:
     """Each bound's name, path, holding and value."""
     owners = [f"assets[{k}]" for k in range(len(plan.assets))] + ["cash"]
     sides = zip(
         ("at least", "at most"), ("min_weight", "max_weight"), weight_bounds(plan), strict=True
     )
     return [
-        (f"{plan.names[k]} {words} {percent(limits[k], 1)}", f"{owners[k]}.{key}", k, limits[k])
+        (f"{plan.names[k]} {words} {100 * limits[k]:.6g}%", f"{owners[k]}.{key}", k, limits[k])
         for words, key, limits in sides
         for k in np.flatnonzero(np.isfinite(limits))
     ]
@@ -49,8 +48,9 @@ def _cost(case: tuple[Solution, dict[str, Any]], cancel: Cancel | None) -> float
 def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
     """The share of total wealth that the investor would give up to be rid of each friction.
 
-    Total wealth counts future income and cash flows. The tax lasts for life. Costs, and bounds unless
-    the tail is "annual", last only as long as the tree. Columns: friction, wealth_share, error.
+    Total wealth counts future income and cash flows. The tax lasts for life. Costs, and bounds
+    unless the tail is "annual", last only as long as the tree. Columns: friction, wealth_share,
+    error.
     """
     burdened = solve(plan.replace(engine="exact"), cancel=options.get("cancel"))
     removals: dict[str, dict[str, Any]] = {}
@@ -73,7 +73,7 @@ def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
 
 
 def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
-    """The chance that each constraint binds at each decision: constraint, stage, age, probability."""
+    """The chance that each constraint binds. Columns: constraint, stage, age, probability."""
     solution = solve(plan.replace(engine="exact"), cancel=cancel)
     program, x = solution._program, solution._x
     scale, parts = Local(program, x).scale, []
@@ -93,7 +93,7 @@ def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataF
 
 
 def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
-    """Where today's trades in the first two assets stop, from holdings on a ring around the optimum.
+    """Where today's trades in the first two assets stop, from a ring of starting holdings.
 
     Costs make an investor trade only to the edge of a region. Columns are shares of today's wealth:
     start_first, start_second, end_first, end_second, and the costless ideal_first, ideal_second.

@@ -22,7 +22,8 @@ _FINE_FIRST, _FINE_LATER = 64, 36  # the most branches worth having
 def on_fine_tree(plan: Plan) -> Plan:
     """The plan with the exact engine on a cubature tree of several thousand scenarios.
 
-    Stage by stage, today's first, each fan moves up to the next more exact rule while there is room.
+    Stage by stage, today's first, each fan moves up to the next more exact rule while there is
+    room.
     """
     assets = len(plan.assets)
     smallest: dict[int, int] = {}
@@ -42,9 +43,9 @@ def on_fine_tree(plan: Plan) -> Plan:
 def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     """Split the gap between the closed form and the SLP into three parts that add up to it.
 
-    A row for consumption and for each weight, with closed_form + model + tree + linearisation = slp:
+    A row for consumption and for each weight, closed_form + model + tree + linearisation = slp:
 
-    model           exact on a fine tree, less the closed form: yearly decisions, frictions, no annuities
+    model           exact on a fine tree, less the closed form
     tree            exact on the plan's tree, less exact on the fine one
     linearisation   the plan's engine, less exact on the same tree
     loss_bp         the true utility that the linearisation costs, in basis points of total wealth

@@ -16,7 +16,7 @@ from ..model.income import pay_value, receipts
 from ..model.mortality import death_probabilities, survival
 from ..model.stages import years_left
 from ..plan import Plan, describe
-from ..scenarios.tree import METHODS, Tree, build_tree
+from ..scenarios.tree import METHODS, build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
 from ..solver.program import CONSUMPTION, Program
@@ -25,7 +25,8 @@ from .running import Progress, reporter
 
 PERCENTILES = (5, 25, 50, 75, 95)
 _LIVES = Number("Lives", "", 1, 100_000, whole=True)
-_LOOKAHEAD = Number("Years ahead", "", 1, 10, whole=True)
+_LOOKAHEAD = Number("Years ahead", "", 1, 5, whole=True)
+_NEAR = 3  # years
 _BATCH = 20_000  # scenarios in one solve
 
 
@@ -41,31 +42,30 @@ def lifetime(
     """Percentiles of consumption, wealth and risky share at each age, for those alive at it.
 
     Each year every life solves the exact program from the holdings it has reached, on a cubature
-    tree of this year and, as one more interval, the rest of `lookahead` years. The default is 1, or
-    3 where there are trading costs for the years to repay. The closed form's rule is followed on
-    the same returns.
+    tree of `lookahead` yearly stages. By default the tree is as short as will do: three stages
+    while a dated cash flow is near, this year and the next two together where trading costs need
+    years to repay, and otherwise one year. The closed form's rule is followed on the same returns.
 
     Columns: age, source, quantity, p5 to p95, survival, human_capital, and two running counts.
-    `ruined` lives have arrived in debt or failed to meet a payment. `stopped` lives are those of them
-    that the year's income could not rescue; they count with no consumption and no wealth.
+    `ruined` lives have arrived in debt or failed to meet a payment. `stopped` lives are those of
+    them that the year's income could not rescue; they count with no consumption and no wealth.
     """
     lives = _LIVES.read(lives, "lives")
     random = np.random.default_rng(describe("seed").read(seed, "seed"))
-    plan = _yearly(plan, lookahead)
-    tree, report, years = (
-        build_tree(plan, Clock(plan.method.time_limit)),
-        reporter(progress),
-        years_left(plan),
-    )
+    if lookahead is not None:
+        lookahead = _LOOKAHEAD.read(lookahead, "lookahead")
+    report, years = reporter(progress), years_left(plan)
     alive = survival(death_probabilities(plan.investor.mortality), plan.investor.age)
-    holdings = np.repeat(Program.of(plan, tree).holdings, lives, axis=0)
+    holdings = np.tile([*(asset.holding for asset in plan.assets), plan.cash.holding], (lives, 1))
     formula = holdings.sum(axis=1)
     going, ruined, parts = np.ones(lives, dtype=bool), np.zeros(lives, dtype=bool), []
     for year in range(years):
         report(year, years)
         wealth = holdings.sum(axis=1)
         consumption = np.zeros(lives)
-        consumption[going], holdings[going] = _decide(plan, tree, year, holdings[going], cancel)
+        consumption[going], holdings[going] = _decide(
+            _ahead(plan, year, lookahead), year, holdings[going], cancel
+        )
         going = consumption > 0
         ruined |= ~going | ((wealth < -1e-9 * consumption) & (year > 0))
         spent, invested = _follow_closed_form(plan, year, formula)
@@ -86,24 +86,28 @@ def lifetime(
         returns = _draw(plan, random, lives)
         holdings, formula = holdings * returns, (invested * returns).sum(axis=1)
     report(years, years)
-    return study_frame("lifetime", parts, lives=lives, lookahead=sum(plan.tree.intervals))
+    return study_frame("lifetime", parts, lives=lives)
 
 
-def _yearly(plan: Plan, lookahead: int | None) -> Plan:
-    if lookahead is None:
-        lookahead = 1 if plan.get("transaction_cost") == 0 else 3
-    later = [years for years in [_LOOKAHEAD.read(lookahead, "lookahead") - 1] if years]
+def _ahead(plan: Plan, year: int, lookahead: int | None) -> Plan:
+    """The plan with the tree for one year's decision."""
+    plan = plan.replace(method="cubature", fans=None, branching=None)
+    if lookahead is not None:
+        return plan.replace(intervals=[1] * lookahead)
+    if any(0 < flow.year - year < _NEAR for flow in plan.cash_flows):
+        intervals = [1] * _NEAR
+    else:
+        intervals = [1] if plan.get("transaction_cost") == 0 else [1, _NEAR - 1]
     best, smaller = METHODS["cubature"].preferred(plan)[:2]
-    branching = [best, smaller][: 1 + len(later)]
-    return plan.replace(method="cubature", fans=None, intervals=[1, *later], branching=branching)
+    return plan.replace(intervals=intervals, branching=[best] + [smaller] * len(intervals[1:]))
 
 
 def _decide(
-    plan: Plan, tree: Tree, year: int, holdings: Floats, cancel: Cancel | None
+    plan: Plan, year: int, holdings: Floats, cancel: Cancel | None
 ) -> tuple[Floats, Floats]:
     """Consumption and new holdings for each life; zeros for one that cannot go on."""
     distinct, which = np.unique(holdings, axis=0, return_inverse=True)
-    one = Program.of(plan, tree, year)
+    one = Program.of(plan, build_tree(plan, Clock(plan.method.time_limit, cancel)), year)
     decisions = np.zeros((len(distinct), one.held.stop))
     size = max(_BATCH // one.nodes[-1], 1)
     for first in range(0, len(distinct), size):

@@ -37,7 +37,8 @@ NOTES = {
     "3": [
         "The weights are reproduced only with equation (1) as printed, which deducts just the "
         "chance of dying in that very year and so counts most income after death.",
-        "The rows printed with an income of 20 fit 15, as the paper's text says. They are solved with 15.",
+        "The rows printed with an income of 20 fit 15, as the paper's text says. They "
+        "are solved with 15.",
         "For the younger and better paid, printed consumption is far under the optimum. Too narrow "
         "a range of breakpoints would do that, but this cause is a guess.",
     ],

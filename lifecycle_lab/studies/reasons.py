@@ -1,7 +1,7 @@
 """The main reason that the closed form and the SLP differ, quickly enough for every redraw.
 
-The plan's features are taken away one after another. The reason is the one whose removal moves the
-gap most; what is left at the end comes from deciding yearly instead of continuously.
+The plan's features are taken away one after another. The reason is the one whose removal narrows
+the gap most; what is left at the end comes from deciding yearly instead of continuously.
 """
 
 from __future__ import annotations
@@ -70,7 +70,7 @@ def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
             remaining = _gap(solve(simpler, cancel=cancel))
         except (PlanError, SolverError):  # the plan needs this feature to be solvable at all
             continue
-        effects[reason] = np.abs(left - remaining).sum()
+        effects[reason] = np.abs(left).sum() - np.abs(remaining).sum()
         plan, left = simpler, remaining
     rest = "the tree has only a few outcomes"
     if plan.method.tail != "annual":

@@ -25,7 +25,7 @@ _WORTH_A_POOL = 4.0  # seconds of work left: starting a process costs about one
 
 
 class Options(TypedDict, total=False):
-    """progress   called with (done, total); True, the default, prints on a terminal or in a notebook
+    """progress   called with (done, total); True, the default, prints where someone watches
     cancel     returns True to stop the study, which then raises Cancelled
     workers    processes to use; by default, every core once a study proves long
     executor   a concurrent.futures executor or a Dask client, used instead
@@ -93,8 +93,8 @@ def _outcomes(work: Any, cases: Sequence[Any], options: Options) -> Any:
     started, done = time.monotonic(), 0
     while done < len(cases):
         elapsed = time.monotonic() - started
-        is_long = elapsed > _PATIENCE and elapsed / done * (len(cases) - done) > _WORTH_A_POOL
-        if is_long and workers is None and done > 1:
+        left = elapsed / done * (len(cases) - done) if done > 1 else 0  # the first case warms up
+        if workers is None and elapsed > _PATIENCE and left > _WORTH_A_POOL:
             import loky
 
             workers = loky.cpu_count()

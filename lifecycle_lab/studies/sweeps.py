@@ -84,7 +84,7 @@ def sweep(plan: Plan, inputs: Inputs, **options: Unpack[Options]) -> pd.DataFram
 
 
 def over_trees(cases: list[Case], trees: int, options: Options) -> list[list[Floats | str]]:
-    """Each case on `trees` random trees. Seeds count up from the plan's, so cases share their trees."""
+    """Each case on `trees` random trees. Seeds count up from the plan's, alike for all."""
     counts = [
         trees
         if METHODS.get(changes.get("method", plan.tree.method), METHODS["given"]).random
@@ -105,8 +105,9 @@ def sampling(
 ) -> pd.DataFrame:
     """Means and standard errors over repeated trees, the same trees for every setting of `inputs`.
 
-    A plan whose trees are not random is sampled by the paper's moment matching. Columns: the inputs,
-    quantity, asset, mean, standard_error, standard_deviation, trees, failed, error, closed_form.
+    A plan whose trees are not random is sampled by the paper's moment matching. Columns: the
+    inputs, quantity, asset, mean, standard_error, standard_deviation, trees, failed, error,
+    closed_form.
     """
     trees = TREES.read(trees, "trees")
     if not METHODS[plan.tree.method].random:

@@ -16,7 +16,7 @@ from ..solver.solution import Solution
 
 
 def loss(worse: Solution, better: Solution) -> float:
-    """The share of total wealth that, taken from `better`, leaves the investor as well off as `worse`."""
+    """The share of total wealth to take from `better` to make it no better than `worse`."""
     exponent = 1 - worse.plan.investor.risk_aversion
     low, high = worse._program, better._program
     gain = float(high.value(better._x)[0] - low.value(worse._x)[0])
@@ -29,7 +29,7 @@ def loss(worse: Solution, better: Solution) -> float:
 
 
 def _log_utility_bonus(program: Program) -> float:
-    """What the market adds to log utility, whatever is decided: in the tail, and within intervals."""
+    """What the market adds to log utility, whatever is decided, in the tail and in intervals."""
     plan, total = program.plan, 0.0
     for term in program.terms:
         if term.kind == "tail":
@@ -37,6 +37,6 @@ def _log_utility_bonus(program: Program) -> float:
             total += term.weight / term.divisor * tails.log_utility_bonus(plan, age)
         elif term.kind == "consumption" and plan.method.subperiod_adjustment:
             stage = program.stages[term.stage]
-            waits = np.arange(stage.years) @ subperiod_costs(plan, stage.start, stage.years)
+            waits = float(np.arange(stage.years) @ subperiod_costs(plan, stage.start, stage.years))
             total += term.weight / stage.annuity * cash_rate(plan) * waits
     return total

@@ -13,7 +13,11 @@ from .draft import MORTAL, OWN_TABLE, Draft, kind_of
 from .elements import Child, Element, button, el
 
 _INTERVAL_CHIPS = ["1, 1, 1", "5, 5, 5", "10, 10, 10", "20, 20, 20"]
-_FANS_HELP = "A line an outcome: its probability, then each asset's gross return. An empty line ends a stage."
+_MONEY_REACH = {"wealth": 5, "income.amount": 1}
+_FANS_HELP = (
+    "A line an outcome: its probability, then each asset's gross return. An empty line ends "
+    "a stage."
+)
 
 
 @dataclass(frozen=True)
@@ -119,10 +123,13 @@ class Form:
     def has_problem(self, keys: Sequence[str]) -> bool:
         return any(key == self._blamed or key in self.draft.rejected for key in keys)
 
-    def control(self, key: str, **wording: str) -> Element:
+    def control(self, key: str, **wording: Any) -> Element:
         """`wording` may replace the label or the help, where the context already says it."""
         entry, error = self.draft.rejected.get(key, (None, self._problem * (key == self._blamed)))
         kind = replace(kind_of(key), **wording)
+        if isinstance(kind, Number) and key in _MONEY_REACH:
+            most = _MONEY_REACH[key] * self.draft.money
+            kind = replace(kind, usual=(0, most, most / 100))
         control = Control(self.page, key, kind, self.draft.value(key), error, entry)
         if key == "investor.mortality":
             options, own = dict(MORTALITY_CHOICES), self.draft.own_table

@@ -47,6 +47,11 @@ def canonical(path: str) -> str:
     return f"{group}[{which}].{key}" if isinstance(which, int) else f"{group}.{which}.{key}"
 
 
+def _round_sum(plan: Plan) -> float:
+    size = max(plan.wealth, 5 * plan.income.amount)
+    return float(10 ** np.round(np.log10(size))) if size > 0 else 100.0
+
+
 def kind_of(key: str) -> Input:
     return CORRELATION if key == "market.correlation" or _PAIR.fullmatch(key) else describe(key)
 
@@ -54,6 +59,7 @@ def kind_of(key: str) -> Input:
 class Draft:
     def __init__(self, plan: Plan) -> None:
         self.table = plan.to_dict()
+        self.money = _round_sum(plan)  # sets the reach of the sliders for money
         self.rejected: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.own_table: dict[str, Any] | None = None
         self._last_table: Any = Investor().mortality
@@ -91,6 +97,7 @@ class Draft:
     def load(self, plan: Plan) -> None:
         with self._step():
             self.table, self.rejected = plan.to_dict(), {}
+            self.money = _round_sum(plan)
 
     # One control
 
@@ -99,7 +106,7 @@ class Draft:
         if match := _PAIR.fullmatch(key):
             return self._matrix()[int(match[1])][int(match[2])]
         if key == "market.correlation" and isinstance(self.table["market"]["correlation"], list):
-            values = [x for i, row in enumerate(self._matrix()) for x in row[:i]]
+            values: list[Any] = [x for i, row in enumerate(self._matrix()) for x in row[:i]]
         elif key == "wealth":
             return sum(holder["holding"] for holder in [self.table["cash"], *self.table["assets"]])
         else:

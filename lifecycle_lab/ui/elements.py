@@ -1,4 +1,4 @@
-"""Pages as plain trees, which the browser draws and the report writes out. Strings are only text."""
+"""Pages as plain trees, which the browser draws and the report writes out. Strings stay text."""
 
 from __future__ import annotations
 

@@ -149,7 +149,7 @@ class Explorer(Surface):
             self._draw()
 
     def _note(self, problem: Exception | None) -> None:
-        """Blame the control that an error names if the reader touched it, else the last one touched."""
+        """Blame the control that an error names, if it was touched, else the last one touched."""
         if problem is None:
             self._problem, self._problem_field, self._blamed, self._edited = "", "", None, []
             return

@@ -102,7 +102,8 @@ class Lab(Explorer):
         self._on_dismiss()
         if max(size, len(content)) > limits.MAX_UPLOAD_BYTES:
             self._notice = (
-                f"{name} has {size / 1e6:.1f} MB, and the lab takes {limits.MAX_UPLOAD_BYTES / 1e6:g}. "
+                f"{name} has {size / 1e6:.1f} MB, and the lab takes "
+                f"{limits.MAX_UPLOAD_BYTES / 1e6:g}. "
                 "Keep only the rows you need, or read it in Python."
             )
         elif kind == "plan":

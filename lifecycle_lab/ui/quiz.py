@@ -6,14 +6,14 @@ import math
 
 from .._display import money, percent
 from . import typed
-from .elements import Element, bold, button, el
+from .elements import Child, Element, bold, button, el
 from .surface import Surface
 
 _DIRECTIONS = ("It rises", "It stays about the same", "It falls")
 
 
 def _shown(value: float, as_percent: bool) -> str:
-    return percent(value) if as_percent else money(value)
+    return percent(value) if as_percent else money(value).removesuffix(".0")
 
 
 class Question(Surface):
@@ -35,7 +35,7 @@ class Question(Surface):
     @staticmethod
     def _verdict(right: bool | None, *words: str) -> Element:
         style = {None: "", True: ".ll-right", False: ".ll-wrong"}[right]
-        parts = [bold(words[0]), *words[1:]] if words else []
+        parts: list[Child] = [bold(words[0]), *words[1:]] if words else []
         return el(f"p.ll-verdict{style}", *parts, role="status", key="verdict")
 
 
@@ -133,5 +133,5 @@ def predict(
 def exercise(
     question: str, *, answer: float, solution: str, percent: bool = False, within: float = 0.02
 ) -> Exercise:
-    """Ask for a number, accepted `within` a share of `answer`. With `percent`, 0.25 is typed as 25."""
+    """Ask for a number, accepted `within` a share of `answer`. With `percent`, 25 means 0.25."""
     return Exercise(question, float(answer), solution, percent, within)

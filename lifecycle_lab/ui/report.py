@@ -17,11 +17,16 @@ from .views.changes import input_row
 from .views.view import Scene
 
 _SECTIONS = ("answer", "gap", "tree", "frictions")
-_STYLE = "body{margin:0}.ll{max-width:64em;margin:auto;padding:1.5em}.ll .ll-results>h2{margin-top:1.2em;border-bottom:1px solid var(--line)}"
+_STYLE = """
+body { margin: 0; }
+.ll { max-width: 64em; margin: auto; padding: 1.5em; }
+.ll .ll-results > h2 { margin-top: 1.2em; border-bottom: 1px solid var(--line); }
+"""
 _DRAW = """
 const charts = new Charts(() => {}, () => {});
 vegaSource.resolve(vegaEmbed);
-for (const box of document.querySelectorAll("[data-spec]")) charts.show(box, JSON.parse(box.dataset.spec));
+for (const box of document.querySelectorAll("[data-spec]"))
+  charts.show(box, JSON.parse(box.dataset.spec));
 """
 
 
@@ -48,7 +53,8 @@ def report_bytes(solution: Solution) -> bytes:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Lifecycle Lab report</title><style>{static('base.css')}{_STYLE}</style></head><body>"
+        "<title>Lifecycle Lab "
+        f"report</title><style>{static('base.css')}{_STYLE}</style></head><body>"
         f"{_markup(el('main.ll', el('div.ll-results', *parts)))}"
         f'<script type="module">{library}</script>'
         f'<script type="module">{static("charts.js")}{_DRAW}</script></body></html>'

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import altair as alt
 import pandas as pd
 
@@ -31,7 +33,9 @@ def chart(result: Solution | pd.DataFrame) -> alt.ConcatChart:
         )
         for panel in _panels(result)
     ]
-    own_scales = dict.fromkeys(("color", "shape", "strokeDash", "size"), "independent")
+    own_scales: dict[str, Any] = dict.fromkeys(
+        ("color", "shape", "strokeDash", "size"), "independent"
+    )
     return alt.concat(*parts, columns=2).resolve_scale(**own_scales).configure(**CONFIG)
 
 

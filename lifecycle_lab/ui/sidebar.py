@@ -19,15 +19,9 @@ HEADLINE = [
 
 
 def sidebar(form: Form) -> Element:
-    table = form.draft.table
-    solver = [
-        key
-        for key in _keys("tree")
-        if key != "tree.fans"
-        or table["tree"].get("fans")
-        or table["tree"]["method"] == "given"
-        or form.has_problem([key])
-    ]
+    tree = form.draft.table["tree"]
+    uses_fans = tree.get("fans") or tree["method"] == "given" or form.has_problem(["tree.fans"])
+    tree_keys = [key for key in _keys("tree") if key != "tree.fans" or uses_fans]
     return el(
         "aside.ll-side",
         el("div.ll-fields", *map(form.control, HEADLINE)),
@@ -40,7 +34,7 @@ def sidebar(form: Form) -> Element:
         _market(form),
         _group(form, "Income", _keys("income")),
         _cash_flows(form),
-        _group(form, "Scenario tree", solver),
+        _group(form, "Scenario tree", tree_keys),
         _group(form, "Solver and closed form", _keys("method")),
         aria_label="The plan",
     )
@@ -73,7 +67,7 @@ def _group(
 
 def _market(form: Form) -> Element:
     assets = form.draft.table["assets"]
-    parts = []
+    parts: list[Element] = []
     for number, asset in enumerate(assets):
         keys = [f"assets[{number}].{key}" for key in KEYS["assets"]]
         remove = button(

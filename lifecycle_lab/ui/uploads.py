@@ -1,4 +1,4 @@
-"""A life table or a return history on its way into the plan: ask what is unclear, show what was read."""
+"""A life table or a return history on its way in: ask what is unclear, show what was read."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ class Upload:
             draft.set_market(self._market())
 
     def _as_plan(self) -> Plan:
-        """The default plan with what was read: a PlanError here means that no plan could take it."""
+        """The default plan with what was read: a PlanError means that no plan could take it."""
         if isinstance(self.outcome, LifeTableReading):
             age = max(int(self.outcome.qx.index[0]), Plan().investor.age)
             return Plan().replace(age=age, mortality=self.outcome)

@@ -26,7 +26,7 @@ _TODAY = 1000.0  # the slope of today's consumption: large, so that unlikely nod
 
 @dataclass(frozen=True)
 class ExportedProgram:
-    """The files written, the plan's money per unit in them, and the minimum a solver should find."""
+    """The files written, the plan's money per unit in them, and the program's minimum."""
 
     paths: tuple[Path, ...]
     money_unit: float
@@ -64,7 +64,8 @@ class Textbook:
         if columns > MAX_COLUMNS:
             raise PlanError(
                 f"method.breakpoints is {plan.method.breakpoints}: the export would have "
-                f"{columns:,} columns, over the limit of {MAX_COLUMNS:,}. Use fewer, or a smaller tree.",
+                f"{columns:,} columns, over the limit of {MAX_COLUMNS:,}. Use fewer, or a "
+                "smaller tree.",
                 "method.breakpoints",
             )
         self.plan = plan

@@ -16,7 +16,7 @@ Wanted = Callable[[Floats, Floats, Floats], Floats]
 def balance(
     low: float, high: float, count: int, gamma: float, wanted: Wanted, power: float
 ) -> Floats:
-    """Newton's method on the logs of the points, from a density of |U''|^power: the limit for many."""
+    """Newton's method on the points' logs, from the density |U''|^power that suits many."""
     edges = np.geomspace(low, high, 1025)
     mass = np.append(0, np.cumsum((edges[:-1] / low) ** (1 - (gamma + 1) * power)))
     logs = np.interp(np.linspace(0, mass[-1], count), mass, np.log(edges))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Callable
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -12,7 +14,17 @@ from ...errors import PlanError
 from ...model.closed_form import ClosedForm, closed_form
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, SLP
-from .theme import ACCENT, INK, MONEY_AXIS, PERCENT_AXIS, SOFT, Panel, asset_colour, padded, source
+from .theme import (
+    ACCENT,
+    INK,
+    MONEY_AXIS,
+    PERCENT_AXIS,
+    SOFT,
+    Panel,
+    asset_colour,
+    beside_labels,
+    source,
+)
 
 PINNED = "pinned SLP"
 _FILL = {CLOSED_FORM: 0.0, SLP: 1.0, PINNED: 0.35}
@@ -26,41 +38,31 @@ def decisions(solution: Solution, pinned: Solution | None = None) -> Decisions:
     return found | {SLP: solution} | ({PINNED: pinned} if pinned else {})
 
 
-def _looks(answers: Decisions) -> dict[str, object]:
-    def scale(values: list[object]) -> dict[str, object]:
-        return {"scale": alt.Scale(domain=list(answers), range=values), "legend": None}
-
+def _looks(answers: Decisions) -> dict[str, Any]:
+    dashes = [[7, 4] if name == CLOSED_FORM else [1, 0] for name in answers]
+    scale = alt.Scale(domain=list(answers), range=dashes)
     return {
-        "fillOpacity": alt.FillOpacity("source:O", **scale([_FILL[name] for name in answers])),
-        "strokeDash": alt.StrokeDash(
-            "source:N", **scale([[7, 4] if name == CLOSED_FORM else [1, 0] for name in answers])
-        ),
+        "fillOpacity": alt.FillOpacity("fill:Q", scale=None),
+        "strokeDash": alt.StrokeDash("source:N", scale=scale, legend=None),
     }
 
 
+def _frame(rows: list[tuple[str, str, float]], spell: Callable[[float], str]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=["source", "asset", "value"])
+    return frame.assign(label=frame["value"].map(spell), fill=frame["source"].map(_FILL))
+
+
 def consumption(answers: Decisions) -> Panel:
-    frame = pd.DataFrame(
-        [
-            {"source": name, "value": a.consumption, "label": money(a.consumption)}
-            for name, a in answers.items()
-        ]
-    )
+    frame = _frame([(name, "", answer.consumption) for name, answer in answers.items()], money)
+    bands = alt.Scale(domain=list(answers), paddingInner=0.3, paddingOuter=0.15)
+    below_labels = alt.Scale(range=[alt.ExprRef("height"), 34], nice=False)
     base = source(frame).encode(
-        x=alt.X(
-            "source:N",
-            title=None,
-            scale=alt.Scale(domain=list(answers), paddingInner=0.3, paddingOuter=0.15),
-            axis=alt.Axis(labelAngle=0),
-        ),
-        y=alt.Y(
-            "value:Q",
-            title=None,
-            axis=alt.Axis(**MONEY_AXIS),
-            scale=alt.Scale(domain=padded(frame["value"], high=0.13), nice=False),
-        ),
+        x=alt.X("source:N", title=None, scale=bands, axis=alt.Axis(labelAngle=0)),
+        y=alt.Y("value:Q", title=None, axis=alt.Axis(**MONEY_AXIS), scale=below_labels),
     )
     bars = base.mark_bar(fill=ACCENT, stroke=ACCENT, strokeWidth=2.5).encode(**_looks(answers))
-    labels = base.mark_text(dy=-16, fontSize=22, fontWeight=700).encode(text="label:N")
+    size = 22 if frame["label"].str.len().sum() <= 21 else 14
+    labels = base.mark_text(dy=-16, fontSize=size, fontWeight=700).encode(text="label:N")
     subtitle = ""
     if CLOSED_FORM in answers:
         ratio = answers[SLP].consumption / answers[CLOSED_FORM].consumption - 1
@@ -72,20 +74,20 @@ def allocation(answers: Decisions) -> Panel:
     """In money where a portfolio is empty or in debt, since shares of it would mislead."""
     in_money = any(answer.invested <= 0 for answer in answers.values())
     rows = [
-        {
-            "source": name,
-            "asset": asset,
-            "value": value,
-            "label": money(value) if in_money else percent(value),
-        }
+        (name, asset, value)
         for name, answer in answers.items()
         for asset, value in (answer.holdings if in_money else answer.weights).items()
     ]
-    frame = pd.DataFrame(rows)
-    frame["edge"] = frame["value"].clip(lower=0)
+    frame = _frame(rows, money if in_money else percent)
+    subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
+    # A closed form that borrows against a whole career would flatten the SLP's bars.
+    longest = frame.loc[frame["source"] != CLOSED_FORM, "value"].abs().max()
+    if frame["value"].abs().max() > 6 * longest > 0:
+        frame["value"] = frame["value"].clip(-2 * longest, 2 * longest)
+        subtitle += "; long bars are cut"
     own = list(answers[SLP].weights)
-    names = [*own[:-1], *(n for n in frame["asset"].unique() if n not in own), own[-1]]
-    base = source(frame).encode(
+    names = [*own[:-1], *(name for name in frame["asset"].unique() if name not in own), own[-1]]
+    base = source(frame.assign(edge=frame["value"].clip(lower=0))).encode(
         y=alt.Y(
             "asset:N",
             title=None,
@@ -94,21 +96,19 @@ def allocation(answers: Decisions) -> Panel:
         ),
         yOffset=alt.YOffset("source:N", scale=alt.Scale(domain=list(answers), paddingInner=0.16)),
     )
+    size, colour = 20 if len(rows) <= 9 else 15, asset_colour(names)
     axis = alt.Axis(**(MONEY_AXIS if in_money else PERCENT_AXIS))
-    scale = alt.Scale(domain=padded(frame["value"], 0.02, 0.3), nice=False)
-    colour = asset_colour(names)
     bars = base.mark_bar(strokeWidth=2.5).encode(
-        x=alt.X("value:Q", title=None, axis=axis, scale=scale),
+        x=alt.X("value:Q", title=None, axis=axis, scale=beside_labels(frame, "value", size)),
         color=colour,
         stroke=alt.Stroke("asset:N", scale=colour["scale"], legend=None),
         **_looks(answers),
     )
-    labels = base.mark_text(align="left", dx=8, fontSize=20 if len(rows) <= 9 else 15).encode(
+    labels = base.mark_text(align="left", dx=8, fontSize=size).encode(
         x="edge:Q",
         text="label:N",
         color=alt.condition(alt.datum.source == SLP, alt.value(INK), alt.value(SOFT)),
     )
-    subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
     return Panel("Allocation", bars + labels, max(230, 24 * len(rows) + 30), subtitle)
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from ..._display import percent
-from .theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel, padded, source
+from .theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel, beside_labels, source
 
 
 def costs(frame: pd.DataFrame) -> list[Panel]:
@@ -16,19 +18,27 @@ def costs(frame: pd.DataFrame) -> list[Panel]:
     )
     shares = rows["wealth_share"]
     labels = ["not solved" if np.isnan(share) else percent(share, 3) for share in shares]
-    base = source(rows.assign(label=labels, edge=shares.fillna(0).clip(lower=0))).encode(
+    rows = rows.assign(label=labels, edge=shares.fillna(0).clip(lower=0))
+    base = source(rows).encode(
         y=alt.Y(
             "friction:N",
             title=None,
             scale=alt.Scale(domain=list(rows["friction"]), paddingInner=0.35),
         )
     )
-    scale = alt.Scale(domain=padded([*shares, 1e-4], 0.03, 0.4), nice=False)
+    scale = beside_labels(rows, "wealth_share", 18, 1e-4)
     x = alt.X("wealth_share:Q", title=None, axis=alt.Axis(tickCount=3, **PERCENT_AXIS), scale=scale)
     chart = base.mark_bar(color=ACCENT).encode(x=x) + base.mark_text(
         align="left", dx=6, fontSize=18
     ).encode(x="edge:Q", text="label:N")
-    return [Panel("What each friction costs", chart, 48 * len(rows) + 40, "share of total wealth")]
+    return [
+        Panel(
+            "What each friction costs",
+            chart,
+            min(80 * len(rows), 100 + 45 * len(rows)) + 40,
+            "share of total wealth",
+        )
+    ]
 
 
 def binding(frame: pd.DataFrame) -> list[Panel]:
@@ -45,13 +55,20 @@ def binding(frame: pd.DataFrame) -> list[Panel]:
         color=alt.condition(alt.datum.probability > 0.55, alt.value("white"), alt.value(INK)),
     )
     chart = base.mark_rect(stroke="white", strokeWidth=3).encode(color=shade) + labels
-    return [Panel("Which constraints bind", chart, 40 * len(names) + 60, "chance at each decision")]
+    return [
+        Panel(
+            "Which constraints bind",
+            chart,
+            min(80 * len(names), 100 + 45 * len(names)) + 60,
+            "chance at each decision",
+        )
+    ]
 
 
 def no_trade(frame: pd.DataFrame) -> list[Panel]:
     first, second = frame.attrs["assets"]
 
-    def at(point: str) -> dict[str, object]:
+    def at(point: str) -> dict[str, Any]:
         axis, scale = alt.Axis(**PERCENT_AXIS), alt.Scale(zero=False, padding=12, nice=False)
         return {
             "x": alt.X(
@@ -63,7 +80,7 @@ def no_trade(frame: pd.DataFrame) -> list[Panel]:
         }
 
     base = source(frame.assign(turn=range(len(frame))))
-    outline = {
+    outline: dict[str, Any] = {
         "interpolate": "linear-closed",
         "fill": LINE,
         "stroke": ACCENT,

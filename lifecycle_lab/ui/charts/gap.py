@@ -5,7 +5,7 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from .theme import ACCENT, Panel, asset_colour, padded, source
+from .theme import ACCENT, Panel, asset_colour, beside_labels, source
 
 PARTS = ("model", "tree", "linearisation")
 
@@ -29,12 +29,12 @@ def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
         base = base.encode(
             yOffset=alt.YOffset("asset:N", scale=alt.Scale(domain=names, paddingInner=0.08))
         )
-    domain = padded([*frame["amount"], 0.01], 0.03, 0.28)
+    size = 14 if grouped else 17
     bars = base.mark_bar().encode(
-        x=alt.X("amount:Q", title=None, scale=alt.Scale(domain=domain, nice=False)),
+        x=alt.X("amount:Q", title=None, scale=beside_labels(frame, "amount", size, 0.01)),
         color=asset_colour(names, legend=True) if grouped else alt.value(ACCENT),
     )
-    labels = base.mark_text(align="left", dx=6, fontSize=14 if grouped else 17)
+    labels = base.mark_text(align="left", dx=6, fontSize=size)
     return bars + labels.encode(x="edge:Q", text="label:N")
 
 

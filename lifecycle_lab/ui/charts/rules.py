@@ -8,12 +8,22 @@ import pandas as pd
 from ...model.arrays import Floats
 from ...studies.answers import CLOSED_FORM
 from .life import age_axis
-from .theme import ACCENT, DASHES, HIGHLIGHT, MONEY_AXIS, PERCENT_AXIS, Panel, by_method, source
+from .theme import (
+    ACCENT,
+    DASHES,
+    HIGHLIGHT,
+    MONEY_AXIS,
+    PERCENT_AXIS,
+    Panel,
+    by_method,
+    padded,
+    source,
+)
 
 
 def _here(x: alt.X, y: alt.Y, label: str, /, **point: float) -> alt.LayerChart:
     base = source(pd.DataFrame([point])).encode(x, y)
-    text = base.mark_text(dy=-20, color=HIGHLIGHT, fontWeight=600, text=label)
+    text = base.mark_text(align="left", dx=11, dy=15, color=HIGHLIGHT, fontWeight=600, text=label)
     return base.mark_circle(color=HIGHLIGHT, size=220, opacity=1) + text
 
 
@@ -62,7 +72,8 @@ def intervals(solved: pd.DataFrame, now: tuple[float, float, float]) -> list[Pan
     )
     panels = []
     for title, rows, axis, value in parts:
-        y = alt.Y("value:Q", title=None, axis=alt.Axis(**axis))
+        scale = alt.Scale(domain=padded([*rows["value"], value], 0.1, 0.1))
+        y = alt.Y("value:Q", title=None, axis=alt.Axis(**axis), scale=scale)
         base = source(rows[["years", "method", "value"]]).encode(x, y)
         chart = base.mark_line().encode(look["color"]) + base.mark_point(
             filled=True, size=80, opacity=1

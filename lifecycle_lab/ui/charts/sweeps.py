@@ -23,11 +23,11 @@ from .theme import (
     source_dash,
 )
 
-_Z95 = 1.96
+Z95 = 1.96
 
 
 def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
-    """The frame with the input as column x, and its axis. A path has dots, which Vega would split."""
+    """The frame with the input as column x, and its axis. Vega would split a path at its dots."""
     if path is None:
         return frame.assign(x="this plan"), alt.X("x:N", title=None, axis=alt.Axis(labelAngle=0))
     kind, frame = describe(path), frame.assign(x=frame[path])
@@ -42,34 +42,38 @@ def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
     return frame, alt.X("x:N", title=kind.label, axis=axis, scale=alt.Scale(domain=names))
 
 
-def _lines(
-    frame: pd.DataFrame, x: alt.X, is_weight: bool, colour: Any, now: Any = None
-) -> alt.LayerChart:
+def _lines(frame: pd.DataFrame, x: alt.X, is_weight: bool, colour: Any, now: Any = None) -> Any:
     y = alt.Y(
         "value:Q",
         title=None,
         axis=alt.Axis(**(PERCENT_AXIS if is_weight else MONEY_AXIS)),
         scale=alt.Scale(zero=is_weight),
     )
-    base = source(
-        frame[[c for c in ("x", "source", "asset", "second", "value", "low", "high") if c in frame]]
+    names = list(frame["asset"].unique())  # each thinner than the last, so identical ones show
+    widths = dict(
+        zip(names, np.linspace(2.5, 6, len(names))[::-1] if names[1:] else [3], strict=True)
     )
+    drawn = frame.filter(["x", "source", "asset", "second", "value", "low", "high"])
+    base = source(drawn.assign(width=frame["asset"].map(widths)))
     base = base.encode(x=x, color=colour)
     solved = base.transform_filter(alt.datum.source == SLP)
     tooltip = [
         alt.Tooltip("x:N", title="at"),
         alt.Tooltip("value:Q", format=".2%" if is_weight else ",.4~r"),
     ]
-    lines = base.mark_line().encode(y=y, strokeDash=source_dash(legend=not is_weight))
-    if len(names := list(frame["asset"].unique())) > 1:  # so that identical assets both show
-        widths = alt.Scale(domain=names, range=np.linspace(6, 2, len(names)).tolist())
-        lines = lines.encode(strokeWidth=alt.StrokeWidth("asset:O", scale=widths, legend=None))
+    lines = base.mark_line().encode(
+        y=y,
+        strokeDash=source_dash(legend=not is_weight),
+        strokeWidth=alt.StrokeWidth("width:Q", scale=None),
+    )
     layers = [
         lines,
-        solved.mark_point(filled=True, size=70, opacity=1).encode(y=y, tooltip=tooltip),
+        solved.mark_point(filled=True, size=25 if "low" in frame else 70, opacity=1).encode(
+            y=y, tooltip=tooltip
+        ),
     ]
     if "low" in frame:
-        layers.append(solved.mark_rule(strokeWidth=9, opacity=0.35).encode(y="low:Q", y2="high:Q"))
+        layers.append(solved.mark_rule(strokeWidth=14, opacity=0.5).encode(y="low:Q", y2="high:Q"))
     if now is not None and frame["x"].min() <= now <= frame["x"].max():
         layers.insert(
             0,
@@ -108,7 +112,7 @@ def sweep(frame: pd.DataFrame, now: float | None = None) -> list[Panel]:
 
 
 def sampling(frame: pd.DataFrame, now: float | None = None) -> list[Panel]:
-    reach = _Z95 * frame["standard_error"]
+    reach = Z95 * frame["standard_error"]
     solved = frame.assign(
         source=SLP, value=frame["mean"], low=frame["mean"] - reach, high=frame["mean"] + reach
     )

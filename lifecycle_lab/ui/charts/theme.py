@@ -52,8 +52,10 @@ CONFIG: dict[str, Any] = {
     "line": {"strokeWidth": 3},
 }
 _SHORT = "replace(format(datum.value, '.4~s'), 'G', 'bn')"
-MONEY_AXIS = {"labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"}
-PERCENT_AXIS = {"format": ",.4~%"}
+MONEY_AXIS: dict[str, Any] = {
+    "labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"
+}
+PERCENT_AXIS: dict[str, Any] = {"format": ",.4~%"}
 
 
 class Panel(NamedTuple):
@@ -106,8 +108,16 @@ def by_method(methods: Sequence[str], field: str = "method:N") -> dict[str, Any]
     }
 
 
+def beside_labels(frame: pd.DataFrame, column: str, font_size: int, least: float = 0) -> alt.Scale:
+    """A bar chart's scale that leaves room on the right for the longest of `frame["label"]`."""
+    room = 10 + 0.64 * font_size * frame["label"].str.len().max()
+    reach: list[Any] = [0, alt.ExprRef(f"max(width - {room:.0f}, 20)")]
+    return alt.Scale(domain=padded([*frame[column], least], 0.02), nice=False, range=reach)
+
+
 def padded(values: Any, low: float = 0.0, high: float = 0.0) -> list[float]:
     """A domain that holds zero and the values, with shares of its span to spare on either side."""
     least, most = np.nanmin([0, *values]), np.nanmax([0, *values])
-    span = (most - least) or 1.0
+    most = most if most > least else 1.0
+    span = most - least
     return [float(least - low * span * (least < 0)), float(most + high * span)]

@@ -107,7 +107,7 @@ def branches(solution: Solution) -> Panel:
 
 
 def first_fan(solution: Solution) -> Panel:
-    """The first two assets' log returns, over rings that hold 39% and 86% of the true distribution."""
+    """The first two assets' log returns, over two contours of the true distribution."""
     plan, fans = solution.plan, solution._program.tree[0]
     logs, names = np.log(fans.before_tax[0, :, :-1]), plan.names
     pair = len(plan.assets) > 1

@@ -77,7 +77,8 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
         row(*charts.panels(answers), widths=(2, 3)),
         *([_pin(scene.pinned, solution)] if scene.pinned else []),
         note(
-            *([bold("The closed form. "), " ".join(ignores), " "] if ignores else []),
+            bold("The closed form. ") if ignores else None,
+            "".join(f"{text} " for text in ignores),
             bold("The SLP. "),
             f"{engine}, {how}, {solution.scenarios:,} scenarios. ",
             credit(scene.plan.investor.mortality),

@@ -31,7 +31,7 @@ def _words(path: str, value: Any) -> str:
 
 
 def changes(old: Plan, new: Plan) -> list[list[str]]:
-    """Rows of name, old and new. Added and removed assets, and a uniform cost, take one row each."""
+    """Rows of name, old and new. An added or removed asset, or a uniform cost, takes one row."""
     differences, rows = old.differences(new), []
     for name in dict.fromkeys(old.names + new.names):
         if (name in old.names) != (name in new.names):

@@ -40,7 +40,7 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
     frame = friction_costs(scene.plan, **scene.options)
     binding = charts.binding(binding_constraints(scene.plan, cancel=scene.cancel))
     panels = [*charts.costs(frame), *binding] if len(frame) else binding
-    return [_summary(frame), *failures(frame), row(*panels), note(_SCOPE)]
+    return [_summary(frame), *failures(frame), row(*panels, grow=False), note(_SCOPE)]
 
 
 def _draw_region(scene: Scene, _: Values) -> list[Element]:

@@ -44,7 +44,8 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
             rows,
         ),
         note(
-            "The model part is yearly decisions, frictions and the lack of annuities. The three parts add up exactly."
+            "The model part is yearly decisions, frictions and the lack of annuities. "
+            "The three parts add up exactly."
         ),
     ]
 

@@ -85,7 +85,7 @@ def _mortality(scene: Scene, _: Values) -> list[Element]:
             Panel(
                 "Chance of being alive",
                 life.by_age(alive, "alive", PERCENT_AXIS),
-                subtitle=f"{life_expectancy(q, age):.1f} more years expected",
+                subtitle=f"{life_expectancy(q, age):.1f} years on average",
             ),
             widths=(3, 2),
         ),
@@ -136,7 +136,8 @@ def _intervals(scene: Scene, _: Values) -> list[Element]:
     solution = scene.solution
     return [
         lead(
-            f"For its first {first.years} year{'s' * (first.years > 1)} the investor sets aside α = {first.annuity:.2f} times the first year's consumption of ",
+            f"For its first {first.years} year{'s' * (first.years > 1)} the investor sets "
+            f"aside α = {first.annuity:.2f} times the first year's consumption of ",
             bold(money(solution.consumption)),
             ", and holds ",
             bold(percent(1 - solution.weights["cash"], 1)),

@@ -27,7 +27,8 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
     panels = charts.panels(frame)
     return [
         lead(
-            f"At {age}, nine lives in ten consume between {money(then['p5'])} and {money(then['p95'])}. ",
+            f"At {age}, nine lives in ten consume between {money(then['p5'])} and "
+            f"{money(then['p95'])}. ",
             bold(f"{last['ruined']} of {lives}"),
             f" lives are ruined by debt or a missed payment{stopped}.",
         ),
@@ -39,7 +40,7 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
         row(*panels[:3]),
         row(*panels[3:], grow=False),
         note(
-            f"Each life solves again every year on a {frame.attrs['lookahead']}-year tree, with the "
+            "Each life solves again every year on a short tree, with the "
             "closed form beyond it, and meets returns drawn from the true distribution. ",
             "" if plan.income.amount else "This plan has no income, so no human capital. ",
             credit(plan.investor.mortality),

@@ -47,7 +47,8 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
     ]
     return [
         lead(
-            f"The printed figures and our mean over {values['trees']} trees, each against the exact optimum."
+            f"The printed figures and our mean over {values['trees']} trees, each against "
+            "the exact optimum."
         ),
         *failures(frame),
         row(*charts.panels(frame), widths=(2, 1)),

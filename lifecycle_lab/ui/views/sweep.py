@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._display import money
 from ..._fields import Choice, Flag, Number
 from ..._paths import flatten
 from ...errors import PlanError
@@ -41,7 +42,12 @@ def _usual_ends(plan: Plan, path: str, kind: Number) -> tuple[float, float]:
         size = 2 * now or (abs(plan.wealth) or 100) / (5 if path == "income.amount" else 1)
         least = size / 10 if path in ("wealth", "cash.holding") else 0
         return min(least, size), min(max(least, size), kind.high)
-    special = {"tree.seed": (0, 8), "income.retirement_age": (55, 75), "investor.age": (20, 100)}
+    special = {
+        "investor.risk_aversion": (1, 9),
+        "tree.seed": (0, 8),
+        "income.retirement_age": (55, 75),
+        "investor.age": (20, 100),
+    }
     return special.get(path) or (slider_range(kind) or (0, 1))[:2]
 
 
@@ -64,11 +70,12 @@ def _values(plan: Plan, path: str, values: Values) -> list[Any]:
     if isinstance(kind, Choice):
         return [option for option in kind.options if option != "given" or plan.tree.fans]
     assets = len(plan.assets)
-    return {
+    listed: dict[str, list[Any]] = {
         "investor.mortality": list(MORTALITY_CHOICES),
         "tree.intervals": [[years] * stages for years in (1, 2, 5, 10, 20)],
         "tree.branching": [[2 * assets + extra] * stages for extra in (2, 3, 5, 8)],
-    }.get(path, [False, True])
+    }
+    return listed.get(path, [False, True])
 
 
 def _affordable(plan: Plan, path: str, value: Any) -> bool:
@@ -93,6 +100,16 @@ def failures(frame: pd.DataFrame) -> list[Element]:
     )
 
 
+def _intervals(frame: pd.DataFrame) -> str:
+    """In words as well, since an interval is often thinner than its line."""
+    widest = charts.Z95 * frame.groupby("quantity")["standard_error"].max().fillna(0)
+    return (
+        f"Means over {frame['trees'].max()} trees, the same at every point. The widest intervals "
+        f"are ±{money(widest['consumption'])} in consumption and ±{100 * widest['weight']:.2f} "
+        "points in a weight."
+    )
+
+
 def _draw(scene: Scene, values: Values) -> list[Element]:
     path = values["input"]
     plan = scene.plan if path.startswith("method.") else scene.quick_plan
@@ -104,11 +121,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
     now = now if isinstance(now, int | float) else None
     if values["sample"]:
         frame = sampling(plan, tried, trees=_TREES, **scene.options)
-        draw, figures, about = (
-            charts.sampling,
-            frame["mean"],
-            f"Means over {_TREES} random trees, the same at every point.",
-        )
+        draw, figures, about = charts.sampling, frame["mean"], _intervals(frame)
     else:
         frame = sweep(plan, tried, **scene.options)
         draw, figures, about = charts.sweep, frame["value"], "Every other input stays as it is."

@@ -74,7 +74,8 @@ def _draw_fan(scene: Scene, _: Values) -> list[Element]:
         lead(
             "This tree puts ",
             bold(percent(scene.solution.weights[name])),
-            f" in {name}; a fine tree puts {percent(truth)}. Over {len(weights)} seeds the standard deviation is ",
+            f" in {name}; a fine tree puts {percent(truth)}. Over {len(weights)} seeds "
+            "the standard deviation is ",
             bold(f"{100 * weights['weight'].std():.2f} points"),
             ".",
         ),

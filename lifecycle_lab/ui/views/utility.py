@@ -80,7 +80,10 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
         points["adaptive"] = points["adaptive"][likeliest]
     if method == "adaptive":
         landed, chances = landed[[likeliest]], chances[[likeliest]]
-        how = "each node has five breakpoints of its own, three of them close together (the likeliest node's are shown)"
+        how = (
+            "each node has five breakpoints of its own, three of them close together (the "
+            "likeliest node's are shown)"
+        )
     losses = {name: f"{max(1e4 * loss(each, exact), 0):,.3f}" for name, each in by_method.items()}
     first = plan.names[0]
     rows = [

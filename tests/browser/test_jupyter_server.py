@@ -1,0 +1,95 @@
+"""JupyterLab, and the site as Binder serves it: a server extension under a base URL, with a token."""
+
+import shutil
+import sys
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from browsing import Server, wait_until
+from plans import ROOT
+from playwright.sync_api import expect
+
+import lifecycle_lab as lab
+from lifecycle_lab._display import money
+
+pytestmark = pytest.mark.browser
+BASE = "/user/student/"
+LAUNCHER = {
+    "BINDER_LAUNCH_HOST": "http://binder.invalid/",
+    "BINDER_REQUEST": "v2/gh/owner/repo/HEAD",
+}
+
+
+@pytest.fixture(scope="module")
+def hub(browser, tmp_path_factory):
+    home, private = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("settings")
+    shutil.copytree(ROOT / "notebooks", home / "notebooks")
+    shutil.copy(ROOT / "voila.json", home)
+    options = [
+        *(
+            "--no-browser",
+            "--allow-root",
+            "--ip=127.0.0.1",
+            "--port={port}",
+            f"--ServerApp.base_url={BASE}",
+        ),
+        *(
+            "--IdentityProvider.token=sesame",
+            "--LabApp.news_url=None",
+            "--LabApp.extension_manager=readonly",
+        ),
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    env = {**LAUNCHER, "JUPYTER_CONFIG_DIR": str(private), "JUPYTER_RUNTIME_DIR": str(private)}
+    with Server(
+        sys.executable, "-m", "jupyterlab", *options, path=BASE, cwd=home, env=env
+    ) as server:
+        yield server
+
+
+def test_the_site_as_binder_serves_it(visit, hub):
+    plan = lab.Plan().replace(age=60)
+    visitor = visit(
+        f"{hub.url}voila/render/notebooks/lab.ipynb?plan={lab.plan_to_link(plan)}&token=sesame"
+    ).settle()
+    assert visitor.chart_labels(0)[1] == money(lab.solve(plan).consumption)
+    visitor.type("market.capital_gains_tax", "10")
+    plan = plan.replace(capital_gains_tax=0.1)
+    assert visitor.settle().chart_labels(0)[1] == money(lab.solve(plan).consumption)
+
+    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visitor.click("Copy link")
+    link = visitor.page.evaluate("navigator.clipboard.readText()")
+    assert link.startswith("http://binder.invalid/v2/gh/owner/repo/HEAD?urlpath=")
+    assert parse_qs(urlsplit(link).query)["urlpath"] == [
+        f"voila/render/notebooks/lab.ipynb?plan={lab.plan_to_link(plan)}"
+    ]
+
+    visitor.click("Course", "link")
+    visitor.click("1. The closed form", "link")
+    assert visitor.settle().check_charts() == 2
+    expect(visitor.page.locator("mjx-container").first).to_be_visible()
+    visitor.leave()
+    wait_until(lambda: not hub.kernels())
+
+
+def test_the_widget_in_a_jupyterlab_cell(visit, hub):
+    visitor = visit(f"{hub.url}lab/tree/notebooks/lab.ipynb?token=sesame", width=1700, height=1300)
+    page = visitor.page
+    page.get_by_text("| Idle").wait_for()
+    page.locator(".jp-CodeCell .cm-content").click()
+    page.keyboard.press("Shift+Enter")
+    assert visitor.settle().check_charts() == 2
+    visitor.type("investor.age", "70")
+    expected = lab.solve(lab.Plan().replace(age=70)).consumption
+    assert visitor.settle().chart_labels(0)[1] == money(expected)
+    assert "plan=" not in page.url
+
+    cell = page.locator(".jp-CodeCell").last
+    cell.locator(".cm-content").fill(
+        "print(board.plan.investor.age, round(board.solution.consumption, 5)); "
+        "board.plan = lab.Plan()"
+    )
+    page.keyboard.press("Control+Enter")
+    expect(cell.locator(".jp-OutputArea")).to_contain_text(f"70 {round(expected, 5)}")
+    expect(visitor.control("investor.age")).to_have_value("40")

@@ -1,0 +1,119 @@
+"""Time limits, cancelling, the fall-back to HiGHS, and failures that must not pass as answers."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+
+import psutil
+import pulp
+import pytest
+
+import lifecycle_lab as lab
+from lifecycle_lab.solver import cbc, exact, highs
+
+posix = pytest.mark.skipif(os.name != "posix", reason="uses a shell script in CBC's place")
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """The folder for temporary files. It must end empty, and no new process may remain."""
+    folder = tmp_path / "scratch"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    before = set(psutil.Process().children(recursive=True))
+    yield folder
+    assert not list(folder.iterdir())
+    assert set(psutil.Process().children(recursive=True)) <= before
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    def install(script):
+        path = tmp_path / "cbc"
+        path.write_text(script)
+        path.chmod(0o755)
+        monkeypatch.setattr(pulp.CYLP, "available", lambda self: False)
+        monkeypatch.setattr(cbc, "executable", lambda: str(path))
+
+    return install
+
+
+@pytest.mark.parametrize("engine", ["cbc", "highs", "exact"])
+def test_the_time_limit_stops_every_engine(engine, scratch):
+    with pytest.raises(lab.SolverError, match=r"method.time_limit is 0.001 seconds"):
+        lab.solve(lab.Plan().replace(engine=engine, time_limit=0.001, intervals=[1] * 4))
+
+
+@pytest.mark.parametrize("engine", ["cbc", "highs"])
+def test_cancelling_at_any_point_leaves_nothing_behind(engine, scratch):
+    for looks in itertools.count():
+        asked = itertools.count()
+        try:
+            lab.solve(lab.Plan().replace(engine=engine), cancel=lambda: next(asked) >= looks)  # noqa: B023
+        except lab.Cancelled:
+            continue
+        break
+    assert looks >= 3
+
+
+@posix
+def test_a_hanging_cbc_is_killed(fake_cbc, scratch):
+    fake_cbc("#!/bin/sh\nexec sleep 600\n")
+    with pytest.raises(lab.SolverError, match="time_limit"):
+        lab.solve(lab.Plan().replace(time_limit=1))
+
+
+@posix
+@pytest.mark.parametrize("script", ["not a program", "#!/bin/sh\nexit 127\n"])
+def test_highs_stands_in_where_cbc_cannot_start(script, fake_cbc, scratch):
+    fake_cbc(script)
+    solution = lab.solve(lab.Plan())
+    assert solution.engine == "highs"
+    assert "CBC could not start" in solution.warnings[0]
+    assert solution.consumption == pytest.approx(
+        lab.solve(lab.Plan().replace(engine="exact")).consumption
+    )
+
+
+@posix
+def test_cbcs_failure_is_an_error(fake_cbc, scratch):
+    fake_cbc("#!/bin/sh\necho 'Infeasible - objective value 0' > status.txt; touch values.bin\n")
+    with pytest.raises(lab.SolverError, match=r"CBC found no optimum \(infeasible\)"):
+        lab.solve(lab.Plan())
+
+
+def test_an_answer_that_breaks_the_budgets_is_an_error(monkeypatch):
+    honest = highs.solve
+    monkeypatch.setattr(
+        highs, "solve", lambda linear, clock: honest(linear, clock) + (linear.low < -1e20)
+    )
+    with pytest.raises(lab.SolverError, match="does not balance"):
+        lab.solve(lab.Plan().replace(engine="highs"))
+
+
+def test_newtons_failure_is_an_error(monkeypatch):
+    monkeypatch.setattr(exact, "_STEPS", 1)
+    with pytest.raises(lab.SolverError, match="did not converge"):
+        lab.solve(lab.Plan().replace(engine="exact", transaction_cost=0.01))
+
+
+def test_importing_and_solving_load_no_widget_chart_or_statistics_module():
+    code = (
+        "import sys, lifecycle_lab as lab; lab.solve(lab.Plan().replace(engine='exact')); "
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "lifecycle_lab.solver.exact" in loaded
+    assert not {
+        "altair",
+        "anywidget",
+        "ipywidgets",
+        "IPython",
+        "vl_convert",
+        "scipy.stats",
+        "voila",
+    } & set(loaded)

@@ -1,0 +1,109 @@
+"""Every engine against optima from a separate solver."""
+
+import numpy as np
+import pytest
+from baseline import solve_textbook
+from plans import REFERENCE, assert_close
+
+import lifecycle_lab as lab
+from lifecycle_lab._clock import Clock
+from lifecycle_lab.scenarios.tree import build_tree
+from lifecycle_lab.solver import adaptive, cbc, exact, highs
+from lifecycle_lab.solver.affordability import feasible_start
+from lifecycle_lab.solver.program import Program
+from lifecycle_lab.solver.solution import Solution
+
+SOLVABLE = [name for name, case in REFERENCE.items() if "consumption" in case["expected"]]
+
+
+def case(name):
+    expected = REFERENCE[name]["expected"]
+    return (
+        lab.Plan.from_dict(REFERENCE[name]["plan"]),
+        expected["consumption"],
+        expected["weights"].values(),
+    )
+
+
+@pytest.mark.parametrize("name", SOLVABLE)
+@pytest.mark.parametrize(("engine", "tolerance"), [("exact", 0.02), ("cbc", 0.1), ("highs", 0.1)])
+def test_engine(name, engine, tolerance):
+    plan, *optimum = case(name)
+    solution = lab.solve(plan.replace(engine=engine))
+    assert solution.engine == engine
+    assert_close(solution, *optimum, tolerance / 100, tolerance)
+
+
+@pytest.mark.parametrize("name", SOLVABLE)
+def test_closed_form(name):
+    expected = REFERENCE[name]["expected"]["closed_form_consumption"]
+    assert lab.closed_form(case(name)[0]).consumption == pytest.approx(expected, rel=5e-4)
+
+
+@pytest.mark.parametrize("engine", ["exact", "cbc", "highs"])
+def test_unaffordable(engine):
+    plan = lab.Plan.from_dict(REFERENCE["unaffordable"]["plan"]).replace(engine=engine)
+    with pytest.raises(lab.InfeasiblePlan, match=r"41\.67 short in year 2") as caught:
+        lab.solve(plan)
+    assert (caught.value.year, caught.value.shortfall) == (
+        2,
+        pytest.approx(150 - 100 * np.exp(0.08)),
+    )
+
+
+@pytest.mark.parametrize("name", ["base", "costs-and-outflow", "bounds", "no-tail"])
+@pytest.mark.parametrize("engine", [cbc, highs])
+def test_adaptive_breakpoints_get_there_without_newtons_guess(name, engine):
+    plan, *optimum = case(name)
+    clock = Clock(60)
+    program = Program.of(plan, build_tree(plan, clock))
+    x, points = adaptive.solve(program, feasible_start(program, clock)[0], engine.solve, clock)
+    assert_close(Solution(program, x, points, "", [], 0), *optimum, 1e-3, 0.1)
+
+
+@pytest.mark.parametrize("name", ["base", "costs-and-outflow", "long-intervals", "no-tail"])
+@pytest.mark.parametrize(("method", "engine"), [("curvature", "cbc"), ("uniform", "highs")])
+def test_windows_give_the_optimum_of_the_whole_linear_program(name, method, engine):
+    plan = case(name)[0].replace(breakpoint_method=method, breakpoints=12, engine=engine)
+    solution = lab.solve(plan)
+    points = {
+        key: part["amount"].to_numpy()
+        for key, part in solution.breakpoints.groupby(["kind", "stage"])
+    }
+    assert_close(solution, *solve_textbook(plan, points)[:2], 1e-6, 1e-3)
+
+
+def test_windows_widen_when_the_guess_is_poor(monkeypatch):
+    monkeypatch.setattr(exact, "best_effort", lambda program, start, clock: start)
+    plan = case("costs-and-outflow")[0].replace(breakpoint_method="area", breakpoints=60)
+    solution = lab.solve(plan)
+    points = {
+        key: part["amount"].to_numpy()
+        for key, part in solution.breakpoints.groupby(["kind", "stage"])
+    }
+    assert_close(solution, *solve_textbook(plan, points)[:2], 1e-6, 1e-3)
+
+
+@pytest.mark.parametrize("intervals", [[1, 1], [1, 1, 1]])
+@pytest.mark.parametrize(
+    ("gamma", "d", "mortality", "consumption", "weight"),
+    [
+        (1, 1, "none", 1.613, 1 / 3),
+        (1, 0.96, "none", 4.345, 1 / 3),
+        (1, 0.96, "austria-2005-male", 5.162, 1 / 3),
+        (4, 0.96, "none", 4.46, 0.0825),
+    ],
+)
+def test_table_one_with_80_curvature_breakpoints(
+    intervals, gamma, d, mortality, consumption, weight
+):
+    plan = lab.Plan().replace(
+        risk_aversion=gamma,
+        discount_factor=d,
+        mortality=mortality,
+        intervals=intervals,
+        tail="paper",
+        breakpoint_method="curvature",
+        breakpoints=80,
+    )
+    assert_close(lab.solve(plan), consumption, [weight, weight, 1 - 2 * weight], 0.005, 1)

@@ -1,0 +1,78 @@
+import highspy
+import pytest
+from plans import AWKWARD_NAMES, REFERENCE
+from smps_reader import solve_smps
+
+import lifecycle_lab as lab
+
+COARSE = {"breakpoint_method": "curvature", "breakpoints": 10}
+PLANS = {
+    "default": lab.Plan(),
+    "exact": lab.Plan().replace(engine="exact", intervals=[2]),
+    "billions": lab.Plan().replace(
+        COARSE, wealth=3e9, risk_aversion=10, method="moment-matching", intervals=[1, 2]
+    ),
+    "names": lab.Plan().replace(
+        COARSE, assets=[{"name": name} for name in AWKWARD_NAMES], intervals=[1]
+    ),
+    **{
+        name: lab.Plan.from_dict(REFERENCE[name]["plan"]).replace(COARSE)
+        for name in ("costs-and-outflow", "bounds", "late-flows", "no-tail")
+    },
+}
+
+
+def assert_is_our_optimum(plan, written, minimum, first_stage):
+    solution = lab.solve(plan)
+    assert minimum == pytest.approx(written.optimum, rel=1e-7)
+    assert first_stage["C_0"] * written.money_unit == pytest.approx(solution.consumption, rel=1e-6)
+    held = [first_stage[f"W{k + 1}_0"] for k in range(len(plan.names))]
+    assert [amount / sum(held) for amount in held] == pytest.approx(
+        list(solution.weights.values()), abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_highs_reaches_our_optimum_from_the_mps(name, tmp_path):
+    written = lab.write_mps(PLANS[name], tmp_path / "plan.mps")
+    solver = highspy.Highs()
+    solver.silent()
+    assert solver.readModel(str(written.paths[0])) == highspy.HighsStatus.kOk
+    solver.run()
+    values = zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True)
+    first_stage = {column.removesuffix("_0"): value for column, value in values}
+    assert_is_our_optimum(PLANS[name], written, solver.getObjectiveValue(), first_stage)
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_a_separate_reader_reaches_our_optimum_from_the_smps(name, tmp_path):
+    written = lab.write_smps(PLANS[name], tmp_path / "v1.2")
+    assert [path.name for path in written.paths] == ["v1.2.cor", "v1.2.tim", "v1.2.sto"]
+    assert_is_our_optimum(PLANS[name], written, *solve_smps(*written.paths))
+
+
+def test_smps_fields_stand_in_their_fixed_columns(tmp_path):
+    for path in lab.write_smps(PLANS["costs-and-outflow"], tmp_path / "plan").paths:
+        cards = [line for line in path.read_text().splitlines() if line.startswith(" ")]
+        assert cards
+        for line in cards:
+            fields = [line[a:b].strip() for a, b in ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47))]
+            assert [field for field in fields if field] == line.split()
+
+
+def test_the_reader_solves_a_newsvendor_known_by_hand(tmp_path):
+    """Buy at 1 and sell at 3, with demand 10 or 30 at even odds: order 30 and gain 30."""
+    files = {
+        "cor": "NAME N\nROWS\n N O\n L CAP\n L STOCK\n L DEMAND\nCOLUMNS\n BUY O 1 CAP 1\n"
+        " BUY STOCK -1\n"
+        " SELL O -3 STOCK 1\n SELL DEMAND 1\nRHS\n RHS CAP 99\nENDATA",
+        "tim": "TIME N\nPERIODS\n BUY CAP T1\n SELL STOCK T2\nENDATA",
+        "sto": "STOCH N\nSCENARIOS\n SC A ROOT .5 T2\n RHS DEMAND 10\n"
+        " SC B A .5 T2\n RHS DEMAND 30\nENDATA",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert solve_smps(*(tmp_path / name for name in files)) == (
+        pytest.approx(-30),
+        {"BUY": pytest.approx(30)},
+    )

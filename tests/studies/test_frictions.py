@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies
+
+PLAN = lab.Plan().replace(engine="exact")
+
+
+def cost(plan):
+    return studies.friction_costs(plan).set_index("friction")["wealth_share"]
+
+
+@pytest.mark.parametrize("gamma", [0.7, 4])
+def test_the_tax_costs_what_the_annual_closed_form_says(gamma):
+    """There, the value of wealth W is A^γ U(W)."""
+    plan = PLAN.replace(
+        tail="annual", risk_aversion=gamma, capital_gains_tax=0.2, intervals=[1], branching=[100]
+    )
+    taxed, free = (
+        lab.closed_form(p).wealth_to_consumption for p in (plan, plan.replace(capital_gains_tax=0))
+    )
+    assert cost(plan)["Capital gains tax"] == pytest.approx(
+        1 - (taxed / free) ** (gamma / (1 - gamma)), rel=1e-4
+    )
+
+
+def test_log_utility_by_hand():
+    """In cash, with d = 1, ln c rises by r a year: the tax takes Δr × the mean wait, 30.5."""
+    plan = PLAN.replace(
+        risk_aversion=1,
+        discount_factor=1,
+        mortality="none",
+        tail="annual",
+        min_weight=0,
+        max_weight=0,
+        capital_gains_tax=0.25,
+    )
+    lost = 0.04 - np.log(1 + 0.75 * np.expm1(0.04))
+    assert cost(plan)["Capital gains tax"] == pytest.approx(-np.expm1(-30.5 * lost), rel=1e-6)
+
+
+@pytest.mark.parametrize("tail", ["richard", "annual", "paper"])
+@pytest.mark.parametrize("adjusted", [True, False])
+def test_costs_are_continuous_through_log_utility(tail, adjusted):
+    plan = PLAN.replace(
+        tail=tail,
+        intervals=[2, 10],
+        subperiod_adjustment=adjusted,
+        capital_gains_tax=0.2,
+        transaction_cost=0.01,
+    )
+    below, at, above = (cost(plan.replace(risk_aversion=g)).to_numpy() for g in (0.999, 1, 1.001))
+    assert at == pytest.approx((below + above) / 2, rel=1e-4)
+
+
+def test_only_a_binding_bound_costs_anything():
+    plan = PLAN.replace({"assets.A.max_weight": 0.02, "assets.B.max_weight": 0.5})
+    shares = cost(plan)
+    assert shares["A at most 2%"] > 1e-4
+    assert shares["B at most 50%"] == pytest.approx(0, abs=1e-9)
+    binding = studies.binding_constraints(plan).groupby("constraint")["probability"].mean()
+    assert binding.to_dict() == pytest.approx(
+        {"A at most 2%": 1, "B at most 50%": 0, "No debt on arrival": 0}
+    )
+    assert cost(PLAN).empty
+
+
+def test_the_ban_on_debt_binds_for_a_young_earner():
+    plan = PLAN.replace(wealth=1, income={"amount": 10, "growth": 0.04}, mortality="none")
+    assert studies.binding_constraints(plan)["probability"].tolist() == pytest.approx([1, 1, 1])
+
+
+def test_inside_the_no_trade_region_nothing_is_traded():
+    plan = PLAN.replace(transaction_cost=0.005)
+    ends = studies.no_trade_region(plan)[["end_first", "end_second"]]
+
+    def trades(a, b):
+        held = {
+            "assets.A.holding": 100 * a,
+            "assets.B.holding": 100 * b,
+            "cash.holding": 100 * (1 - a - b),
+        }
+        return lab.solve(plan.replace(held)).nodes["costs"][0] > 1e-6
+
+    for corner in ends.iloc[[2, 9, 14, 21]].to_numpy():
+        centre = ends.mean().to_numpy()
+        assert not trades(*(centre + 0.9 * (corner - centre)))
+        assert trades(*(centre + 1.1 * (corner - centre)))

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies
+from lifecycle_lab.studies.reasons import main_reason
+
+PLAN = lab.Plan()
+EXACT = PLAN.replace(engine="exact", intervals=[1, 1])
+PARTS = ["model", "tree", "linearisation"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "part"),
+    [
+        ({"tail": "richard", "age": 80}, "model"),
+        ({"method": "monte-carlo"}, "tree"),
+        ({"breakpoint_method": "uniform", "breakpoints": 5}, "linearisation"),
+    ],
+)
+def test_each_cause_lands_in_its_own_part_and_the_parts_add_up(changes, part):
+    plan = PLAN.replace({"tail": "annual", **changes})
+    frame, solution, formula = studies.gap(plan), lab.solve(plan), lab.closed_form(plan)
+    gaps = [solution.consumption - formula.consumption]
+    gaps += [solution.weights[name] - formula.weights[name] for name in plan.names]
+    assert frame[PARTS].sum(axis=1).tolist() == pytest.approx(gaps, abs=1e-12)
+    assert frame[part].tolist() == pytest.approx(gaps, abs=1e-4)
+    assert (frame["loss_bp"][0] > 1) == (part == "linearisation")
+
+
+def test_the_loss_of_utility_is_what_the_nodes_say():
+    plan = PLAN.replace(age=98, breakpoint_method="uniform", breakpoints=4)  # no tail
+
+    def utility(solution):
+        n = solution.nodes
+        felt = (n["alive"] * n["consumption"] ** -3).fillna(0) + (
+            n["death_probability"] * n["bequest"] ** -3
+        ).fillna(0)
+        return (n["probability"] * 0.96 ** n["year"] * felt).sum() / -3
+
+    share = studies.gap(plan)["loss_bp"][0] / 1e4
+    poorer = lab.solve(plan.replace(engine="exact", wealth=100 * (1 - share)))
+    assert share > 1e-4
+    assert utility(poorer) == pytest.approx(utility(lab.solve(plan)), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"age": 80}, "annuities"),
+        ({"transaction_cost": 0.01}, "transaction costs"),
+        ({"max_weight": 0.02}, "weight bounds"),
+        ({"intervals": [20, 20, 20], "tail": "annual"}, "long interval"),
+        ({"method": "monte-carlo"}, "few outcomes"),
+        ({"breakpoint_method": "uniform", "breakpoints": 4}, "straight segments"),
+        ({"wealth": 1, "income.amount": 10, "growth": 0.03}, "future income"),
+        ({"mortality": "none"}, "continuously"),
+    ],
+)
+def test_the_main_reason(changes, words):
+    assert words in main_reason(lab.solve(PLAN.replace(changes)))
+
+
+def test_no_reason_is_given_where_the_answers_agree():
+    assert main_reason(lab.solve(PLAN.replace(tail="annual"))) is None
+
+
+def test_a_sweep_is_its_single_solves_and_keeps_going_past_a_failure():
+    frame = studies.sweep(EXACT, {"age": [30, 200, 70], "assets.A.drift": [0.05, 0.07]})
+    assert len(frame) == 3 * 2 * 2 * 4
+    rows = frame[(frame["age"] == 70) & (frame["assets.A.drift"] == 0.07)].set_index(
+        ["source", "asset"]
+    )["value"]
+    plan = EXACT.replace({"assets.A.drift": 0.07}, age=70)
+    assert rows["SLP", ""] == lab.solve(plan).consumption
+    assert rows["closed form", "B"] == lab.closed_form(plan).weights["B"]
+    assert (frame["value"].isna() == (frame["age"] == 200)).all()
+    assert frame.loc[frame["age"] == 200, "error"].str.contains("investor.age is 200").all()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({}, "one or two"),
+        ({"agee": [1]}, "did you mean"),
+        ({"age": []}, "no values"),
+        ({"age": 5}, "a list"),
+        ({"age": range(2000), "seed": range(2000)}, "at most"),
+    ],
+)
+def test_a_bad_sweep_is_refused(inputs, words):
+    with pytest.raises(lab.PlanError, match=words):
+        studies.sweep(EXACT, inputs)
+
+
+def test_sampling_uses_the_same_trees_for_every_setting():
+    frame = studies.sampling(EXACT, {"wealth": [100, 300]}, trees=8).set_index(["wealth", "asset"])
+    singles = [
+        lab.solve(EXACT.replace(method="moment-matching", seed=s)).weights["A"] for s in range(8)
+    ]
+    for wealth in (100, 300):
+        assert frame.loc[(wealth, "A"), "mean"] == pytest.approx(np.mean(singles))
+        assert frame.loc[(wealth, "A"), "standard_error"] == pytest.approx(
+            np.std(singles, ddof=1) / 8**0.5, rel=1e-4
+        )
+
+
+def test_breakpoints_converge():
+    frame = studies.breakpoint_convergence(
+        EXACT.replace(engine="highs"), counts=[5, 200]
+    ).set_index(["breakpoints", "method"])
+    assert (
+        frame.loc[5, "loss_bp"].drop("adaptive") > 100 * frame.loc[200, "loss_bp"].drop("adaptive")
+    ).all()
+    assert frame.loc[200, "weight_error"].max() < 0.003
+    assert frame.loc[(5, "adaptive"), "weight_error"] < 1e-6
+
+
+def test_trees_converge_in_their_known_order():
+    frame = studies.tree_convergence(EXACT, branches=[5, 12], trees=4).set_index(
+        ["branches", "method"]
+    )
+    errors = frame.loc[12, "weight_error"]
+    assert errors["cubature"] < errors["moment-matching"] / 100 < errors["monte-carlo"] / 1000
+    assert frame.loc[(5, "moment-matching"), "failed"] == 4
+
+
+def test_moments_show_what_a_method_matches():
+    def misses(method):
+        frame = studies.tree_moments(EXACT.replace(method=method))
+        return (frame["value"] - frame["target"]).abs()
+
+    assert misses("cubature").max() < 1e-12
+    assert misses("moment-matching").max() < 1e-8
+    assert misses("monte-carlo").min() > 1e-4

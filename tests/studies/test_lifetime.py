@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies
+
+LEVELS = ["p5", "p25", "p50", "p75", "p95"]
+
+
+def paths(frame, source, quantity):
+    return frame[(frame["source"] == source) & (frame["quantity"] == quantity)].set_index("age")
+
+
+@pytest.mark.parametrize(
+    ("changes", "lookahead"),
+    [
+        ({}, None),
+        ({"age": 95}, 2),
+        ({"age": 90, "cash_flows": [{"year": 4, "amount": -20}], "mortality": "none"}, None),
+    ],
+)
+def test_lives_follow_the_closed_form_where_it_applies(changes, lookahead):
+    plan = lab.Plan().replace(changes, tail="annual")
+    frame = studies.lifetime(plan, lives=40, lookahead=lookahead)
+    for quantity in ("consumption", "wealth", "risky_share"):
+        solved, formula = (
+            paths(frame, source, quantity)[LEVELS] for source in ("SLP", "closed form")
+        )
+        assert list(solved.index) == list(range(plan.investor.age, 101))
+        assert solved.to_numpy() == pytest.approx(formula.to_numpy(), rel=1e-3)  # the tree's error
+    assert frame["ruined"].max() == 0
+
+
+def test_a_log_investors_consumption_is_lognormal_with_the_known_spread():
+    """One asset, held alone: ln c has the drift ln d + 0.04 and the deviation 0.2 √t."""
+    plan = lab.Plan().replace(
+        assets=[{"min_weight": 1, "max_weight": 1}],
+        risk_aversion=1,
+        mortality="none",
+        age=91,
+        tail="annual",
+    )
+    spent = paths(studies.lifetime(plan, lives=2000), "SLP", "consumption")
+    growth = np.log(spent.loc[100, LEVELS].to_numpy(float) / spent.loc[91, "p50"])
+    expected = 9 * (np.log(0.96) + 0.04) + 0.6 * np.array([-1.645, -0.674, 0, 0.674, 1.645])
+    assert growth == pytest.approx(expected, abs=0.09)  # three standard errors of the outer ones
+
+
+def test_leverage_ruins_some_lives_and_they_are_counted():
+    plan = lab.Plan().replace(risk_aversion=0.5, drift=0.12, age=85, mortality="none")
+    frame = studies.lifetime(plan, lives=100)
+    spent = paths(frame, "SLP", "consumption")
+    assert spent["ruined"].is_monotonic_increasing
+    assert spent["ruined"].iloc[0] == 0
+    assert 10 < spent["stopped"].iloc[-1] == spent["ruined"].iloc[-1] < 100
+    assert spent["p5"].iloc[-1] == 0
+
+
+def test_income_rescues_lives_that_fall_into_debt():
+    plan = lab.Plan().replace(
+        risk_aversion=1, age=85, mortality="none", wealth=5, income={"amount": 10}, drift=0.1
+    )
+    last = paths(studies.lifetime(plan, lives=50), "SLP", "wealth").loc[95]
+    assert last["ruined"] > last["stopped"]
+    assert last["human_capital"] == pytest.approx(10 * np.exp(-0.04 * np.arange(1, 6)).sum())
+
+
+def test_with_costs_the_first_year_is_close_to_the_plans_own_answer():
+    plan = lab.Plan().replace(transaction_cost=0.005, age=88)
+    first = paths(studies.lifetime(plan, lives=5), "SLP", "risky_share")["p50"].iloc[0]
+    assert first == pytest.approx(1 - lab.solve(plan).weights["cash"], abs=0.01)
+
+
+def test_an_unaffordable_life_is_refused():
+    with pytest.raises(lab.InfeasiblePlan, match="year 2"):
+        studies.lifetime(lab.Plan().replace(cash_flows=[{"year": 2, "amount": -150}]))
