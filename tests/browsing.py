@@ -118,7 +118,8 @@ class Visitor:
 
     def leave(self):
         with contextlib.suppress(Exception):
-            self.page.goto("about:blank")  # lets the page tell its kernel to stop
+            self.page.evaluate("dispatchEvent(new Event('beforeunload'))")  # stops its kernel
+            self.page.wait_for_timeout(100)
         self.context.close()
 
     def settle(self, state="ready"):

@@ -1,4 +1,4 @@
-"""JupyterLab, and the site as Binder serves it: a server extension under a base URL, with a token."""
+"""JupyterLab, and the site as Binder serves it: a server extension under a base URL."""
 
 import shutil
 import sys
@@ -69,7 +69,7 @@ def test_the_site_as_binder_serves_it(visit, hub):
     visitor.click("1. The closed form", "link")
     assert visitor.settle().check_charts() == 2
     expect(visitor.page.locator("mjx-container").first).to_be_visible()
-    visitor.leave()
+    visitor.page.close(run_before_unload=True)
     wait_until(lambda: not hub.kernels())
 
 

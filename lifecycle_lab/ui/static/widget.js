@@ -70,7 +70,7 @@ function render({ model, el }) {
   root.addEventListener("change", ({ target }) => {
     if (target.type === "range") target.labDragging = false;
     else if (target.dataset.upload) upload(target, send);
-    else if (target.dataset.key) set(target);
+    else if (target.dataset.key && (target.type !== "text" || target.labTyping)) set(target);
   });
   root.addEventListener("focusout", ({ target }) => (target.labTyping = false));
   root.addEventListener("click", async ({ target }) => {
@@ -87,6 +87,8 @@ function render({ model, el }) {
     }
   });
   root.addEventListener("keydown", (event) => {
+    // JupyterLab cancels Enter, and with it the change event that would follow.
+    if (event.key === "Enter" && event.target.type === "text" && event.target.labTyping) set(event.target);
     const tab = event.target.closest("[role=tab]");
     const next = { ArrowLeft: tab?.previousElementSibling, ArrowRight: tab?.nextElementSibling }[event.key];
     next?.focus();
