@@ -1,4 +1,4 @@
-"""Solver speed and memory, as ratios from one run. Times run from plan to solution, tree included."""
+"""Solver speed and memory, as ratios from one run. Times include the tree."""
 
 from __future__ import annotations
 

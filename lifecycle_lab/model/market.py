@@ -50,6 +50,8 @@ def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:
     clipped = np.clip(weights, low, high)
     for _ in low:  # each pass either finishes or pins one more weight to its bound
         missing = 1 - clipped.sum(axis=-1, keepdims=True)
+        if np.abs(missing).max() < 1e-15:
+            break
         free = np.where(missing > 0, clipped < high, clipped > low)
         share = missing / np.maximum(free.sum(axis=-1, keepdims=True), 1)
         clipped = np.clip(clipped + free * share, low, high)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -34,8 +35,9 @@ def years_left(plan: Plan) -> int:
 
 def intervals(plan: Plan, start: int = 0) -> tuple[int, ...]:
     """The plan's intervals, beginning `start` years from now and cut where life ends."""
-    ends = np.minimum(np.cumsum(plan.tree.intervals), years_left(plan) - start)
-    return tuple(int(years) for years in np.diff(ends, prepend=0) if years > 0)
+    left = years_left(plan) - start
+    ends = [0, *(min(end, left) for end in accumulate(plan.tree.intervals))]
+    return tuple(end - begin for begin, end in pairwise(ends) if end > begin)
 
 
 def subperiod_costs(plan: Plan, start: int, years: int) -> Floats:

@@ -22,8 +22,13 @@ from ..errors import SolverError
 from ..model.arrays import Floats
 from .linear import LinearProgram
 
-_PIVOTS = 1000  # between looks at the clock
+_DISTANT = 1e5
+_PIVOTS = 2000  # between looks at the clock
 _OPTIMAL, _OUT_OF_PIVOTS = 0, 3  # Clp's status codes
+
+
+class _NoOptimum(SolverError):
+    """CBC ran, but proved nothing optimal."""
 
 
 class Unavailable(SolverError):
@@ -31,6 +36,20 @@ class Unavailable(SolverError):
 
 
 def solve(linear: LinearProgram, clock: Clock) -> Floats:
+    """Unbounded columns slow CBC's dual simplex many times over, so first try with distant bounds.
+
+    An optimum that touches none of them is the optimum without them.
+    """
+    low = np.where(np.isinf(linear.low), -_DISTANT, linear.low)
+    high = np.where(np.isinf(linear.high), _DISTANT, linear.high)
+    with contextlib.suppress(_NoOptimum):
+        x = _solve(linear._replace(low=low, high=high), clock)
+        if np.abs(x[np.isinf(linear.high)]).max(initial=0) < _DISTANT / 2:
+            return x
+    return _solve(linear, clock)
+
+
+def _solve(linear: LinearProgram, clock: Clock) -> Floats:
     try:
         import pulp
     except ImportError as error:
@@ -77,7 +96,7 @@ def to_pulp(linear: LinearProgram, clock: Clock) -> Any:
 
 
 def _failure(status: str) -> SolverError:
-    return SolverError(f'CBC found no optimum ({status.lower()}). Try engine = "highs" or "exact".')
+    return _NoOptimum(f'CBC found no optimum ({status.lower()}). Try engine = "highs" or "exact".')
 
 
 def _in_process(problem: Any, clock: Clock) -> Floats:

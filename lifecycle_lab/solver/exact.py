@@ -14,7 +14,7 @@ from ..errors import SolverError
 from ..model.arrays import Floats
 from .affordability import affordable_part
 from .local import Local
-from .newton import newton_step
+from .newton import Patterns, newton_step
 from .program import Program, children
 
 _TOLERANCE = 1e-7  # on marginal utility, relative to the value of money at the node
@@ -38,10 +38,11 @@ def best_effort(program: Program, start: Floats, clock: Clock) -> Floats:
 
 
 def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
+    patterns = Patterns(program)
     for _ in range(_STEPS):
         clock.check()
         local = Local(program, x)
-        step, least, _, is_optimal = newton_step(local)
+        step, least, _, is_optimal = newton_step(local, patterns)
         settled = _is_settled(local, step, least)
         if is_optimal and settled.all():
             return decide_faint_nodes(program, x + step, local.faint, clock), True

@@ -8,6 +8,7 @@ the largest. No answer then depends on the currency.
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,13 @@ from .program import ARRIVAL, CONSUMPTION, Constraints, Program, Term
 
 # A node whose whole future carries less of the objective than this is beneath a solver's notice.
 _FAINT = 1e-6
+
+
+def refilled(matrix: sparse.spmatrix, values: Floats) -> sparse.spmatrix:
+    """A matrix with entries in the same places, made without SciPy's checks."""
+    twin = copy.copy(matrix)
+    twin.data = values
+    return twin
 
 
 class Local:
@@ -69,7 +77,7 @@ class Local:
         values = matrix.data * unit[matrix.indices]
         size = np.maximum.reduceat(np.abs(values), matrix.indptr[:-1])
         values /= np.repeat(size, np.diff(matrix.indptr))
-        scaled = sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape)
+        scaled = refilled(matrix, values)
         gap = rhs - matrix @ origin
-        gap[np.abs(gap) < 1e-15 * (abs(matrix) @ np.abs(origin))] = 0  # only rounding
+        gap[np.abs(gap) < 1e-15 * self.program.turnover(origin)] = 0  # only rounding
         return Constraints(scaled, gap / size, is_equality)

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ..model.arrays import Floats
-from .local import Local
+from .local import Local, refilled
+from .program import Program
 
 _OBJECTIVE = 100.0
 _FAR = 1e3  # in a node's money: the slack to a more distant bound would drown PIQP's residuals
@@ -40,7 +41,17 @@ def _largest_falls(local: Local) -> Floats:
     return least
 
 
-def newton_step(local: Local) -> Step:
+class Patterns:
+    """Where the QP's matrices have entries: the same at every step, and slow to find."""
+
+    def __init__(self, program: Program) -> None:
+        matrix, _, equal = program.constraints
+        numbered = refilled(matrix, np.arange(matrix.nnz))
+        self.equalities, self.inequalities = numbered[equal].tocsc(), numbered[~equal].tocsc()
+        self.diagonal = sparse.identity(program.size, format="csc")
+
+
+def newton_step(local: Local, patterns: Patterns | None = None) -> Step:
     import piqp
 
     program, x, unit = local.program, local.x, local.scale
@@ -50,13 +61,17 @@ def newton_step(local: Local) -> Step:
         curvature[term.columns] += local.gamma * marginal / (x[term.columns] + term.shift)
     least = _largest_falls(local)
     matrix, rhs, equal = local.constraints(x, unit)
-    equalities = matrix[equal].tocsc()
+    patterns = patterns or Patterns(program)
+    equalities, inequalities = (
+        refilled(rows, matrix.data[rows.data])
+        for rows in (patterns.equalities, patterns.inequalities)
+    )
     problem = {
-        "P": sparse.diags(_OBJECTIVE * curvature * unit * unit, format="csc"),
+        "P": refilled(patterns.diagonal, _OBJECTIVE * curvature * unit * unit),
         "c": -_OBJECTIVE * gradient * unit,
         "A": equalities,
         "b": rhs[equal],
-        "G": matrix[~equal].tocsc(),
+        "G": inequalities,
         "h_l": np.maximum(rhs[~equal], -_FAR),
         "x_l": least / unit,
     }
@@ -76,7 +91,9 @@ def newton_step(local: Local) -> Step:
         if solved or (not change.any() and info.primal_res < 1e-8):
             change = np.maximum(unit * solver.result.x, least)
         if solved:
-            return Step(change, least, equalities.T @ solver.result.y / unit / _OBJECTIVE, True)
+            costs = equalities.data * solver.result.y[equalities.indices]
+            prices = np.add.reduceat(costs, equalities.indptr[:-1]) / unit / _OBJECTIVE
+            return Step(change, least, prices, True)
         # Undoing earlier steps' tiny imbalances may be what cannot be done, so leave them be.
         problem |= {"b": 0 * rhs[equal], "h_l": np.clip(rhs[~equal], -_FAR, 0)}
     return Step(change, least, np.zeros(program.size), False)

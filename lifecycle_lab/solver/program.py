@@ -281,7 +281,10 @@ class Program:
                 elif row.parent is not None:
                     parents = self.columns(stage - 1)[:, self.held]
                     blocks.append((np.repeat(parents, count // len(parents), axis=0), row.parent))
-                entries += [np.broadcast_arrays(index[:, k, None], *block) for block in blocks]
+                entries += [
+                    (np.repeat(index[:, k], where.shape[1]), where, values + np.zeros(where.shape))
+                    for where, values in blocks
+                ]
             rhs.append(sides.ravel())
             equalities.append(np.tile([row.is_equality for row in rows], count))
             first += index.size
@@ -289,6 +292,11 @@ class Program:
         matrix = sparse.csr_matrix((values, (i, j)), shape=(first, self.size))
         matrix.eliminate_zeros()
         return Constraints(matrix, np.concatenate(rhs), np.concatenate(equalities))
+
+    def turnover(self, x: Floats) -> Floats:
+        """Each row's sum of magnitudes, against which its rounding is judged."""
+        matrix = self.constraints.matrix
+        return np.add.reduceat(np.abs(matrix.data * x[matrix.indices]), matrix.indptr[:-1])
 
     @cached_property
     def lower(self) -> Floats:

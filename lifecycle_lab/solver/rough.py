@@ -66,12 +66,15 @@ def follow(program: Program, spending: Floats, shares: Floats) -> Floats:
         risky *= (bearable / np.maximum(np.maximum(loss, bearable), 1e-300))[:, None]
 
         available = before.sum(axis=1) + stage.receipts - spent
-        holdings = before
-        for _ in range(8 if len(program.costly) else 1):  # costs depend on the trades they shrink
-            invested = available - program.trading_costs(holdings - before).sum(axis=1)
+        invested = available
+        for _ in range(8):  # costs depend on the trades that they shrink
             base = np.where(invested > 0, invested, np.inf)[:, None]
             weights = np.column_stack([risky / base, 1 - (risky / base).sum(axis=1)])
             holdings = market.within_bounds(weights, low, high) * invested[:, None]
+            error = available - program.trading_costs(holdings - before).sum(axis=1) - invested
+            if np.all(np.abs(error) <= 1e-4 * np.abs(spent)):
+                break
+            invested = invested + error
         program.settle(x, t, holdings)
     return x
 

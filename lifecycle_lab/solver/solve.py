@@ -92,7 +92,7 @@ def _check(program: Program, x: Floats) -> None:
     """Whatever an engine reports, an answer must satisfy the constraints."""
     matrix, rhs, is_equality = program.constraints
     surplus = matrix @ x - rhs
-    size = abs(matrix) @ np.abs(x) + program.money[0]
+    size = program.turnover(x) + program.money[0]
     broken = np.where(is_equality, np.abs(surplus), -surplus) > _IMBALANCE * size
     if broken.any() or not np.isfinite(x).all():
         raise SolverError("The engine's answer does not balance the budgets. Try another engine.")
