@@ -11,6 +11,7 @@ import difflib
 import itertools
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from .errors import PlanError
 
 Section = TypeVar("Section")
 PERCENT = "%"
+# Control characters, line breaks, direction overrides and what no encoding can hold
+_UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\u2028-\\u202e\\ud800-\\udfff\\ufffe\\uffff]")
 
 
 def shown(value: object) -> str:
@@ -136,8 +139,10 @@ class Text(Input):
     def read(self, value: Any, path: str) -> Any:
         if not isinstance(value, str) or not value.strip():
             raise refuse(path, value, "give a name in quotes.")
-        if len(value) > self.longest or not value.replace("\xa0", " ").isprintable():
-            raise refuse(path, value, f"use one line of at most {self.longest} characters.")
+        if len(value) > self.longest or _UNPRINTABLE.search(value):
+            raise refuse(
+                path, value, f"use one line of at most {self.longest} printable characters."
+            )
         return value
 
 

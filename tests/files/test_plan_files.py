@@ -55,6 +55,7 @@ def test_files_as_windows_editors_save_them(encoding, newline):
         ("[method]\nengine = “cbc”".encode(), "line 2.*straight quotes"),
         (b"[method]\nengine = cbc", "line 2.*in quotes"),
         (b"[tree]\nintervals = [1,\n", "line 2"),
+        ("format =\xa01".encode(), "line 1.*no-break space"),
         (b"format = 2", "newer Lifecycle Lab"),
         (b"a = " + b"[" * 5000, "no plan"),
         (codecs.BOM_UTF8 + b"\x00\x01PK", "not text"),

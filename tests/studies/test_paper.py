@@ -13,7 +13,9 @@ CASES = [case for case in paper_cases() if case.table != "1" or "36×12, 80" in 
 
 
 @pytest.mark.parametrize(
-    ("case", "row"), list(zip(CASES, ROWS, strict=True)), ids=[f"{r['table']} {r['case']}" for r in ROWS]
+    ("case", "row"),
+    list(zip(CASES, ROWS, strict=True)),
+    ids=[f"{r['table']} {r['case']}" for r in ROWS],
 )
 def test_the_optimum_and_the_printed_figures(case, row):
     def figures(prefix):
