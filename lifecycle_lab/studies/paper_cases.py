@@ -26,12 +26,13 @@ NOTES = {
         "The printed closed form for γ = 4, 4.30, matches none of the three closed forms. The "
         "printed program's 4.46 is reproduced.",
         "Six equally likely outcomes that match four moments are forced into a lopsided shape, so "
-        "single trees miss the weights on either side and only their mean comes close.",
+        "at γ = 4 single trees miss the weights on either side and only their mean comes close.",
     ],
     "tax": [
         "Consumption falls to the printed 4.2 only if the closed-form tail is taxed as well.",
         "The optimal risky shares are about 24% and 5.95% each, against a printed 22% and 5.5%. "
-        "Six matched outcomes cannot follow the kink that the tax puts in returns.",
+        "Our run of the paper's method errs the other way, because six outcomes matched before "
+        "tax understate what the tax takes. Why the printed shares are low is unknown.",
     ],
     "2": ["The weights are reproduced only if cash trades free of cost.", _MORTALITY],
     "3": [

@@ -39,7 +39,7 @@ def test_solve_as_json(run):
 
 
 def test_a_plan_that_only_the_program_can_afford(run):
-    """The program counts later pay for those alive to earn it; the closed form discounts it from today."""
+    """The program gives survivors their pay in full; the closed form weights it from today."""
     plan = lab.Plan().replace(
         age=95, wealth=0, income={"amount": 10}, cash_flows=[{"year": 3, "amount": -26}]
     )
