@@ -159,13 +159,19 @@ def _continues(last: Block, header: Header, rows: list[int], axis: Axis) -> bool
 
 
 def _check_width(sheet: Sheet, header: Header, rows: list[int]) -> None:
-    """An unquoted 1,234.5 or 0,5 among commas would be read as 1 or 0."""
-    if sheet.separator != "," or not sheet.lengths or not header.rows:
+    """Refuse numbers beyond the header's last field.
+
+    An unquoted 1,234.5 among commas would be read as 1. A header that has lost its merged or
+    empty cells, as one copied from a web page has, would name the wrong columns.
+    """
+    if sheet.separator in ("", " ") or not sheet.lengths or not header.rows:
         return
     width = max(sheet.lengths[row] for row in header.rows)
-    for row in rows:
-        if sheet.lengths[row] > width and any(map(is_number, sheet.rows[row][width:])):
-            raise PlanError(
-                f"There are more fields on {sheet.place(row)} than in the header. If numbers hold "
-                "commas, put them in quotes or separate the fields with semicolons."
-            )
+    longer = [r for r in rows if any(map(is_number, sheet.rows[r][width : sheet.lengths[r]]))]
+    if longer and sheet.separator == ",":
+        cure = "If numbers hold commas, put them in quotes or separate the fields with semicolons."
+    elif 2 * len(longer) > len(rows):
+        cure = "Put a heading above each column, or paste the table into a spreadsheet."
+    else:
+        return
+    raise PlanError(f"There are more fields on {sheet.place(longer[0])} than in the header. {cure}")

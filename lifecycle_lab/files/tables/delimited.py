@@ -20,10 +20,13 @@ def split_text(text: str) -> tuple[list[list[str]], str]:
     """The fields of each line, and the separator found (a space for spaced text)."""
     check_limit(text.count("\n"), MAX_ROWS, "rows a sheet")
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    lines = _unwrapped(lines)
     if declared := re.match(r'"?sep=([^\w"])', lines[0], re.I):
         separator, lines[0] = declared[1], ""
     else:
         separator = _find_separator(lines)
+    if _lacks_corner(lines, separator):
+        lines[0] = f'""{separator}{lines[0]}'
     if separator == " ":
         return _split_spaced(lines), separator
     check_extent(len(lines), max(line.count(separator) for line in lines) // 2)
@@ -32,6 +35,30 @@ def split_text(text: str) -> tuple[list[list[str]], str]:
         # Eurostat packs a row's labels into its first field.
         rows = [row[0].split("\\")[0].split(",") + row[1:] if row else row for row in rows]
     return rows, separator
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that expected another separator saves each quoted line as a single field."""
+    wrapped = [_is_wrapped(line) for line in lines]
+    if 2 * sum(wrapped) <= sum(map(bool, lines)):
+        return lines
+    return [
+        line[1:-1].replace('""', '"') if is_wrapped else line
+        for line, is_wrapped in zip(lines, wrapped, strict=True)
+    ]
+
+
+def _is_wrapped(line: str) -> bool:
+    inner = line[1:-1]
+    return line[:1] == line[-1:] == '"' and '""' in inner and '"' not in inner.replace('""', "")
+
+
+def _lacks_corner(lines: list[str], separator: str) -> bool:
+    """R writes a quoted name before each row, and no heading above those names."""
+    if separator == "," or len(lines) < 2:
+        return False
+    header, row = (re.sub(r'"[^"]*"', '"', line).split(separator) for line in lines[:2])
+    return set(header) == {'"'} and row[0] == '"' and len(row) == len(header) + 1
 
 
 def _find_separator(lines: list[str]) -> str:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from lifecycle_lab.files.tables.cells import as_text, fold, is_missing
+from lifecycle_lab.files.tables.cells import Cell, as_text, fold, is_missing
 from lifecycle_lab.files.tables.keys import Axis, Strip
 from lifecycle_lab.files.tables.sheets import Sheet
 
 _MOST_HEADER_ROWS = 12
 _MOST_CAPTIONS = 30
 _MOST_ROWS_ABOVE = 100
+_FEWEST_WRAPPED_ROWS = 4
+_BOOKKEEPING = re.compile(
+    r"(?:decimals|dezimalstellen|unit multiplier|dimension|category|kategorie|last update"
+    r"|stand vom|time format|format der zeitangabe|source|quelle|comment|kommentar|hinweis).*"
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,9 @@ def read_header(sheet: Sheet, strip: Strip, above: range, values: list[int], axi
     captions: list[str] = []
     titles: list[str] = []
     closed = False
-    for index in reversed(above[-_MOST_ROWS_ABOVE:]):
+    above = above[-_MOST_ROWS_ABOVE:]
+    details = _detail_rows(sheet, strip.key, above, values)
+    for index in reversed(above[: len(above) - len(details)]):
         row = sheet.rows[index]
         texts = {c: as_text(row[c]) for c in columns if not is_missing(row[c]) or row[c] == "x"}
         line = " ".join(texts.values())
@@ -59,7 +67,25 @@ def read_header(sheet: Sheet, strip: Strip, above: range, values: list[int], axi
     if not any(texts.keys() & values for texts in header.values()):
         return Header({}, tuple(captions), tuple(titles), ())
     labels = _labels(list(header.values()), strip.key, columns, values, axis)
+    for row in (sheet.rows[index] for index in details):
+        if not _is_bookkeeping(row[strip.key]):
+            labels.update({c: (*labels[c], as_text(row[c])) for c in values if row[c] != ""})
     return Header(labels, tuple(captions), tuple(titles), tuple(header))
+
+
+def _detail_rows(sheet: Sheet, key: int, above: range, values: list[int]) -> range:
+    """Rows such as "Decimals, 2" and "Unit, EUR" between the columns' names and their numbers."""
+    bookkeeping = 0
+    for index in reversed(above):
+        row = sheet.rows[index]
+        if row[key] == "" and any(row[column] != "" for column in values):
+            return range(index + 1, above.stop) if bookkeeping > 1 else range(0)
+        bookkeeping += _is_bookkeeping(row[key])
+    return range(0)
+
+
+def _is_bookkeeping(cell: Cell) -> bool:
+    return _BOOKKEEPING.fullmatch(fold(as_text(cell))) is not None
 
 
 def _is_key_name(text: str, axis: Axis) -> bool:
@@ -88,6 +114,10 @@ def _labels(
         fullest = rows[0] if key in rows[0] else rows[-1] if len(rows) > 2 else rows[0]
     main = max(named, key=lambda row: len(row.keys() & values), default=fullest)
     period = _period([main.get(column, "") for column in values])
+    if not period and _is_wrapped(rows, values):
+        words = {c: [row[c] for row in reversed(rows) if c in row] for c in columns}
+        names = {c: [" ".join(words[c])] if c in values and words[c] else [] for c in columns}
+        return {c: tuple(dict.fromkeys(names[c] + words[c][-1:])) for c in columns}
     spread: list[dict[int, str]] = []
     borders: set[int] = set()
     for row in reversed(rows):
@@ -99,6 +129,15 @@ def _labels(
         if len(row.keys() & values) > 1:
             borders |= {b for a, b in pairwise(values) if filled.get(a) != filled.get(b)}
     return {c: tuple(dict.fromkeys(row[c] for row in spread if c in row)) for c in columns}
+
+
+def _is_wrapped(rows: list[dict[int, str]], values: list[int]) -> bool:
+    """Whether each heading is a phrase broken over as many rows as it needs.
+
+    Merged cells also give columns uneven heights, but then the first column is the tallest.
+    """
+    heights = [sum(column in row for row in rows) for column in values]
+    return len(set(heights) - {0}) >= _FEWEST_WRAPPED_ROWS and heights[0] < max(heights) - 1
 
 
 def _period(names: list[str]) -> int:
