@@ -13,7 +13,7 @@ from lifecycle_lab.files.tables.keys import Axis
 _OLDEST = 130
 _FILLER = re.compile(
     r"\b(?:y|yrs?|years?|old|aged?s?|jahren?|jahr|j|alter|ans?|anos?|ann[oi]|jaar|ar|lat|lata|rok"
-    r"|let|eta|edad|de|von|from|da|van|of|d)\b"
+    r"|agegroup|let|eta|edad|de|von|from|da|van|of|d)\b"
 )
 _OPEN = re.compile(
     r"(?:ge|over|uber|plus|mas|oltre|\+) (\d+)|(\d+) (?:\+|(?:(?:and|or|und|u|oder|et|ou|y|o|e|en"

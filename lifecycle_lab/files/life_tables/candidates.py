@@ -17,7 +17,10 @@ _YEAR_HEADING = re.compile(
     r"year|time|period|date|jahr|zeit|annee|anno|\bano\b|jaar|\b(?:ar|rok)\b"
 )
 _SEX_HEADING = re.compile(r"sex|gender|geschl|sesso|geslacht|plec|\bkon\b|^dim|^$")
+_CONTENT = re.compile(r"Content Type: (.+)", re.I)
 _SHORT_CAPTION = 40
+# Deaths peak before this age. Rates peak after it, however erratic the last few are.
+_LATE_PEAK = 97
 # Probabilities need no conversion, and rates need an assumption about when deaths fall.
 _PREFERENCE = ("qx", "px", "lx", "mx")
 
@@ -86,6 +89,10 @@ def _kind(column: Column) -> tuple[str | None, bool]:
     shape = _shape(column)
     if kind == "Lx":
         return ("lx", True) if shape == "lx" and not _has_survivors(column) else (None, True)
+    if content := next(filter(None, map(_CONTENT.match, surroundings(column))), None):
+        vocabulary.check_content(content[1])
+        if shape == "qx":
+            return shape, True
     said = next(filter(None, map(vocabulary.kind_of, surroundings(column))), None)
     if said in vocabulary.KINDS and shape == {"mx": "qx"}.get(said, said):
         return said, True
@@ -116,7 +123,8 @@ def _shape(column: Column) -> str | None:
     adult = (ages >= 30) & (ages <= 90) & (values > 0)
     if len(set(ages[adult])) >= 3:
         growth = np.polyfit(ages[adult], np.log(values[adult]), 1)[0]
-        if 0.04 < growth < 0.2 and values[-1] >= values.max() / 2:
+        rises_to_the_end = values[-1] >= values.max() / 2 or ages[values.argmax()] >= _LATE_PEAK
+        if 0.04 < growth < 0.2 and rises_to_the_end:
             return "qx"
     if 0.9 < values.max() <= 1 and values[-1] < values[len(values) // 2] > 0.9:
         return "px"

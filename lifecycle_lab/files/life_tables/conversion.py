@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from lifecycle_lab.errors import PlanError
+from lifecycle_lab.files.life_tables.ages import parse_age
 from lifecycle_lab.files.life_tables.intervals import Interval
 from lifecycle_lab.files.life_tables.units import level
 from lifecycle_lab.files.tables.columns import Column
@@ -28,6 +29,8 @@ _LONGEST_GAP = 5
 _FEW_SURVIVORS = 100
 # One-year probabilities taken for five-year ones come to about a fifth of the usual level.
 _TOO_LOW_FOR_GROUPS = 0.4
+# Ages such as 60-64 speak for groups, so it takes more to doubt them.
+_TOO_LOW_FOR_RANGES = 0.25
 
 
 def from_survivors(column: Column, rows: list[Interval], warnings: list[str]) -> list[Interval]:
@@ -71,12 +74,15 @@ def from_probabilities(
     return result
 
 
-def find_span(column: Column, rows: list[Interval]) -> str:
-    """Whether probabilities at ages 60, 65, 70 cover the years between or one year each."""
+def find_span(column: Column, rows: list[Interval], asked: str | None) -> str:
+    """What probabilities at ages 60, 65, 70 cover, in the terms of `by_single_year`."""
+    ranges = any(age and age.end for age in map(parse_age, column.keys()))
+    if asked:
+        return "rate" if asked == "year" and ranges else asked
     grouped = any(row.width > 1 for row in rows) and rows[-1].start >= 60
-    ranges = any("-" in str(key) for key in column.keys())  # noqa: SIM118
     closed = [row for row in rows if row.value < 1]
-    if grouped and not ranges and level(closed, per_year=False) < _TOO_LOW_FOR_GROUPS:
+    lowest = _TOO_LOW_FOR_RANGES if ranges else _TOO_LOW_FOR_GROUPS
+    if grouped and level(closed, per_year=False) < lowest:
         raise AmbiguousFile(
             "The ages are several years apart, but the probabilities look like those of one year.",
             "span",

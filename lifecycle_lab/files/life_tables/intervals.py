@@ -63,6 +63,8 @@ def _widths(ages: list[Age]) -> dict[Age, int]:
         all(age.end == age.start + 1 for age in ranges)
         or 2 * sum((age.end or 0) % 5 == 0 for age in ranges) > len(ranges)
     )
+    # In 0-1, 1-4, 5-9 only the first range does.
+    range_starts = {age.start for age in ranges}
     steps = {before: after - before for before, after in pairwise(starts)}
     wide = Counter(step for step in steps.values() if step > 1)
     group, count = wide.most_common(1)[0] if wide else (1, 0)
@@ -74,7 +76,8 @@ def _widths(ages: list[Age]) -> dict[Age, int]:
         if age.open:
             widths[age] = 0
         elif age.end is not None:
-            widths[age] = max(age.end - age.start + (not exclusive), 1)
+            includes_end = not exclusive and age.end not in range_starts
+            widths[age] = max(age.end - age.start + includes_end, 1)
         else:
             widths[age] = 1 if ranges else min(steps.get(age.start, last_step), group)
     return widths

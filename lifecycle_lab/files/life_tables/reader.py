@@ -138,7 +138,7 @@ def _convert(
                     "that is wrong."
                 )
         rows = conversion.from_probabilities(column, rows, kind, UNITS[unit])
-        span = "rate" if kind == "mx" else span or conversion.find_span(column, rows)
+        span = "rate" if kind == "mx" else conversion.find_span(column, rows, span)
     qx = pd.Series(conversion.by_single_year(rows, span, warnings), name="qx", dtype=float)
     warnings += _oddities(qx)
     return qx.rename_axis("age"), unit

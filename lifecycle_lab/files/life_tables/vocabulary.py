@@ -8,7 +8,9 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
+from lifecycle_lab.errors import PlanError
 from lifecycle_lab.files.tables.cells import fold
+from lifecycle_lab.files.tables.questions import shorten
 
 KINDS = {
     "qx": "death probabilities",
@@ -71,7 +73,12 @@ _IMPRINT = re.compile(
     re.I,
 )
 _YEAR = re.compile(
-    r"(?<![\d.,])((?:1[6-9]|2[01])\d\d)(?: ?(?:[-/_]|to|bis|à) ?(\d{4}|\d\d))?(?!\d|\.\d)"
+    r"(?<![\d.,])((?:1[6-9]|2[01])\d\d)"
+    r"(?: ?(?:[-/_]|to|bis|à|(?<= )(?:tot|t/m|al?|till?|do|through)(?= \d{4})) ?(\d{4}|\d\d))?"
+    r"(?!\d|\.\d)"
+)
+_NOT_MORTALITY = re.compile(
+    r"scale|lapse|termination|claim|incidence|recovery|remarriage|selection factor", re.I
 )
 
 
@@ -89,6 +96,12 @@ def kind_of(label: str) -> str | None:
         # Lx is person-years, unless someone has only changed the case of lx.
         return "Lx" if re.search(r"L ?[(_]?[xX]", label) else "lx"
     return next((kind for kind, pattern in _WORDS.items() if re.search(pattern, words)), None)
+
+
+def check_content(content: str) -> None:
+    """Refuse an actuarial table whose declared type of content is not mortality."""
+    if _NOT_MORTALITY.search(content):
+        raise PlanError(f'The file holds "{shorten(content, 60)}", not a life table.')
 
 
 def unit_of(label: str) -> str | None:

@@ -6,15 +6,14 @@ import re
 from xml.etree import ElementTree
 
 from lifecycle_lab.errors import PlanError
+from lifecycle_lab.files.life_tables.vocabulary import check_content
 from lifecycle_lab.files.tables.archives import refuse_entities
 from lifecycle_lab.files.tables.limits import MAX_CELLS, check_extent, check_limit
-from lifecycle_lab.files.tables.questions import shorten
 from lifecycle_lab.files.tables.sheets import Sheet, make_sheet
 from lifecycle_lab.files.text import decode
 
 ULTIMATE = "This is a select table: only its ultimate part was read."
 NO_ULTIMATE = "The file has select rates by duration but no ultimate table. Use one that has."
-_NOT_MORTALITY = re.compile(r"scale|lapse|termination|claim|incidence|recovery|remarriage", re.I)
 
 
 def is_xtbml(data: bytes) -> bool:
@@ -32,9 +31,7 @@ def load_xtbml(data: bytes) -> tuple[list[Sheet], list[str]]:
     except ElementTree.ParseError as error:
         line = error.position[0]
         raise PlanError(f"The XML is damaged on line {line}. Download it again.") from None
-    content = root.findtext(".//{*}ContentType", "")
-    if _NOT_MORTALITY.search(content):
-        raise PlanError(f'The file holds "{shorten(content, 60)}", not a life table.')
+    check_content(root.findtext(".//{*}ContentType", ""))
     title = root.findtext(".//{*}TableName", "")
     tables = root.findall("{*}Table")
     sheets, select, cells = [], False, 0
