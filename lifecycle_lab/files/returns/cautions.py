@@ -12,6 +12,7 @@ from lifecycle_lab.files.returns.histories import History
 from lifecycle_lab.files.tables.questions import listing
 
 _SHORT_YEARS = 10
+_HIGHEST_YIELD = 20
 _WILD_GROWTH = 0.4
 _WILD_SPREAD = 1.2
 _JUMP = 0.4
@@ -39,6 +40,11 @@ def cautions(histories: list[History], log_returns: pd.DataFrame, periods: int) 
             f"{listing(bare)}: if the prices leave out dividends or interest, the drift is too "
             "low by their yield."
         )
+    if low := [h.name for h in histories if h.name in bare and _may_be_yields(h)]:
+        found.append(
+            f"{listing(low)}: read as prices, but as small as yields in percent. If they are "
+            "yields, the estimate means nothing."
+        )
     years = len(log_returns) / periods
     if round(years, 1) < _SHORT_YEARS:
         error = float(log_returns.std().max() * np.sqrt(periods / years))
@@ -59,3 +65,8 @@ def cautions(histories: list[History], log_returns: pd.DataFrame, periods: int) 
     if log_returns.shape[1] > 1 and np.linalg.eigvalsh(log_returns.corr())[0] < 1e-6:
         found.append("Some columns are combinations of the others. A plan needs fewer of them.")
     return found
+
+
+def _may_be_yields(history: History) -> bool:
+    priced = words.says(words.PRICE, history.column) or words.is_field(words.CLOSE, history.column)
+    return not priced and bool(history.values.max() < _HIGHEST_YIELD)

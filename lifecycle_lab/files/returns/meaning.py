@@ -22,6 +22,7 @@ _SAMPLE_ROWS = 1000
 _OFTEN_NEGATIVE = 0.1
 _SURELY_A_LEVEL = 50
 _SMOOTH = 0.35
+_MOST_BILLS_EARN = 25  # Percent a year.
 # Yearly volatility or mean return, were the values fractions. Between the bounds, either fits.
 _SURELY_FRACTIONS = 0.6
 _VOLATILE_FRACTIONS = 1.1
@@ -31,6 +32,14 @@ _SURELY_PERCENT = 2.0
 def find_kind(column: Column, values: Values, sign: str, periods: int) -> str | None:
     """One of `KINDS`, or None if the file does not settle it."""
     values = _known(values)
+    kind = _apparent_kind(column, values, sign, periods)
+    if kind != "prices" and _is_persistent(values) and not _may_be_bills(column, values, periods):
+        # Yields and cumulative returns come with the labels and % signs of returns.
+        return None
+    return kind
+
+
+def _apparent_kind(column: Column, values: Values, sign: str, periods: int) -> str | None:
     returns = "log returns" if words.says(words.LOG, column) else "returns"
     heading = fold(column.heading)
     if words.YIELD.search(heading) and not words.RETURN.fullmatch(heading.rpartition(" ")[2]):
@@ -106,6 +115,18 @@ def _says_returns(column: Column) -> bool:
 def _is_persistent(values: Values) -> bool:
     """Levels stay near their last value, as returns do not."""
     return len(values) >= 30 and bool(np.std(np.diff(values)) < 0.4 * np.std(values))
+
+
+def _may_be_bills(column: Column, values: Values, periods: int) -> bool:
+    """Only the returns of cash are as persistent as a level."""
+    if np.median(values) * periods > _MOST_BILLS_EARN:
+        return False
+    if words.says(words.BILLS, column) or fold(column.heading) == "rf":
+        return True
+    return any(
+        np.mean(other < 0) >= _OFTEN_NEGATIVE and not _is_persistent(other)
+        for other in _neighbours(column)
+    )
 
 
 def _hovers(values: Values, centre: float) -> bool:

@@ -127,6 +127,7 @@ def _settle_kinds(histories: list[History], asked: str | None, periods: int) -> 
     if doubtful and asked is None:
         cause = (
             f"It is not clear whether the numbers under {listing(doubtful)} are prices or returns."
+            " Yields and cumulative returns are neither, and cannot be used."
         )
         raise AmbiguousFile(cause, "kind", meaning.KINDS)
     for history, kind in zip(histories, found, strict=True):

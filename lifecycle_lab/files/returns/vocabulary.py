@@ -22,8 +22,8 @@ BESIDE_CLOSE = re.compile(
     r"|najwyzszy|najnizszy)(?: price)?"
 )
 NOT_AN_ASSET = re.compile(
-    r"(?:adj )?(?:vol|volume\w?|wolumen|umsatz|stucke|turnover|openint|open interest|dividends?"
-    r"|stock splits|capital gains|split \w+|dividend amount|per)(?: \w+)?"
+    r"(?:adj )?(?:(?:volume\w?|wolumen|umsatz|stucke|turnover)(?: \w+)?|vol(?: \w{1,3})?|openint"
+    r"|open interest|dividends?(?: amount| yield| paid)?|stock splits|capital gains|split \w+|per)"
 )
 PRICE = re.compile(
     r"\b(?:prices?|close|index|indice|level|nav|kurs\w*|\w+kurs|cours|prix|precio|prezzo|koers"
@@ -35,7 +35,8 @@ RETURN = re.compile(
 )
 YIELD = re.compile(
     r"\b(?:yields?|(?<!exchange )rates?|\w*zins\w*|umlaufs?rendite\w*|taux|tasso|euribor|libor"
-    r"|dgs\d+|gs\d+|dtb\d|tb\dms|fedfunds|tnx|irx)\b"
+    r"|dgs\d+|gs\d+|dtb\d|tb\dms|fedfunds|tnx|irx|dff|sofr|dfii\d+|d[ab]aa|mortgage\d+us"
+    r"|irltlt\w+|ir3tib\w+|baml\w+ey)\b"
 )
 BILLS = re.compile(r"\b(?:t?bills?|cash|money market|geldmarkt|risk ?free|inflation|interest)\b")
 PERCENT = re.compile(r"%|\b(?:per ?cent\w*|pct|prozent|pour ?cent\w*|por ciento|procent)\b")
@@ -43,6 +44,9 @@ LOG = re.compile(r"\b(?:log|ln|logarithmi\w+|stetige?|continuously)\b|\blogret")
 EXCESS = re.compile(r"\w rf\b|mktrf|excess|premium|uberrendite|\b(?:smb|hml|rmw|cma|mom|umd|wml)\b")
 REAL = re.compile(r"\breal\b(?! estate)|inflation adjusted")
 WITH_DIVIDENDS = re.compile(r"total return|\b(?:tr|gross|net|adj\w*)\b|dividend|performance")
+_TICKER = r"\^?[A-Z][A-Z\d.=-]*"
+_FIELD = r"(Open|High|Low|Close|Volume)"
+_WITH_TICKER = re.compile(rf"{_TICKER} {_FIELD}|{_FIELD}[ _]{_TICKER}")
 
 
 def says(pattern: re.Pattern[str], column: Column) -> bool:
@@ -51,9 +55,10 @@ def says(pattern: re.Pattern[str], column: Column) -> bool:
 
 
 def is_field(pattern: re.Pattern[str], column: Column) -> bool:
-    """Whether one of a column's labels is the pattern, alone or as in SPY.Close."""
+    """Whether one of a column's labels is the pattern, alone or as in SPY.Close or Close_SPY."""
     ends = (re.split(r"[._](?=\w{3})", label)[-1] for label in column.labels)
-    return any(pattern.fullmatch(fold(label)) for label in (*column.labels, *ends))
+    fields = (m[1] or m[2] for m in map(_WITH_TICKER.fullmatch, column.labels) if m)
+    return any(pattern.fullmatch(fold(label)) for label in (*column.labels, *ends, *fields))
 
 
 def captions_say(pattern: re.Pattern[str], column: Column) -> bool:
