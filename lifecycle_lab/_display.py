@@ -25,6 +25,8 @@ class Answer:
 
     consumption: float
     weights: dict[str, float]
+    holdings: dict[str, float]
+    invested: float
 
     def _heading(self) -> tuple[str, list[str]]:
         raise NotImplementedError

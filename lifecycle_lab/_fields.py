@@ -44,6 +44,12 @@ def refuse(path: str, value: object, cure: str) -> PlanError:
     return PlanError(f"{path} is {shown(value)}: {cure}", path)
 
 
+def expect(value: object, kind: type, name: str, cure: str) -> None:
+    """Refuse an argument of the wrong type, as when a file's name is passed for a plan."""
+    if not isinstance(value, kind):
+        raise PlanError(f"{name} is a {type(value).__name__}, not a {kind.__name__}: {cure}", name)
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """The cure for a name that is not among `known`."""
     names = list(known)
@@ -138,7 +144,7 @@ class Text(Input):
 
     def read(self, value: Any, path: str) -> Any:
         if not isinstance(value, str) or not value.strip():
-            raise refuse(path, value, "give a name in quotes.")
+            raise refuse(path, value, "give a name, as text.")
         if len(value) > self.longest or _UNPRINTABLE.search(value):
             raise refuse(
                 path, value, f"use one line of at most {self.longest} printable characters."

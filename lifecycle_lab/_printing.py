@@ -34,7 +34,7 @@ def as_comparison(solution: Solution) -> str:
     frame, ignores = comparison(solution)
     rows = [["", "closed form", f"SLP ({solution.engine})"]]
     for line in frame.itertuples():
-        spell = money if line.quantity == "consumption" else percent
+        spell = percent if line.quantity == "weight" else money
         closed = "none" if pd.isna(line.closed_form) else spell(line.closed_form)
         rows.append([line.asset or "consumption", closed, spell(line.slp)])
     lines = _aligned(rows)

@@ -24,6 +24,7 @@ def check(plan: Plan) -> None:
     _check_life_table(plan)
     _check_cash_flows(plan)
     _check_stages(plan)
+    _check_money(plan)
 
 
 def check_format(version: Any, newest: int) -> None:
@@ -94,7 +95,10 @@ def _check_bounds(plan: Plan) -> None:
     for path, holder in holders.items():
         low, high = holder.min_weight, holder.max_weight
         if low is not None and high is not None and low > high:
-            cure = f"that is above its max_weight of {high:g}. Lower one or raise the other."
+            cure = (
+                f"that is above its max_weight of {high:g} ({high:.0%}). Lower one or raise "
+                "the other."
+            )
             raise refuse(f"{path}.min_weight", low, cure)
     for key, sign, verb in (("min_weight", 1, "Lower"), ("max_weight", -1, "Raise")):
         bounds = [getattr(holder, key) for holder in holders.values()]
@@ -104,6 +108,15 @@ def _check_bounds(plan: Plan) -> None:
                 f"{verb} one of them.",
                 f"{CASH}.{key}",
             )
+
+
+def _check_money(plan: Plan) -> None:
+    amounts = [plan.income.amount, plan.cash.holding, *(asset.holding for asset in plan.assets)]
+    largest = max(abs(x) for x in [*amounts, *(flow.amount for flow in plan.cash_flows)])
+    if 0 < largest < 1e-12:
+        raise refuse(
+            "wealth", plan.wealth, "that is too little to compute with. Use a smaller unit."
+        )
 
 
 def _check_cash_flows(plan: Plan) -> None:
@@ -152,8 +165,11 @@ def _check_stages(plan: Plan) -> None:
             raise refuse(f"{path}.probabilities", fan.probabilities, cure)
         outcomes = len(fan.probabilities)
         if len(fan.returns) != outcomes or any(len(row) != count for row in fan.returns):
-            cure = f"give {outcomes} rows, one an outcome, of {count} returns, one an asset."
-            raise refuse(f"{path}.returns", fan.returns, cure)
+            raise PlanError(
+                f"{path}.returns has the wrong shape: give {outcomes} rows, one an outcome, of "
+                f"{count} returns, one an asset.",
+                f"{path}.returns",
+            )
     sizes = tuple(len(fan.probabilities) for fan in fans)
     if tree.branching not in (None, sizes):
         cure = f"the given fans have {list(sizes)} outcomes. Leave branching out."

@@ -70,6 +70,8 @@ def _export(args: argparse.Namespace) -> None:
     ]
     if not writers:
         raise PlanError("Nothing to export. Give --mps FILE, --smps STEM, or both.")
+    if args.plan and args.mps and Path(args.mps).resolve() == Path(args.plan).resolve():
+        raise PlanError(f"--mps is {args.mps}, the plan file itself. Choose another name.")
     for write, path in writers:
         written = write(_plan(args.plan), path)
         print(

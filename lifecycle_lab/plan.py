@@ -18,6 +18,7 @@ from ._fields import (
     Text,
     as_list,
     check_keys,
+    expect,
     field,
     inputs,
     plain,
@@ -417,6 +418,10 @@ def describe(path: str) -> Input:
         return SHORTHANDS[path]
     group, _, key = _paths.split(path, KEYS)
     return inputs({**SECTIONS, "assets": Asset, "cash_flows": CashFlow}[group])[key]
+
+
+def expect_plan(plan: object) -> None:
+    expect(plan, Plan, "plan", "make one with Plan.from_dict or load_plan.")
 
 
 def _read_assets(given: Any) -> tuple[Asset, ...]:

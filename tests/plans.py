@@ -10,7 +10,11 @@ import lifecycle_lab as lab
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests/reference/optima.json").read_text())
-AWKWARD_NAMES = ["<b>x</b><img src=x onerror=alert(1)>", "=1+1", '"Zoë\'s" 👩\u200d🎨 a.b[0] $x$ </script>']
+AWKWARD_NAMES = [
+    "<b>x</b><img src=x onerror=alert(1)>",
+    "=1+1",
+    '"Zoë\'s" 👩\u200d🎨 a.b[0] $x$ </script>',
+]
 
 
 def assert_close(answer, consumption, weights, relative, points):

@@ -11,7 +11,7 @@ import tomli_w
 
 from .._fields import plain
 from ..errors import PlanError
-from ..plan import Asset, Plan
+from ..plan import Asset, Plan, expect_plan
 from .saving import PathLike, write_whole
 from .text import Source, decode, read_bytes
 
@@ -54,6 +54,7 @@ def _syntax_error(text: str, complaint: str) -> PlanError:
 
 def plan_text(plan: Plan) -> str:
     """Every input is written out, so the file means the same if a default ever changes."""
+    expect_plan(plan)
     return tomli_w.dumps(plan.to_dict())
 
 

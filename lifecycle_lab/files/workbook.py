@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._fields import plain
+from .._fields import expect, plain
 from .._paths import flatten
 from ..model.mortality import credit
 from ..solver.solution import Solution
@@ -22,6 +22,7 @@ _MOST_ROWS = 200_000
 def workbook_bytes(solution: Solution) -> bytes:
     import xlsxwriter
 
+    expect(solution, Solution, "solution", "pass what solve returns.")
     plan = solution.plan
     table, ignores = comparison(solution)
     notes = [*solution.warnings, *(f"Closed form: {note}" for note in ignores)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._display import Answer, money
-from ..plan import Plan
+from ..plan import Plan, expect_plan
 from . import tails
 from .income import receipts, unaffordable
 from .market import weight_bounds
@@ -37,6 +37,7 @@ class ClosedForm(Answer):
 
 def closed_form(plan: Plan) -> ClosedForm:
     """The closed-form consumption and weights for today."""
+    expect_plan(plan)
     future = receipts(plan, 0)
     total = plan.wealth + future
     if total <= 0:

@@ -44,6 +44,16 @@ def receipts(plan: Plan, start: int, years: int | None = None) -> float:
     return pay_value(plan, start, years) + cash_flow_value(plan, start, years)
 
 
+def reserve_for_payments(plan: Plan, start: int) -> tuple[int, float]:
+    """The payment that needs the most wealth `start` years from now, if nothing is consumed and
+    nothing borrowed: its year, and that wealth. Zero if income covers every payment.
+    """
+    years = {flow.year for flow in plan.cash_flows if flow.amount < 0 and flow.year >= start}
+    needs = [(-receipts(plan, start, year + 1 - start), year) for year in years]
+    need, year = max([(0.0, start), *needs])
+    return year, need
+
+
 def unaffordable(plan: Plan, start: int, years: int | None, deficit: float) -> InfeasiblePlan:
     """The error for an interval whose budget is `deficit` short at its start, consuming nothing.
 

@@ -44,9 +44,13 @@ def affordable_part(program: Program, clock: Clock) -> tuple[Program, Floats, Fl
 
 def _cash_is_safest(program: Program) -> bool:
     """Without arbitrage nothing beats cash in every outcome, if it is free to hold."""
+    return not len(program.costly) and _cash_is_allowed(program)
+
+
+def _cash_is_allowed(program: Program) -> bool:
     low, high = weight_bounds(program.plan)
     cash = np.eye(len(low))[-1]
-    return not len(program.costly) and bool(np.all((low <= cash) & (cash <= high)))
+    return bool(np.all((low <= cash) & (cash <= high)))
 
 
 def _with_extra_columns(
@@ -122,6 +126,14 @@ def shortfall(program: Program, clock: Clock) -> InfeasiblePlan:
         if deficit > _ROUNDING * program.money[0]:
             return unaffordable(program.plan, start, years, deficit)
         deficits.append(deficit)
+    has_means = program.holdings.sum() > program.reserves[0]
+    if has_means and not _cash_is_allowed(program):
+        return InfeasiblePlan(
+            "min_weight and max_weight allow only portfolios that can end in debt, so nothing can "
+            "be saved for year 1. Loosen the bounds that force a loan or a short sale.",
+            "min_weight",
+            year=1,
+        )
     return unaffordable(program.plan, *periods[int(np.argmax(deficits))], 0.0)
 
 

@@ -43,6 +43,9 @@ class Solution(Answer):
         root = program.at(x, 0)[0]
         self.consumption = float(root[CONSUMPTION])
         holdings = root[program.held]
+        holdings = np.where(
+            np.abs(holdings) < 1e-11 * np.abs(holdings).sum(), 0.0, holdings
+        )  # noise
         self.warnings = list(warnings)
         if holdings.sum() <= _NOTHING * self.consumption:
             holdings, weights = 0 * holdings, frames.idle_weights(self.plan)

@@ -9,9 +9,9 @@ import numpy as np
 from .._clock import Cancel, Clock
 from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
-from ..plan import MAX_LP_SCENARIOS, Plan
+from ..plan import MAX_LP_SCENARIOS, Plan, expect_plan
 from ..scenarios.tree import branching, build_tree, tree_notes
-from . import adaptive, cbc, exact, highs, stagewide
+from . import adaptive, cautions, cbc, exact, highs, stagewide
 from .affordability import feasible_start, shortfall
 from .linear import LinearProgram
 from .local import Local
@@ -28,6 +28,7 @@ def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution
     engine fails or passes `plan.method.time_limit`, and Cancelled once `cancel()` returns True.
     """
     plan = Plan() if plan is None else plan
+    expect_plan(plan)
     check_size(plan)
     clock = Clock(plan.method.time_limit, cancel)
     program = Program.of(plan, build_tree(plan, clock))
@@ -40,6 +41,7 @@ def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution
     else:
         x, breakpoints, engine = _solve_linear(program, start, clock, warnings)
     _check(program, x)
+    warnings += cautions.about_the_tail(program, x)
     return Solution(program, x, breakpoints, engine, warnings, clock.elapsed)
 
 
@@ -76,11 +78,7 @@ def _solve_linear(
         x, breakpoints = adaptive.solve(program, guess, engine, clock)
     else:
         x, breakpoints, covered = stagewide.solve(program, guess, engine, clock)
-        if not covered:
-            warnings.append(
-                "The solution lies outside the breakpoints' range even after widening it. "
-                "Use more breakpoints, or the adaptive method."
-            )
+        warnings += cautions.about_the_breakpoints(program, x, guess, covered)
     return (
         exact.decide_faint_nodes(program, x, Local(program, guess).faint, clock),
         breakpoints,

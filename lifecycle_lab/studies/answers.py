@@ -20,8 +20,15 @@ from ..solver.solve import solve
 CLOSED_FORM, SLP = "closed form", "SLP"
 
 
-def figures(answer: Answer) -> Floats:
-    return np.array([answer.consumption, *answer.weights.values()])
+def figures(answer: Answer, in_money: bool = False) -> Floats:
+    return np.array(
+        [answer.consumption, *(answer.holdings if in_money else answer.weights).values()]
+    )
+
+
+def needs_money(*answers: Answer) -> bool:
+    """Shares of a portfolio that is empty or in debt mislead, so holdings are compared instead."""
+    return any(answer.invested <= 0 for answer in answers)
 
 
 def solved_figures(plan: Plan, cancel: Cancel | None) -> Floats:
@@ -36,9 +43,10 @@ def closed_form_figures(plan: Plan, cancel: Cancel | None = None) -> Floats:
     )
 
 
-def quantities(plan: Plan) -> dict[str, list[str]]:
+def quantities(plan: Plan, in_money: bool = False) -> dict[str, list[str]]:
     """The two columns that say what each of `figures` is."""
-    return {"quantity": ["consumption"] + ["weight"] * len(plan.names), "asset": ["", *plan.names]}
+    kind = "holding" if in_money else "weight"
+    return {"quantity": ["consumption"] + [kind] * len(plan.names), "asset": ["", *plan.names]}
 
 
 def summary(plan: Plan, outcomes: list[Floats | str]) -> dict[str, Any]:
@@ -68,8 +76,14 @@ def comparison(solution: Solution) -> tuple[pd.DataFrame, list[str]]:
     """The closed form beside the solution, and what the closed form ignores or why it fails."""
     try:
         formula = closed_form(solution.plan)
-        closed, notes = figures(formula), formula.ignores
+        in_money = needs_money(formula, solution)
+        closed, notes = figures(formula, in_money), formula.ignores
     except PlanError as error:  # it counts future income more cautiously than the program
+        in_money = needs_money(solution)
         closed, notes = np.full(len(solution.weights) + 1, np.nan), [f"It has no answer: {error}"]
-    columns = {**quantities(solution.plan), "closed_form": closed, "slp": figures(solution)}
+    columns = {
+        **quantities(solution.plan, in_money),
+        "closed_form": closed,
+        "slp": figures(solution, in_money),
+    }
     return study_frame("comparison", [columns]), notes

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._clock import Cancel, Clock
 from .._fields import refuse
+from ..model.arrays import Floats
 from ..model.market import weight_bounds
 from ..plan import Plan
 from ..scenarios.tree import build_tree
@@ -24,17 +25,17 @@ from .running import Options, run_cases
 from .welfare import loss
 
 _TIGHT = 1e-6  # of a node's means
-_STARTS = 24
+_STARTS, _RINGS = 24, 5
 
 
 def _bounds(plan: Plan) -> list[tuple[str, str, Any, float]]:
     """Each bound's name, path, holding and value."""
     owners = [f"assets[{k}]" for k in range(len(plan.assets))] + ["cash"]
     sides = zip(
-        ("at least", "at most"), ("min_weight", "max_weight"), weight_bounds(plan), strict=True
+        ("At least", "At most"), ("min_weight", "max_weight"), weight_bounds(plan), strict=True
     )
     return [
-        (f"{plan.names[k]} {words} {100 * limits[k]:.6g}%", f"{owners[k]}.{key}", k, limits[k])
+        (f"{words} {100 * limits[k]:.6g}% in {plan.names[k]}", f"{owners[k]}.{key}", k, limits[k])
         for words, key, limits in sides
         for k in np.flatnonzero(np.isfinite(limits))
     ]
@@ -85,11 +86,25 @@ def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataF
             name: held[:, k] - limit * held.sum(axis=1) for name, _, k, limit in _bounds(plan)
         }
         trades = held - program.arriving(x, t)
-        slacks |= {f"{plan.names[k]} not worth trading": trades[:, k] for k in program.costly}
+        slacks |= {f"No trade in {plan.names[k]}": trades[:, k] for k in program.costly}
         chances = [program.probabilities[t] @ (np.abs(slack) < tight) for slack in slacks.values()]
         age = plan.investor.age + stage.start
         parts.append({"constraint": list(slacks), "stage": t, "age": age, "probability": chances})
     return study_frame("binding_constraints", parts)
+
+
+def _trades_from_ring(
+    one: Program, centre: Floats, radius: float, clock: Clock
+) -> tuple[Floats, Floats]:
+    """Holdings before and after today's trades, for the starts on a ring that are affordable."""
+    angle = 2 * np.pi * (np.arange(_STARTS) + 0.5) / _STARTS
+    starts = np.tile(centre, (_STARTS, 1))
+    starts[:, :2] += radius * np.column_stack([np.cos(angle), np.sin(angle)])
+    starts[:, -1] = one.plan.wealth - starts[:, :-1].sum(axis=1)
+    ring, x, works = affordable_part(replace(one, holdings=starts), clock)
+    if not works.any():
+        raise shortfall(replace(one, holdings=starts[:1]), clock)
+    return starts[works], ring.at(exact.solve(ring, x, clock), 0)[:, ring.held]
 
 
 def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
@@ -106,17 +121,25 @@ def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame
         )
     plan, clock = plan.replace(engine="exact"), Clock(plan.method.time_limit, cancel)
     ideal = np.array(list(solve(plan.replace(transaction_cost=0), cancel=cancel).holdings.values()))
-    angle = 2 * np.pi * (np.arange(_STARTS) + 0.5) / _STARTS
+    one = Program.of(plan, build_tree(plan, clock))
     radius = max(1.5 * np.abs(ideal[:2]).max(), 0.05 * plan.wealth)
-    starts = np.tile(ideal, (_STARTS, 1))
-    starts[:, :2] += radius * np.column_stack([np.cos(angle), np.sin(angle)])
-    starts[:, -1] = plan.wealth - starts[:, :-1].sum(axis=1)
-    ring = replace(Program.of(plan, build_tree(plan, clock)), holdings=starts)
-    ring, x, works = affordable_part(ring, clock)
-    if not works.any():
-        raise shortfall(replace(ring, holdings=starts[:1]), clock)
-    ends = ring.at(exact.solve(ring, x, clock), 0)[:, ring.held]
-    points = {"start": starts[works], "end": ends, "ideal": np.tile(ideal, (len(ends), 1))}
+    for _ in range(_RINGS):  # a start that does not trade is inside the region, not on its edge
+        starts, ends = _trades_from_ring(one, ideal, radius, clock)
+        on_edge = np.abs(ends - starts)[:, :2].max(axis=1) > _TIGHT * plan.wealth
+        if on_edge.all():
+            break
+        radius *= 2
+    if on_edge.sum() < 3:
+        raise refuse(
+            "transaction_cost",
+            plan.get("buy_cost"),
+            "nothing near the best portfolio is worth trading. Lower it.",
+        )
+    points = {
+        "start": starts[on_edge],
+        "end": ends[on_edge],
+        "ideal": np.tile(ideal, (on_edge.sum(), 1)),
+    }
     columns = {
         f"{point}_{which}": values[:, k] / plan.wealth
         for point, values in points.items()

@@ -12,7 +12,7 @@ from ..model.quadrature import catalogue
 from ..plan import Plan
 from ..scenarios.tree import branching
 from ..solver.solve import solve
-from .answers import figures, quantities, study_frame
+from .answers import figures, needs_money, quantities, study_frame
 from .welfare import loss
 
 _FINE_SCENARIOS = 8000
@@ -49,18 +49,24 @@ def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     tree            exact on the plan's tree, less exact on the fine one
     linearisation   the plan's engine, less exact on the same tree
     loss_bp         the true utility that the linearisation costs, in basis points of total wealth
+
+    Where a portfolio is empty or in debt, the rows are holdings in money instead of weights.
     """
-    closed = figures(closed_form(plan))
+    formula = closed_form(plan)
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
     fine = solve(on_fine_tree(plan), cancel=cancel)
+    in_money = needs_money(formula, fine, exact, own)
+    closed, on_fine, on_own, solved = (
+        figures(each, in_money) for each in (formula, fine, exact, own)
+    )
     columns = {
-        **quantities(plan),
+        **quantities(plan, in_money),
         "closed_form": closed,
-        "model": figures(fine) - closed,
-        "tree": figures(exact) - figures(fine),
-        "linearisation": figures(own) - figures(exact),
-        "slp": figures(own),
+        "model": on_fine - closed,
+        "tree": on_own - on_fine,
+        "linearisation": solved - on_own,
+        "slp": solved,
         "loss_bp": max(1e4 * loss(own, exact), 0.0),  # below zero only by rounding
     }
     return study_frame("gap", [columns], scenarios=own.scenarios, fine_scenarios=fine.scenarios)

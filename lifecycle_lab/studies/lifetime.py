@@ -26,7 +26,7 @@ from .running import Progress, reporter
 PERCENTILES = (5, 25, 50, 75, 95)
 _LIVES = Number("Lives", "", 1, 100_000, whole=True)
 _LOOKAHEAD = Number("Years ahead", "", 1, 5, whole=True)
-_NEAR = 3  # years
+_FORESIGHT = 15  # years: a small fan over a longer interval may allow arbitrage
 _BATCH = 20_000  # scenarios in one solve
 
 
@@ -42,9 +42,9 @@ def lifetime(
     """Percentiles of consumption, wealth and risky share at each age, for those alive at it.
 
     Each year every life solves the exact program from the holdings it has reached, on a cubature
-    tree of `lookahead` yearly stages. By default the tree is as short as will do: three stages
-    while a dated cash flow is near, this year and the next two together where trading costs need
-    years to repay, and otherwise one year. The closed form's rule is followed on the same returns.
+    tree of `lookahead` yearly stages. By default the tree is this year alone, and one more interval
+    where that is too short: up to a payment that must be saved for, or two years for trading costs
+    to repay. The closed form's rule is followed on the same returns.
 
     Columns: age, source, quantity, p5 to p95, survival, human_capital, and two running counts.
     `ruined` lives have arrived in debt or failed to meet a payment. `stopped` lives are those of
@@ -63,9 +63,8 @@ def lifetime(
         report(year, years)
         wealth = holdings.sum(axis=1)
         consumption = np.zeros(lives)
-        consumption[going], holdings[going] = _decide(
-            _ahead(plan, year, lookahead), year, holdings[going], cancel
-        )
+        ahead = _ahead(plan, year, lookahead, float(np.median(wealth)))
+        consumption[going], holdings[going] = _decide(ahead, year, holdings[going], cancel)
         going = consumption > 0
         ruined |= ~going | ((wealth < -1e-9 * consumption) & (year > 0))
         spent, invested = _follow_closed_form(plan, year, formula)
@@ -89,17 +88,28 @@ def lifetime(
     return study_frame("lifetime", parts, lives=lives)
 
 
-def _ahead(plan: Plan, year: int, lookahead: int | None) -> Plan:
+def _ahead(plan: Plan, year: int, lookahead: int | None, wealth: float) -> Plan:
     """The plan with the tree for one year's decision."""
-    plan = plan.replace(method="cubature", fans=None, branching=None)
+    plan = plan.replace(method="cubature", fans=None, branching=None, subperiod_adjustment=True)
     if lookahead is not None:
         return plan.replace(intervals=[1] * lookahead)
-    if any(0 < flow.year - year < _NEAR for flow in plan.cash_flows):
-        intervals = [1] * _NEAR
-    else:
-        intervals = [1] if plan.get("transaction_cost") == 0 else [1, _NEAR - 1]
     best, smaller = METHODS["cubature"].preferred(plan)[:2]
-    return plan.replace(intervals=intervals, branching=[best] + [smaller] * len(intervals[1:]))
+    if wait := _years_to_save(plan, year, wealth):
+        return plan.replace(intervals=[1, wait], branching=[best, best])
+    if plan.get("transaction_cost") != 0:
+        return plan.replace(intervals=[1, 2], branching=[best, smaller])
+    return plan.replace(intervals=[1])
+
+
+def _years_to_save(plan: Plan, year: int, wealth: float) -> int:
+    """Until the payment that leaves the least to live on, if the closed form would overspend it."""
+    waits = {flow.year - year for flow in plan.cash_flows if flow.amount < 0}
+    means = [
+        ((wealth + receipts(plan, year, w + 1)) / (w + 1), w) for w in waits if 0 < w <= _FORESIGHT
+    ]
+    yearly, wait = min(means, default=(np.inf, 0))
+    ratio = tails.wealth_to_consumption(plan, plan.investor.age + year)
+    return wait if yearly < 1.25 * (wealth + receipts(plan, year)) / ratio else 0
 
 
 def _decide(

@@ -1,7 +1,8 @@
 """The main reason that the closed form and the SLP differ, quickly enough for every redraw.
 
-The plan's features are taken away one after another. The reason is the one whose removal narrows
-the gap most; what is left at the end comes from deciding yearly instead of continuously.
+As in `gap`, the largest of linearisation, tree and model wins. The model's features are taken away
+one after another, and its reason is the one whose removal narrows the gap most. What is left at the
+end comes from deciding yearly instead of continuously.
 """
 
 from __future__ import annotations
@@ -20,15 +21,16 @@ from ..solver.solve import solve
 from .answers import closed_form_figures, figures
 
 UNBOUNDED = dict.fromkeys(("min_weight", "max_weight", "cash.min_weight", "cash.max_weight"))
+_SEGMENTS = "the SLP replaces utility with straight segments"
+_TREE = "the tree's few outcomes are not the true distribution"
 _AGREEMENT = 5e-4
 
 
 def _removals(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
     method = plan.method
     if method.engine != "exact" and method.breakpoint_method != "adaptive":
-        yield "the SLP replaces utility with straight segments", {"engine": "exact"}
-    small = {"method": "cubature", "branching": None, "fans": None}
-    yield "the tree has only a few outcomes", small
+        yield _SEGMENTS, {"engine": "exact"}
+    yield _TREE, {"method": "cubature", "branching": None, "fans": None}
     yield "the closed form ignores transaction costs", {"transaction_cost": 0}
     yield "the weight bounds bind differently in the closed form", UNBOUNDED
     yield (
@@ -60,7 +62,8 @@ def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
     left = _gap(solution)
     if np.abs(left).sum() < _AGREEMENT:
         return None
-    effects = {}
+    parts: dict[str, float] = {}
+    effects: dict[str, float] = {}
     plan = solution.plan.replace(engine="exact")
     for reason, changes in _removals(solution.plan):
         simpler = plan.replace(changes)
@@ -70,10 +73,13 @@ def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
             remaining = _gap(solve(simpler, cancel=cancel))
         except (PlanError, SolverError):  # the plan needs this feature to be solvable at all
             continue
-        effects[reason] = np.abs(left).sum() - np.abs(remaining).sum()
+        if reason in (_SEGMENTS, _TREE):
+            parts[reason] = np.abs(left - remaining).sum()
+        else:
+            effects[reason] = np.abs(left).sum() - np.abs(remaining).sum()
         plan, left = simpler, remaining
-    rest = "the tree has only a few outcomes"
-    if plan.method.tail != "annual":
-        rest = "the closed form acts continuously and the SLP once a year"
-    effects[rest] = effects.get(rest, 0) + np.abs(left).sum()
+    continuous = "the closed form acts continuously and the SLP once a year"
+    effects[_TREE if plan.method.tail == "annual" else continuous] = np.abs(left).sum()
+    if parts and max(parts.values()) > sum(effects.values()):
+        return max(parts, key=parts.__getitem__)
     return max(effects, key=effects.__getitem__)

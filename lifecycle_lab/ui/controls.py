@@ -13,7 +13,6 @@ from .draft import MORTAL, OWN_TABLE, Draft, kind_of
 from .elements import Child, Element, button, el
 
 _INTERVAL_CHIPS = ["1, 1, 1", "5, 5, 5", "10, 10, 10", "20, 20, 20"]
-_MONEY_REACH = {"wealth": 5, "income.amount": 1}
 _FANS_HELP = (
     "A line an outcome: its probability, then each asset's gross return. An empty line ends "
     "a stage."
@@ -127,9 +126,10 @@ class Form:
         """`wording` may replace the label or the help, where the context already says it."""
         entry, error = self.draft.rejected.get(key, (None, self._problem * (key == self._blamed)))
         kind = replace(kind_of(key), **wording)
-        if isinstance(kind, Number) and key in _MONEY_REACH:
-            most = _MONEY_REACH[key] * self.draft.money
-            kind = replace(kind, usual=(0, most, most / 100))
+        if isinstance(kind, Number) and key in ("wealth", "income.amount"):
+            step = self.draft.reach(key) / 200
+            # At zero, wealth would forget how it was split.
+            kind = replace(kind, usual=(step * (key == "wealth"), 200 * step, step))
         control = Control(self.page, key, kind, self.draft.value(key), error, entry)
         if key == "investor.mortality":
             options, own = dict(MORTALITY_CHOICES), self.draft.own_table

@@ -47,9 +47,9 @@ def canonical(path: str) -> str:
     return f"{group}[{which}].{key}" if isinstance(which, int) else f"{group}.{which}.{key}"
 
 
-def _round_sum(plan: Plan) -> float:
-    size = max(plan.wealth, 5 * plan.income.amount)
-    return float(10 ** np.round(np.log10(size))) if size > 0 else 100.0
+def _reach(amount: float) -> float:
+    """A round end for a slider that holds this amount."""
+    return float(10 ** np.ceil(np.log10(2 * amount))) if amount > 0 else 100.0
 
 
 def kind_of(key: str) -> Input:
@@ -59,7 +59,8 @@ def kind_of(key: str) -> Input:
 class Draft:
     def __init__(self, plan: Plan) -> None:
         self.table = plan.to_dict()
-        self.money = _round_sum(plan)  # sets the reach of the sliders for money
+        self._reach: dict[str, float] = {}
+        self._branching: list[int] = []  # as last given, so that fewer intervals do not lose it
         self.rejected: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.own_table: dict[str, Any] | None = None
         self._last_table: Any = Investor().mortality
@@ -97,7 +98,7 @@ class Draft:
     def load(self, plan: Plan) -> None:
         with self._step():
             self.table, self.rejected = plan.to_dict(), {}
-            self.money = _round_sum(plan)
+            self._reach, self._branching = {}, []
 
     # One control
 
@@ -112,6 +113,13 @@ class Draft:
         else:
             values = [owner.get(name) for owner, name in _paths.slots(self.table, key, KEYS)]
         return values[0] if values and values.count(values[0]) == len(values) else None
+
+    def reach(self, key: str) -> float:
+        """Where a slider for money ends. It holds still until a value falls off either end."""
+        amount, reach = self.value(key), self._reach.get(key, 0)
+        if not reach or amount > reach or 0 < amount < reach / 200:
+            self._reach[key] = _reach(amount if amount > 0 else self.value("wealth") / 5)
+        return self._reach[key]
 
     def set(self, key: str, entry: Any, continues: bool = False) -> None:
         """Take what a control holds. `continues` makes a slider's drag one step to undo."""
@@ -139,9 +147,9 @@ class Draft:
         elif key == "investor.mortality" and value == OWN_TABLE:
             value = self.own_table
         elif key == "tree.intervals" and tree.get("branching"):
-            tree["branching"] = (tree["branching"] + tree["branching"][-1:] * len(value))[
-                : len(value)
-            ]
+            if tree["branching"] != self._branching[: len(tree["branching"])]:
+                self._branching = tree["branching"]
+            tree["branching"] = (self._branching + self._branching[-1:] * len(value))[: len(value)]
         elif key == "tree.method" and value == "given":
             tree["fans"], tree["branching"] = tree.get("fans") or self._cubature_fans(), None
         _paths.assign(self.table, key, value, KEYS)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from .._clock import Cancel
 from .._fields import Choice
 from ..errors import PlanError, SolverError
-from ..plan import Plan
+from ..plan import Plan, expect_plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
 from ..studies.running import Progress
@@ -19,6 +19,7 @@ from .elements import Element, button, el
 from .runner import Job, Runner
 from .surface import Surface, unexpected
 from .views import VIEWS
+from .views.changes import in_the_labs_words
 from .views.view import Scene
 
 _SETTING = "view."  # starts the key of a view's own control
@@ -37,10 +38,7 @@ class Explorer(Surface):
 
     def __init__(self, plan: Plan, controls: Iterable[str], view: str) -> None:
         super().__init__()
-        if not isinstance(plan, Plan):
-            raise PlanError(
-                f"plan is a {type(plan).__name__}: give a Plan, as from load_plan.", "plan"
-            )
+        expect_plan(plan)
         vega.bundle()
         self._controls = [canonical(path) for path in controls]
         self._view = Choice("View", "", {name: name for name in VIEWS}).read(view, "view")
@@ -156,7 +154,7 @@ class Explorer(Surface):
         named = self._draft.control_for(getattr(problem, "field", None)) or ""
         if not self._problem or named != self._problem_field or named in self._edited:
             self._blamed = named if named in self._edited or not self._edited else self._edited[-1]
-        self._problem, self._problem_field = str(problem), named
+        self._problem, self._problem_field = in_the_labs_words(problem), named
 
     # Drawing
 

@@ -67,7 +67,7 @@ class Lab(Explorer):
             super()._on_set(key, value, continues)
 
     def _on_reset(self) -> None:
-        self._settings, self._pinned = {}, None
+        self._settings = {}
         self._load(self._first)
 
     def _on_add(self, group: str) -> None:
@@ -232,11 +232,12 @@ class Lab(Explorer):
             button("Download a report", "download", {"kind": "report"}),
         )
         binder = os.environ.get("BINDER_LAUNCH_HOST", "") + os.environ.get("BINDER_REQUEST", "")
-        unlinkable = (
-            {}
-            if self._link()
-            else {"disabled": True, "title": "Too large for a link: save the plan file."}
-        )
+        why_not = "" if self._link() else "Too large for a link: save the plan file."
+        try:
+            self._draft.plan()
+        except PlanError:
+            why_not = "Correct the plan first."
+        unlinkable = {"disabled": True, "title": why_not} if why_not else {}
         pickers = (
             el(
                 "input",

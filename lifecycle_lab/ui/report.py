@@ -6,6 +6,7 @@ import html
 import json
 from pathlib import Path
 
+from .._fields import expect
 from .._paths import flatten
 from ..files.saving import PathLike, write_whole
 from ..solver.solution import Solution
@@ -39,6 +40,7 @@ def _markup(node: Child) -> str:
 
 
 def report_bytes(solution: Solution) -> bytes:
+    expect(solution, Solution, "solution", "pass what solve returns.")
     scene = Scene(limits.bounded(solution.plan), solution)
     parts = [el("h1", "Lifecycle Lab report")]
     for name in _SECTIONS:

@@ -11,6 +11,7 @@ from ..errors import PlanError
 from ..plan import MORTALITY_CHOICES
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_DOTTED = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")  # 30.000: thirty, or thirty thousand?
 
 
 def number(text: str) -> float:
@@ -41,6 +42,9 @@ def parse(kind: Input, text: Any) -> Any:
                 f"{kind.label} is {shown(text)}: type 1 to {kind.most} numbers, as in 2, 3, 5."
             )
         return [parse(kind.each, part) for part in parts]
+    if kind.unit == "money" and _DOTTED.fullmatch(text):
+        cure = f"type {text.replace('.', '')} for thousands, or {text}0 for decimals"
+        raise PlanError(f"{kind.label} is {shown(text)}, which can be read two ways: {cure}.")
     value = float(f"{number(text) / scale(kind):.15g}")
     if not kind.low <= value <= kind.high or (kind.whole and value != int(value)):
         ends = f"{display(kind, kind.low)} to {display(kind, kind.high)}{'%' * kind.is_fraction}"

@@ -293,3 +293,20 @@ def test_notebook_forms_escape_names():
         assert "&lt;i&gt;" in shown._repr_html_()
         assert "<i>" not in shown._repr_html_()
         assert "<i>" in repr(shown)
+
+
+def test_bounds_that_force_ruin_are_named_as_the_cause():
+    with pytest.raises(lab.InfeasiblePlan, match="min_weight and max_weight allow only portfolios"):
+        lab.solve(lab.Plan().replace(min_weight=5))
+
+
+def test_arguments_of_the_wrong_type_and_vanishing_money(tmp_path):
+    for call, words in [
+        (lambda: lab.solve("plan.toml"), "plan is a str.*load_plan"),
+        (lambda: lab.closed_form({}), "plan is a dict"),
+        (lambda: lab.write_mps(lab.solve(), tmp_path / "a"), "plan is a Solution"),
+        (lambda: lab.write_workbook(lab.Plan(), tmp_path / "a"), "solution is a Plan"),
+        (lambda: lab.Plan().replace(wealth=1e-200), "wealth is 1e-200"),
+    ]:
+        with pytest.raises(lab.PlanError, match=words):
+            call()

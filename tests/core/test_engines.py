@@ -6,12 +6,16 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
 import psutil
 import pulp
 import pytest
+from scipy import sparse
 
 import lifecycle_lab as lab
+from lifecycle_lab._clock import Clock
 from lifecycle_lab.solver import cbc, exact, highs
+from lifecycle_lab.solver.linear import LinearProgram
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses a shell script in CBC's place")
 
@@ -117,3 +121,13 @@ def test_importing_and_solving_load_no_widget_chart_or_statistics_module():
         "scipy.stats",
         "voila",
     } & set(loaded)
+
+
+@pytest.mark.parametrize("engine", [cbc, highs])
+@pytest.mark.parametrize("cap", [5.0, 3e7])
+def test_an_engine_finds_an_optimum_however_distant(engine, cap):
+    """Maximise x with x + y = cap and y ≥ 0. The larger cap is past CBC's first bounds."""
+    row, unbounded = sparse.csr_matrix([[1.0, 1.0]]), np.full(2, np.inf)
+    gain, low = np.array([1.0, 0.0]), np.array([-np.inf, 0.0])
+    linear = LinearProgram(gain, row, np.array([cap]), np.array([True]), low, unbounded)
+    assert engine.solve(linear, Clock(60)) == pytest.approx([cap, 0])

@@ -131,3 +131,29 @@ def test_intervals_past_the_end_of_life_are_cut():
     cut = lab.solve(lab.Plan().replace(age=90, intervals=[5, 20, 5]))
     assert cut.consumption == lab.solve(lab.Plan().replace(age=90, intervals=[5, 6])).consumption
     assert cut.warnings == ["Life ends by 101, so the intervals [5, 20, 5] were cut to [5, 6]."]
+
+
+def test_a_payment_after_the_tree_that_needs_a_loan_is_flagged():
+    plan = lab.Plan().replace(wealth=10, income={"amount": 10}, engine="exact")
+    (warning,) = lab.solve(plan.replace(cash_flows=[{"year": 3, "amount": -150}])).warnings
+    assert "payment in year 3 comes after the tree" in warning
+    assert not lab.solve(plan.replace(cash_flows=[{"year": 3, "amount": -5}])).warnings
+    assert not lab.solve(lab.Plan().replace(cash_flows=[{"year": 9, "amount": -140}])).warnings
+
+
+def test_breakpoints_far_too_coarse_are_flagged():
+    plan = lab.Plan().replace(
+        age=18,
+        bequest_weight=0,
+        mortality="none",
+        risk_free_rate=-0.02,
+        intervals=[20] * 3,
+        engine="highs",
+    )
+    assert (
+        "more than 5% from the optimum"
+        in lab.solve(plan.replace(breakpoint_method="uniform")).warnings[0]
+    )
+    curved = lab.solve(plan.replace(breakpoint_method="curvature", breakpoints=80))
+    assert curved.consumption == pytest.approx(lab.solve(plan).consumption, rel=0.05)
+    assert not lab.solve(lab.Plan().replace(breakpoint_method="curvature")).warnings

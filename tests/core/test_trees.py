@@ -169,6 +169,7 @@ def test_breakpoints_come_out_as_asked(method, low, high, gamma, count):
     assert np.diff(points).min() > 0
     if method == "curvature":
         assert np.diff(points).max() <= 3.01 * (high - low) / (count - 1)
+        assert np.diff(np.log(points)).max() <= 3.01 * np.log(high / low) / (count - 1)
 
 
 @pytest.mark.parametrize("method", ["midpoint", "area"])

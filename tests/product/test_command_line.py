@@ -96,6 +96,8 @@ def test_the_course_is_copied_without_overwriting(run, tmp_path):
 def test_export(run, tmp_path):
     run("export", "--mps", "a.mps", "--smps", "a")
     assert sorted(path.suffix for path in tmp_path.iterdir()) == [".cor", ".mps", ".sto", ".tim"]
+    lab.save_plan(lab.Plan(), "plan.toml")
+    assert "the plan file itself" in run("export", "plan.toml", "--mps", "plan.toml", status=2)
 
 
 def test_own_data_reaches_a_plan_file(run, tmp_path):

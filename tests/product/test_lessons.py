@@ -171,6 +171,8 @@ def test_claims_of_lesson_7():
     assert (np.diff(sinking) < 0).all()
     assert (np.diff(shares) < 0).all()
     assert shares == pytest.approx(same_shares, abs=1e-6)
+    logs = (risky(lab.solve(PLAN.replace(risk_aversion=1, intervals=[years]))) for years in (1, 20))
+    assert next(logs) == pytest.approx(next(logs), abs=0.01)
 
 
 def test_claims_of_lesson_8():

@@ -57,11 +57,11 @@ def test_costs_are_continuous_through_log_utility(tail, adjusted):
 def test_only_a_binding_bound_costs_anything():
     plan = PLAN.replace({"assets.A.max_weight": 0.02, "assets.B.max_weight": 0.5})
     shares = cost(plan)
-    assert shares["A at most 2%"] > 1e-4
-    assert shares["B at most 50%"] == pytest.approx(0, abs=1e-9)
+    assert shares["At most 2% in A"] > 1e-4
+    assert shares["At most 50% in B"] == pytest.approx(0, abs=1e-9)
     binding = studies.binding_constraints(plan).groupby("constraint")["probability"].mean()
     assert binding.to_dict() == pytest.approx(
-        {"A at most 2%": 1, "B at most 50%": 0, "No debt on arrival": 0}
+        {"At most 2% in A": 1, "At most 50% in B": 0, "No debt on arrival": 0}
     )
     assert cost(PLAN).empty
 
@@ -87,3 +87,12 @@ def test_inside_the_no_trade_region_nothing_is_traded():
         centre = ends.mean().to_numpy()
         assert not trades(*(centre + 0.9 * (corner - centre)))
         assert trades(*(centre + 1.1 * (corner - centre)))
+
+
+def test_a_long_no_trade_region_is_not_cut_off_by_the_ring():
+    frame = studies.no_trade_region(PLAN.replace(transaction_cost=0.03, correlation=0.9))
+    moves = np.hypot(
+        frame["end_first"] - frame["start_first"], frame["end_second"] - frame["start_second"]
+    )
+    assert len(frame) == 24
+    assert moves.min() > 1e-3

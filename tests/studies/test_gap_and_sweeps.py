@@ -133,3 +133,10 @@ def test_moments_show_what_a_method_matches():
     assert misses("cubature").max() < 1e-12
     assert misses("moment-matching").max() < 1e-8
     assert misses("monte-carlo").min() > 1e-4
+
+
+def test_the_gap_is_in_money_where_the_closed_form_is_in_debt():
+    plan = EXACT.replace(wealth=1, cash_flows=[{"year": 9, "amount": 500}])
+    rows = studies.gap(plan).set_index("asset")
+    assert rows.loc["A", "quantity"] == "holding"
+    assert rows.loc["A", "closed_form"] == lab.closed_form(plan).holdings["A"] > 0

@@ -74,3 +74,18 @@ def test_with_costs_the_first_year_is_close_to_the_plans_own_answer():
 def test_an_unaffordable_life_is_refused():
     with pytest.raises(lab.InfeasiblePlan, match="year 2"):
         studies.lifetime(lab.Plan().replace(cash_flows=[{"year": 2, "amount": -150}]))
+
+
+def test_lives_save_in_time_for_a_distant_payment():
+    flows = [{"year": 8, "amount": -200}]
+    plan = lab.Plan().replace(
+        {"cash.min_weight": 0},
+        age=70,
+        mortality="none",
+        wealth=20,
+        income={"amount": 50},
+        cash_flows=flows,
+    )
+    spent = paths(studies.lifetime(plan, lives=30), "SLP", "consumption").loc[70:78]
+    assert spent["stopped"].max() == 0
+    assert spent["p50"].min() > 0.8 * spent["p50"].max()

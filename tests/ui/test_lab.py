@@ -229,3 +229,40 @@ def test_questions_are_judged_by_their_numbers():
     ):
         enter(task, "answer", entry)
         assert verdict in text(task._frame)
+
+
+def test_the_advice_does_not_net_long_against_short(board):
+    enter(board, "assets[0].drift", "8")
+    enter(board, "assets[1].drift", "0")
+    weights = board.solution.weights
+    assert (
+        f"put {weights['A']:.1%} of the rest in risky assets, selling {-weights['B']:.1%} short"
+        in text(board._results)
+    )
+
+
+def test_money_that_reads_two_ways_is_asked_about_and_blocks_the_link(board):
+    enter(board, "income.amount", "30.000")
+    assert "type 30000 for thousands" in message_beside(board, "income.amount")
+    assert "copy-link" not in [action for action, _ in buttons(board)]
+
+
+def test_a_slider_for_money_reaches_what_was_typed(board):
+    enter(board, "wealth", "500000")
+    _, slider = (node["attrs"] for node in controls(board) if node["attrs"]["data-key"] == "wealth")
+    assert 0 < float(slider["min"]) < 500_000 < float(slider["max"])
+
+
+def test_branching_survives_fewer_intervals(board):
+    enter(board, "tree.branching", "12, 4")
+    enter(board, "tree.intervals", "5")
+    enter(board, "tree.intervals", "1, 1, 1")
+    assert board.plan.tree.branching == (12, 4, 4)
+
+
+def test_a_plans_error_uses_the_controls_label_and_units(board):
+    enter(board, "assets[0].max_weight", "30")
+    enter(board, "assets[0].min_weight", "60")
+    assert message_beside(board, "assets[0].min_weight").startswith(
+        "A: Minimum is 60%: that is above"
+    )

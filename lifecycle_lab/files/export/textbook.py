@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import PlanError
 from ...model.arrays import Floats
-from ...plan import Plan
+from ...plan import Plan, expect_plan
 from ...solver.program import CONSUMPTION, Program, Term
 from ...solver.segments import log_slopes
 from ...solver.solve import solve
@@ -57,6 +57,7 @@ class Block:
 
 class Textbook:
     def __init__(self, plan: Plan) -> None:
+        expect_plan(plan)
         solution = solve(plan.replace(engine="highs"))  # settles the breakpoints
         program, breakpoints = solution._program, solution._breakpoints or []
         terms = list(zip(program.terms, breakpoints, strict=True))

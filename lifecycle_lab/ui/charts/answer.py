@@ -13,7 +13,7 @@ from ..._display import money, percent
 from ...errors import PlanError
 from ...model.closed_form import ClosedForm, closed_form
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, SLP
+from ...studies.answers import CLOSED_FORM, SLP, needs_money
 from .theme import (
     ACCENT,
     INK,
@@ -71,8 +71,7 @@ def consumption(answers: Decisions) -> Panel:
 
 
 def allocation(answers: Decisions) -> Panel:
-    """In money where a portfolio is empty or in debt, since shares of it would mislead."""
-    in_money = any(answer.invested <= 0 for answer in answers.values())
+    in_money = needs_money(*answers.values())
     rows = [
         (name, asset, value)
         for name, answer in answers.items()
@@ -87,16 +86,19 @@ def allocation(answers: Decisions) -> Panel:
         subtitle += "; long bars are cut"
     own = list(answers[SLP].weights)
     names = [*own[:-1], *(name for name in frame["asset"].unique() if name not in own), own[-1]]
+    bars_high = len(names) * len(answers)
     base = source(frame.assign(edge=frame["value"].clip(lower=0))).encode(
         y=alt.Y(
             "asset:N",
             title=None,
             scale=alt.Scale(domain=names, paddingInner=0.25),
-            axis=alt.Axis(labelFontWeight=600, labelLimit=130),
+            axis=alt.Axis(
+                labelFontWeight=600, labelLimit=130 if len(max(names, key=len)) < 14 else 260
+            ),
         ),
         yOffset=alt.YOffset("source:N", scale=alt.Scale(domain=list(answers), paddingInner=0.16)),
     )
-    size, colour = 20 if len(rows) <= 9 else 15, asset_colour(names)
+    size, colour = 20 if bars_high <= 9 else 15, asset_colour(names)
     axis = alt.Axis(**(MONEY_AXIS if in_money else PERCENT_AXIS))
     bars = base.mark_bar(strokeWidth=2.5).encode(
         x=alt.X("value:Q", title=None, axis=axis, scale=beside_labels(frame, "value", size)),
@@ -109,7 +111,7 @@ def allocation(answers: Decisions) -> Panel:
         text="label:N",
         color=alt.condition(alt.datum.source == SLP, alt.value(INK), alt.value(SOFT)),
     )
-    return Panel("Allocation", bars + labels, max(230, 24 * len(rows) + 30), subtitle)
+    return Panel("Allocation", bars + labels, max(230, 26 * bars_high + 30), subtitle)
 
 
 def panels(answers: Decisions) -> list[Panel]:

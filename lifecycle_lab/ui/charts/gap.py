@@ -5,13 +5,14 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from .theme import ACCENT, Panel, asset_colour, beside_labels, source
+from .theme import ACCENT, MONEY_AXIS, Panel, asset_colour, beside_labels, source
 
 PARTS = ("model", "tree", "linearisation")
 
 
 def signed(value: float) -> str:
-    return f"{round(value, 3) + 0.0:+,.3f}".replace("-", "−")
+    decimals = 3 if abs(value) < 1000 else 0
+    return f"{round(value, decimals) + 0.0:+,.{decimals}f}".replace("-", "−")
 
 
 def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
@@ -31,7 +32,12 @@ def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
         )
     size = 14 if grouped else 17
     bars = base.mark_bar().encode(
-        x=alt.X("amount:Q", title=None, scale=beside_labels(frame, "amount", size, 0.01)),
+        x=alt.X(
+            "amount:Q",
+            title=None,
+            axis=alt.Axis(**MONEY_AXIS),
+            scale=beside_labels(frame, "amount", size, 0.01),
+        ),
         color=asset_colour(names, legend=True) if grouped else alt.value(ACCENT),
     )
     labels = base.mark_text(align="left", dx=6, fontSize=size)
@@ -39,7 +45,10 @@ def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
 
 
 def panels(frame: pd.DataFrame) -> list[Panel]:
-    spent, held = frame[frame["quantity"] == "consumption"], frame[frame["quantity"] == "weight"]
+    spent, held = frame.iloc[:1], frame.iloc[1:]
+    title, unit, subtitle = "Weights", 1.0, "percentage points"
+    if held["quantity"].iloc[0] == "holding":
+        title, unit, subtitle = "Holdings", 100.0, "in money, as a portfolio is empty or in debt"
     return [
         Panel(
             "Consumption",
@@ -47,7 +56,5 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
             240,
             "% of the closed form's",
         ),
-        Panel(
-            "Weights", _bars(held, 1.0, True), max(240, 72 * len(held) + 60), "percentage points"
-        ),
+        Panel(title, _bars(held, unit, True), max(240, 72 * len(held) + 60), subtitle),
     ]

@@ -19,6 +19,7 @@ from .theme import (
     Panel,
     asset_colour,
     by_method,
+    padded,
     source,
     source_dash,
 )
@@ -42,12 +43,20 @@ def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
     return frame, alt.X("x:N", title=kind.label, axis=axis, scale=alt.Scale(domain=names))
 
 
+def _scale(frame: pd.DataFrame, is_weight: bool) -> alt.Scale:
+    """A closed form's weight explodes as its portfolio nears zero, and would flatten the SLP's."""
+    reach = 3 * max(frame.loc[frame["source"] == SLP, "value"].abs().max(), 0.1)
+    if is_weight and frame["value"].abs().max() > reach:
+        return alt.Scale(domain=padded(frame["value"].clip(-reach, reach)))
+    return alt.Scale(zero=is_weight, padding=0 if is_weight else 8)
+
+
 def _lines(frame: pd.DataFrame, x: alt.X, is_weight: bool, colour: Any, now: Any = None) -> Any:
     y = alt.Y(
         "value:Q",
         title=None,
         axis=alt.Axis(**(PERCENT_AXIS if is_weight else MONEY_AXIS)),
-        scale=alt.Scale(zero=is_weight),
+        scale=_scale(frame, is_weight),
     )
     names = list(frame["asset"].unique())  # each thinner than the last, so identical ones show
     widths = dict(
@@ -61,7 +70,7 @@ def _lines(frame: pd.DataFrame, x: alt.X, is_weight: bool, colour: Any, now: Any
         alt.Tooltip("x:N", title="at"),
         alt.Tooltip("value:Q", format=".2%" if is_weight else ",.4~r"),
     ]
-    lines = base.mark_line().encode(
+    lines = base.mark_line(clip=True).encode(
         y=y,
         strokeDash=source_dash(legend=not is_weight),
         strokeWidth=alt.StrokeWidth("width:Q", scale=None),

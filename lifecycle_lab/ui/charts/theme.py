@@ -87,8 +87,11 @@ def asset_colour(names: Sequence[str], legend: bool = False) -> alt.Color:
         for k, name in enumerate(names)
     ]
     scale = alt.Scale(domain=list(names), range=colours)
+    columns = max(1, 36 // (len(max(names, key=len)) + 4))
     return alt.Color(
-        "asset:N", scale=scale, legend=alt.Legend(title=None, columns=6) if legend else None
+        "asset:N",
+        scale=scale,
+        legend=alt.Legend(title=None, columns=columns, labelLimit=300) if legend else None,
     )
 
 

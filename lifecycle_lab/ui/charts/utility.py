@@ -41,11 +41,11 @@ def curve(points: Floats, landed: Floats, chances: Floats, gamma: float, title: 
     size = alt.Size("chance:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[25, 900]))
     picture = alt.layer(
         lines.mark_line(color=SOFT, strokeWidth=7, opacity=0.25).encode(x, y),
-        source(spots).mark_circle(color=HIGHLIGHT, opacity=0.6).encode(x, y, size),
         knots.mark_line(color=ACCENT, strokeWidth=1.5).encode(x, y),
         knots.mark_circle(color=ACCENT, size=30 if len(points) > 20 else 70, opacity=1).encode(
             x, y
         ),
+        source(spots).mark_circle(color=HIGHLIGHT, opacity=0.55).encode(x, y, size),
     )
     error = lines.mark_area(color=ACCENT, fillOpacity=0.3, line={"color": ACCENT, "strokeWidth": 1})
     error = error.encode(x, alt.Y("error:Q", title=None, axis=alt.Axis(format=".2~p")))

@@ -25,7 +25,14 @@ function render({ model, el }) {
   }
 
   function redraw() {
+    const around = [];
+    for (let e = document.activeElement; root.contains(e); e = e.parentElement) around.push(e);
     patchChildren(root, model.get("_frame"), page);
+    if (around.length && (!around[0].isConnected || around[0].disabled)) {
+      // The focused control is gone, so keep the keyboard's place nearby.
+      const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
+      around.map(near).find(Boolean)?.focus({ preventScroll: true });
+    }
     page.charts.sweep(root);
     showState();
   }
@@ -76,6 +83,7 @@ function render({ model, el }) {
   root.addEventListener("click", async ({ target }) => {
     const button = target.closest("[data-action]");
     const menu = root.querySelector(".ll-menu[open]");
+    if (button && menu?.contains(button)) menu.firstChild.focus();
     if (menu && (button || !menu.contains(target))) menu.open = false;
     if (!button) return;
     const [action, details] = JSON.parse(button.dataset.action);

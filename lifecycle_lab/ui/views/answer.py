@@ -13,6 +13,11 @@ from ..elements import Child, Element, bold, lead, legend, note, row, table, tit
 from .changes import changes
 from .view import Scene, Values, View
 
+_GIVEN = (
+    "The SLP takes its returns from the given fans, which do not follow the drifts, "
+    "volatilities or "
+    "intervals. Edit them under Scenario tree."
+)
 _LOOKS = {
     CLOSED_FORM: ("Closed form", "hollow"),
     SLP: ("SLP: the program solved on the tree", "filled"),
@@ -24,21 +29,13 @@ def advice(solution: Solution) -> list[Child]:
     parts: list[Child] = ["This year, consume ", bold(money(solution.consumption))]
     if solution.invested <= 0:
         return [*parts, ", which is everything at hand"]
-    risky = 1 - solution.weights["cash"]
-    if risky < -5e-4:
-        return [
-            *parts,
-            " and sell risky assets short for ",
-            bold(percent(-risky, 1)),
-            " of the rest",
-        ]
-    borrowing = ", by borrowing" if risky > 1.0005 else ""
-    return [
-        *parts,
-        " and put ",
-        bold(percent(risky, 1)),
-        f" of the rest in risky assets{borrowing}",
-    ]
+    shares = list(solution.weights.values())[:-1]
+    long, short = sum(w for w in shares if w > 0), -sum(w for w in shares if w < 0)
+    borrowing = ", by borrowing" if solution.weights["cash"] < -5e-4 else ""
+    if short < 5e-4 or long >= 5e-4:
+        parts += [" and put ", bold(percent(long, 1)), f" of the rest in risky assets{borrowing}"]
+        return parts + ([", selling ", bold(percent(short, 1)), " short"] if short >= 5e-4 else [])
+    return [*parts, " and sell risky assets short for ", bold(percent(short, 1)), " of the rest"]
 
 
 def _sentence(scene: Scene, has_closed_form: bool) -> Element:
@@ -46,7 +43,9 @@ def _sentence(scene: Scene, has_closed_form: bool) -> Element:
     if has_closed_form:
         reason = main_reason(scene.solution, scene.cancel)
         ending = (
-            f"; the two differ mainly because {reason}." if reason else "; the closed form agrees."
+            f"; the two answers differ mainly because {reason}."
+            if reason
+            else "; the closed form agrees."
         )
     return lead(*advice(scene.solution), ending)
 
@@ -72,7 +71,7 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
     engine = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}[solution.engine]
     return [
         _sentence(scene, formula is not None),
-        *map(warning, solution.warnings),
+        *map(warning, solution.warnings + [_GIVEN] * (scene.plan.tree.method == "given")),
         legend(*(_LOOKS[name] for name in answers)),
         row(*charts.panels(answers), widths=(2, 3)),
         *([_pin(scene.pinned, solution)] if scene.pinned else []),

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
+from ..._fields import Number
+from ...errors import PlanError
 from ...plan import Plan, describe
 from ..typed import in_words
 
@@ -16,6 +19,19 @@ def input_name(path: str) -> str:
     if owner.startswith("cash_flows["):
         return f"Cash flow {int(owner[len('cash_flows[') : -1]) + 1}: {label}"
     return f"Cash: {label}" if path.startswith("cash.m") else label
+
+
+def in_the_labs_words(error: Exception) -> str:
+    """An error's opening "path is value" with the control's label, and in the control's units."""
+    path, message = getattr(error, "field", None) or "", str(error)
+    try:
+        name, kind = input_name(path), describe(path)
+    except PlanError:
+        return message.replace("cash_flows:", "Cash flows:", 1)
+    found = re.match(rf"{re.escape(path)} is (-?[\d.e-]+):", message)
+    if found and isinstance(kind, Number):
+        return f"{name} is {in_words(kind, float(found[1]))}:{message[found.end() :]}"
+    return name + message.removeprefix(path) if message.startswith(path) else message
 
 
 def input_row(path: str, *values: Any) -> list[str]:

@@ -14,7 +14,8 @@ from .view import Scene, Values, View
 
 _SCOPE = (
     "Total wealth counts future income. The tax lasts for life, but the closed form that values "
-    "the years after the tree trades free, so costs count only for the tree's years."
+    "the years after the tree trades free, so costs count only for the tree's years, and "
+    "so do bounds unless that form is the annual one."
 )
 
 

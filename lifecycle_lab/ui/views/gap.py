@@ -11,11 +11,12 @@ from .view import Scene, Values, View
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     frame = gap(scene.plan, cancel=scene.cancel)
-    units = frame["closed_form"].where(frame["quantity"] == "consumption", 2.0)
+    whole = 1.0 if frame["quantity"].iloc[1] == "weight" else frame["closed_form"].abs().sum()
+    units = frame["closed_form"].where(frame["quantity"] == "consumption", 2 * whole)
     largest = frame[list(charts.PARTS)].abs().div(units, axis=0).sum().idxmax()
     rows = []
     for line in frame.itertuples():
-        spell = money if line.quantity == "consumption" else percent
+        spell = percent if line.quantity == "weight" else money
         steps = [
             line.closed_form,
             line.closed_form + line.model,

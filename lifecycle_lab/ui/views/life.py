@@ -16,7 +16,11 @@ _RETIRED = 80
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     plan = scene.plan
-    lives = _LIVES if len(plan.assets) <= 3 else _LIVES_WITH_MANY_ASSETS
+    lives = (
+        _LIVES
+        if len(plan.assets) <= (3 if plan.get("transaction_cost") == 0 else 2)
+        else _LIVES_WITH_MANY_ASSETS
+    )
     frame = lifetime(
         plan, lives=lives, seed=plan.tree.seed, progress=scene.progress, cancel=scene.cancel
     )

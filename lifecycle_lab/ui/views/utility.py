@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..._clock import Cancel
 from ..._display import money, percent
 from ..._fields import Choice
@@ -79,7 +81,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
         likeliest = int(chances.argmax())
         points["adaptive"] = points["adaptive"][likeliest]
     if method == "adaptive":
-        landed, chances = landed[[likeliest]], chances[[likeliest]]
+        landed, chances = landed[[likeliest]], np.array([0.5])
         how = (
             "each node has five breakpoints of its own, three of them close together (the "
             "likeliest node's are shown)"
@@ -100,6 +102,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
             f"{_name(method)}: {how}, at a cost of ",
             bold(losses[method]),
             " basis points of wealth.",
+            " Choose another method to see a whole stage." * (method == "adaptive"),
         ),
         legend(
             ("True utility", "pale"),
