@@ -32,7 +32,7 @@ def _largest_falls(local: Local) -> Floats:
     program = local.program
     least = np.maximum(program.lower - local.x, -_FAR * local.scale)
     least[np.isinf(program.lower)] = -np.inf
-    floor = np.maximum(1e-8 * local.scale, 1e-13 * program.money[program.root_of])
+    floor = np.maximum(1e-10 * local.scale, 1e-13 * program.money[program.root_of])
     shrink = 1 - max(np.exp(-3 / local.gamma), 0.02)
     for term in program.terms:
         amount = local.x[term.columns] + term.shift

@@ -20,6 +20,7 @@ from .theme import (
     MONEY_AXIS,
     PERCENT_AXIS,
     SOFT,
+    WRAPPED,
     Panel,
     asset_colour,
     beside_labels,
@@ -81,7 +82,7 @@ def allocation(answers: Decisions) -> Panel:
     subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
     # A closed form that borrows against a whole career would flatten the SLP's bars.
     longest = frame.loc[frame["source"] != CLOSED_FORM, "value"].abs().max()
-    if frame["value"].abs().max() > 6 * longest > 0:
+    if is_cut := frame["value"].abs().max() > 6 * longest > 0:
         frame["value"] = frame["value"].clip(-2 * longest, 2 * longest)
         subtitle += "; long bars are cut"
     own = list(answers[SLP].weights)
@@ -92,14 +93,12 @@ def allocation(answers: Decisions) -> Panel:
             "asset:N",
             title=None,
             scale=alt.Scale(domain=names, paddingInner=0.25),
-            axis=alt.Axis(
-                labelFontWeight=600, labelLimit=130 if len(max(names, key=len)) < 14 else 260
-            ),
+            axis=alt.Axis(labelFontWeight=600, labelExpr=WRAPPED),
         ),
         yOffset=alt.YOffset("source:N", scale=alt.Scale(domain=list(answers), paddingInner=0.16)),
     )
     size, colour = 20 if bars_high <= 9 else 15, asset_colour(names)
-    axis = alt.Axis(**(MONEY_AXIS if in_money else PERCENT_AXIS))
+    axis = None if is_cut else alt.Axis(**(MONEY_AXIS if in_money else PERCENT_AXIS))
     bars = base.mark_bar(strokeWidth=2.5).encode(
         x=alt.X("value:Q", title=None, axis=axis, scale=beside_labels(frame, "value", size)),
         color=colour,

@@ -9,7 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ..._display import percent
-from .theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel, beside_labels, source
+from .theme import (
+    ACCENT,
+    HIGHLIGHT,
+    INK,
+    LINE,
+    PERCENT_AXIS,
+    SOFT,
+    WRAPPED,
+    Panel,
+    beside_labels,
+    source,
+)
 
 
 def costs(frame: pd.DataFrame) -> list[Panel]:
@@ -22,6 +33,7 @@ def costs(frame: pd.DataFrame) -> list[Panel]:
     base = source(rows).encode(
         y=alt.Y(
             "friction:N",
+            axis=alt.Axis(labelExpr=WRAPPED),
             title=None,
             scale=alt.Scale(domain=list(rows["friction"]), paddingInner=0.35),
         )
@@ -45,7 +57,12 @@ def binding(frame: pd.DataFrame) -> list[Panel]:
     names = list(frame["constraint"].unique())
     base = source(frame).encode(
         x=alt.X("age:O", title="Decision at age", axis=alt.Axis(labelAngle=0)),
-        y=alt.Y("constraint:N", title=None, scale=alt.Scale(domain=names)),
+        y=alt.Y(
+            "constraint:N",
+            axis=alt.Axis(labelExpr=WRAPPED),
+            title=None,
+            scale=alt.Scale(domain=names),
+        ),
     )
     shade = alt.Color(
         "probability:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=["#f4f6f9", ACCENT])

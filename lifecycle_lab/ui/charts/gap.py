@@ -40,6 +40,8 @@ def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
         ),
         color=asset_colour(names, legend=True) if grouped else alt.value(ACCENT),
     )
+    if len(names) > 4:  # too many figures to fit: they are in the frame
+        return alt.LayerChart(layer=[bars])
     labels = base.mark_text(align="left", dx=6, fontSize=size)
     return bars + labels.encode(x="edge:Q", text="label:N")
 

@@ -55,6 +55,8 @@ _SHORT = "replace(format(datum.value, '.4~s'), 'G', 'bn')"
 MONEY_AXIS: dict[str, Any] = {
     "labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"
 }
+# Breaks a long name at spaces, into lines of up to 24 characters.
+WRAPPED = r"split(trim(replace(datum.label, regexp('(.{1,24})( |$)', 'g'), '$1\n')), '\n')"
 PERCENT_AXIS: dict[str, Any] = {"format": ",.4~%"}
 
 

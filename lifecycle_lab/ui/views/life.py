@@ -29,10 +29,11 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
     then, last = spent.loc[age], spent.iloc[-1]
     stopped = f", and {last['stopped']} of them cannot go on" if last["stopped"] else ""
     panels = charts.panels(frame)
+    low, high = money(then["p5"]), money(then["p95"])
+    spread = f"between {low} and {high}" if low != high else low
     return [
         lead(
-            f"At {age}, nine lives in ten consume between {money(then['p5'])} and "
-            f"{money(then['p95'])}. ",
+            f"At {age}, nine lives in ten consume {spread}. ",
             bold(f"{last['ruined']} of {lives}"),
             f" lives are ruined by debt or a missed payment{stopped}.",
         ),

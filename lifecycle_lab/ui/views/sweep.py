@@ -14,6 +14,7 @@ from ..._paths import flatten
 from ...errors import PlanError
 from ...plan import MORTALITY_CHOICES, SHORTHANDS, Plan, describe
 from ...studies import sampling, sweep
+from ...studies.answers import CLOSED_FORM
 from .. import limits
 from ..charts import sweeps as charts
 from ..controls import slider_range
@@ -25,6 +26,7 @@ from .view import Scene, Setting, Values, View
 
 _FIRST = "investor.risk_aversion"
 _POINTS, _TREES = 9, 10
+_FAR_OFF = 10
 _UNSWEPT = ("name", "fans", "time_limit")
 _SAMPLE = Flag("Sampling error", "")
 
@@ -130,6 +132,13 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
     if not isinstance(kind_of(path), Number) and not path.startswith("tree."):
         frame[path] = [in_words(describe(path), value) for value in frame[path]]
     skipped = " Trees larger than the lab allows are left out." * (len(tried[path]) < len(wanted))
+    closed = (
+        frame["closed_form"]
+        if values["sample"]
+        else frame.loc[frame["source"] == CLOSED_FORM, "value"]
+    )
+    if not closed[frame["quantity"] == "weight"].abs().le(_FAR_OFF).all():
+        skipped += " The closed form's weights are missing where it is in debt, or off the chart."
     return [
         lead("This year's decision as one input varies: ", bold(input_name(path)), "."),
         *failures(frame),
