@@ -1,0 +1,97 @@
+"""The examples in the README and the docs run, and the references are complete."""
+
+import ast
+import re
+import shlex
+
+import pytest
+from plans import ROOT
+
+import lifecycle_lab as lab
+from lifecycle_lab import cli
+from lifecycle_lab._fields import Choice, Number, inputs
+from lifecycle_lab.plan import SECTIONS, Asset, CashFlow
+from lifecycle_lab.ui.views import VIEWS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["plan", "model", "scenarios", "solver", "studies", "files", "ui", "server", "cli"]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "python") or blocks(page, "toml")],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
+    """A comment after `print(...)` is what it prints."""
+    monkeypatch.chdir(tmp_path)
+    for text in blocks(page, "toml"):
+        assert lab.solve(lab.load_plan(text.encode())).consumption > 0
+    names = {}
+    for code in blocks(page, "python"):
+        exec(compile(code, page.name, "exec"), names)
+        printed = capsys.readouterr().out.splitlines()
+        assert set(re.findall(r"^print\(.*\)  # → (.*)$", code, re.M)) <= set(printed)
+
+
+def test_commands_in_the_manual_parse():
+    lines = [line for page in PAGES for text in blocks(page, "sh") for line in text.splitlines()]
+    commands = [
+        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("lifecycle-lab")
+    ]
+    assert len(commands) > 8
+    for command in commands:
+        assert callable(cli._parser().parse_args(command).run)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_plan_reference_agrees_with_the_code():
+    text = (ROOT / "docs/plan-file.md").read_text("utf-8")
+    for section, cls in {**SECTIONS, "assets": Asset, "cash_flows": CashFlow}.items():
+        for key, kind in inputs(cls).items():
+            (row,) = re.findall(rf"^\| `{section}\.{key}` .*$", text, re.M)
+            if isinstance(kind, Number) and kind.high < 1e9:
+                assert f"{kind.low:,.10g} to {kind.high:,.10g}" in row
+            if isinstance(kind, Choice):
+                assert all(f"`{option}`" in row for option in kind.options)
+
+
+def test_released_names_exist_and_are_documented():
+    """A name may be added to this list, never removed."""
+    released = {
+        lab: """AmbiguousFile Cancelled ClosedForm InfeasiblePlan Plan PlanError Solution
+            SolverError chart closed_form dashboard load_plan plan_from_link plan_to_link
+            read_life_table read_returns save_plan solve studies write_mps write_report write_smps
+            write_workbook""",
+        lab.studies: """binding_constraints breakpoint_convergence friction_costs gap lifetime
+            no_trade_region paper_tables sampling sweep tree_convergence tree_moments""",
+        lab.ui: "chart dashboard exercise explore predict show write_report",
+    }
+    text = (ROOT / "docs/python.md").read_text("utf-8")
+    for module, names in released.items():
+        assert sorted(module.__all__) == names.split()
+        assert all(getattr(module, name) and name in text for name in module.__all__)
+    assert all(f"`{view}`" in text for view in VIEWS)
+
+
+def test_imports_point_up_the_layers_only():
+    package, seen = ROOT / "lifecycle_lab", 0
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module and parts[0] in LAYERS:
+                start = parts[: len(parts) - node.level] if node.level else ()
+                layer = [*start, *node.module.removeprefix("lifecycle_lab.").split(".")][0]
+                if layer in LAYERS:
+                    seen += 1
+                    assert LAYERS.index(layer) <= LAYERS.index(parts[0]), (path, layer)
+    assert seen > 100
