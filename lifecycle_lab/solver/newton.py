@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +12,7 @@ from .local import Local, refilled
 from .program import Program
 
 _OBJECTIVE = 100.0
+_LARGE = 5_000  # scenarios; beyond, the objective grows with the tree, or a node's share would fade
 _FAR = 1e3  # in a node's money: the slack to a more distant bound would drown PIQP's residuals
 # PIQP's tolerance, iterative refinement and equilibration: the quickest first, then the sturdier.
 _ATTEMPTS = ((1e-10, False, False), (1e-8, True, False), (1e-8, True, True))
@@ -42,19 +43,22 @@ def _largest_falls(local: Local) -> Floats:
 
 
 class Patterns:
-    """Where the QP's matrices have entries: the same at every step, and slow to find."""
+    """Where the QP's matrices and their factors have entries: slow to find, so found once."""
 
     def __init__(self, program: Program) -> None:
         matrix, _, equal = program.constraints
         numbered = refilled(matrix, np.arange(matrix.nnz))
         self.equalities, self.inequalities = numbered[equal].tocsc(), numbered[~equal].tocsc()
         self.diagonal = sparse.identity(program.size, format="csc")
+        self.quick: Any = None  # the first attempt's solver, while it succeeds
 
 
 def newton_step(local: Local, patterns: Patterns | None = None) -> Step:
     import piqp
 
     program, x, unit = local.program, local.x, local.scale
+    growth = max(1.0, program.nodes[-1] / program.roots / _LARGE)
+    weight = _OBJECTIVE * growth
     gradient, curvature = np.zeros(program.size), np.zeros(program.size)
     for term, marginal in zip(program.terms, local.marginals, strict=True):
         gradient[term.columns] += marginal
@@ -67,8 +71,8 @@ def newton_step(local: Local, patterns: Patterns | None = None) -> Step:
         for rows in (patterns.equalities, patterns.inequalities)
     )
     problem = {
-        "P": refilled(patterns.diagonal, _OBJECTIVE * curvature * unit * unit),
-        "c": -_OBJECTIVE * gradient * unit,
+        "P": refilled(patterns.diagonal, weight * curvature * unit * unit),
+        "c": -weight * gradient * unit,
         "A": equalities,
         "b": rhs[equal],
         "G": inequalities,
@@ -77,22 +81,24 @@ def newton_step(local: Local, patterns: Patterns | None = None) -> Step:
     }
     change = np.zeros(program.size)
     for tolerance, refine, equilibrate in _ATTEMPTS:
-        solver = piqp.SparseSolver()
+        kept, patterns.quick = patterns.quick, None
+        solver = kept or piqp.SparseSolver()
         settings = solver.settings
-        settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+        settings.eps_abs, settings.eps_duality_gap_abs = tolerance, tolerance * growth
         settings.eps_rel = settings.eps_duality_gap_rel = tolerance / 100
         settings.iterative_refinement_always_enabled = refine
         settings.preconditioner_iter = 10 * equilibrate
         settings.max_iter = 80
-        solver.setup(**problem)
+        (solver.update if kept else solver.setup)(**problem)
         status, info = solver.solve(), solver.result.info
-        error = max(info.primal_res, info.dual_res, abs(info.duality_gap))
+        error = max(info.primal_res, info.dual_res, abs(info.duality_gap) / growth)
         solved = status == piqp.PIQP_SOLVED or error < 1e-8
         if solved or (not change.any() and info.primal_res < 1e-8):
             change = np.maximum(unit * solver.result.x, least)
         if solved:
+            patterns.quick = None if refine else solver
             costs = equalities.data * solver.result.y[equalities.indices]
-            prices = np.add.reduceat(costs, equalities.indptr[:-1]) / unit / _OBJECTIVE
+            prices = np.add.reduceat(costs, equalities.indptr[:-1]) / unit / weight
             return Step(change, least, prices, True)
         # Undoing earlier steps' tiny imbalances may be what cannot be done, so leave them be.
         problem |= {"b": 0 * rhs[equal], "h_l": np.clip(rhs[~equal], -_FAR, 0)}

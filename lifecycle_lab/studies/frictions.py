@@ -138,7 +138,7 @@ def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame
     points = {
         "start": starts[on_edge],
         "end": ends[on_edge],
-        "ideal": np.tile(ideal, (on_edge.sum(), 1)),
+        "ideal": np.tile(ideal, (int(on_edge.sum()), 1)),
     }
     columns = {
         f"{point}_{which}": values[:, k] / plan.wealth
