@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ipaddress
+import logging
 import os
 import secrets
 import socket
@@ -118,7 +119,8 @@ def serve(
         token=token,
         log_level="ERROR",
     )
-    config.Voila.tornado_settings = {"ws_ping_timeout": 30_000}  # no longer than the interval
+    # Tornado warns about Jupyter's ping timeout. The one that it suggests drops healthy pages.
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
     site = _Site.instance(config=config)
     site.initialize([])
 

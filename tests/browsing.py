@@ -93,7 +93,7 @@ def lab_server(*options):
 class Visitor:
     """One person's page. Requests to any other server are refused, and recorded in `outside`."""
 
-    def __init__(self, browser, url, width=1366, height=768):
+    def __init__(self, browser, url, width=1366, height=768, script=None):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE)
         self.page = self.context.new_page()
@@ -104,6 +104,10 @@ class Visitor:
             self._refuse,
         )
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.sockets = []
+        self.page.on("websocket", lambda opened: self.sockets.append(opened))
+        if script:
+            self.page.add_init_script(script)
         self.page.goto(url)
 
     def _refuse(self, route):

@@ -29,8 +29,8 @@ def visit(browser):
     """Opens pages. None of them may reach outside its server, or throw an error."""
     visitors = []
 
-    def open_page(url, **size):
-        visitors.append(Visitor(browser, url, **size))
+    def open_page(url, **options):
+        visitors.append(Visitor(browser, url, **options))
         return visitors[-1]
 
     yield open_page

@@ -1,7 +1,7 @@
 // Draws Vega-Lite charts at the size of their boxes: hidden first, then swapped in.
 
 // The kernel sends the Vega bundle once a page, whichever widget asks first.
-const vegaSource = (globalThis.lifecycleLabVega ??= { asked: 0 });
+const vegaSource = (globalThis.lifecycleLabVega ??= { asked: 0, pause: 1500 });
 vegaSource.ready ??= new Promise((resolve) => (vegaSource.resolve = resolve));
 
 async function receiveVega(buffer) {
@@ -20,8 +20,9 @@ class Charts {
     this.observer = new ResizeObserver((entries) => entries.forEach((e) => this.draw(e.target)));
     const ask = () => {
       if (vegaSource.received) return clearInterval(this.asking);
-      if (this.boxes.size && Date.now() - vegaSource.asked > 3000) {
+      if (this.boxes.size && Date.now() - vegaSource.asked > vegaSource.pause) {
         vegaSource.asked = Date.now();
+        vegaSource.pause *= 2; // on a slow network, more copies would only queue behind the first
         askForVega();
       }
     };
