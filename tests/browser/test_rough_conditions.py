@@ -34,10 +34,11 @@ window.WebSocket = class extends WebSocket {
 
 def test_widgets_outlast_a_stalled_browser(visit, site):
     visitor = visit(f"{site.url}voila/render/01-closed-form.ipynb", script=STALLS)
+    expect(visitor.page.locator(".ll-chart")).to_have_count(2)  # widgets arrive one by one
     assert visitor.settle().check_charts() == 2
-    assert visitor.page.evaluate("stalled") == ["state", "script"]
     visitor.click("It rises")
     expect(visitor.page.locator(".ll-verdict").get_by_text("It goes from")).to_be_visible()
+    assert visitor.page.evaluate("stalled") == ["state", "script"]
 
 
 def test_a_connection_stays_up_and_recovers_from_a_drop_in_mid_solve(visit, site):
