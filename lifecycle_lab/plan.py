@@ -424,6 +424,12 @@ def expect_plan(plan: object) -> None:
     expect(plan, Plan, "plan", "make one with Plan.from_dict or load_plan.")
 
 
+def _check_meant_the_tree(method: str) -> None:
+    for key, spec in inputs(Method).items():
+        if isinstance(spec, Choice) and method in spec.options:
+            raise refuse("method", method, f"that names the tree's method. Use {key}={method!r}.")
+
+
 def _read_assets(given: Any) -> tuple[Asset, ...]:
     assets = []
     for number, table in enumerate(as_list(given, "assets", "a list of assets", MAX_ASSETS)):
@@ -490,6 +496,8 @@ class Plan:
         for path, value in {**(changes or {}), **named}.items():
             if path in SHORTHANDS:
                 value = SHORTHANDS[path].read(value, path)
+            if path == "method" and isinstance(value, str):
+                _check_meant_the_tree(value)
             _paths.assign(table, path, value, KEYS)
         return Plan.from_dict(table)
 

@@ -32,7 +32,10 @@ def _removals(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
         yield _SEGMENTS, {"engine": "exact"}
     yield _TREE, {"method": "cubature", "branching": None, "fans": None}
     yield "the closed form ignores transaction costs", {"transaction_cost": 0}
-    yield "the weight bounds bind differently in the closed form", UNBOUNDED
+    if method.tail == "annual":
+        yield "the weight bounds bind differently in the closed form", UNBOUNDED
+    else:
+        yield "the closed form ignores the weight bounds", UNBOUNDED
     yield (
         "the closed form borrows against, and insures, future income",
         {"income.amount": 0, "cash_flows": [], "wealth": max(plan.wealth, 1.0)},

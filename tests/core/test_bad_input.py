@@ -282,6 +282,8 @@ def test_replace_and_get():
         ({"agee": 3}, "did you mean 'age'"),
         ({"assets.C.drift": 0}, "has A, B"),
         ({"holding": 1}, "ambiguous"),
+        ({"method": "curvature"}, "Use breakpoint_method='curvature'"),
+        ({"method": "exact"}, "Use engine='exact'"),
     ]:
         with pytest.raises(lab.PlanError, match=words):
             lab.Plan().replace(changes)

@@ -20,11 +20,11 @@ from .theme import (
     MONEY_AXIS,
     PERCENT_AXIS,
     SOFT,
-    WRAPPED,
     Panel,
     asset_colour,
     beside_labels,
     source,
+    wrapped,
 )
 
 PINNED = "pinned SLP"
@@ -87,13 +87,13 @@ def allocation(answers: Decisions) -> Panel:
         subtitle += "; long bars are cut"
     own = list(answers[SLP].weights)
     names = [*own[:-1], *(name for name in frame["asset"].unique() if name not in own), own[-1]]
-    bars_high = len(names) * len(answers)
+    bars_high, name_size = len(names) * len(answers), 15 if max(map(len, names)) <= 14 else 13
     base = source(frame.assign(edge=frame["value"].clip(lower=0))).encode(
         y=alt.Y(
             "asset:N",
             title=None,
             scale=alt.Scale(domain=names, paddingInner=0.25),
-            axis=alt.Axis(labelFontWeight=600, labelExpr=WRAPPED),
+            axis=alt.Axis(labelFontWeight=600, labelLimit=160, **wrapped(17, name_size)),
         ),
         yOffset=alt.YOffset("source:N", scale=alt.Scale(domain=list(answers), paddingInner=0.16)),
     )

@@ -16,10 +16,10 @@ from .theme import (
     LINE,
     PERCENT_AXIS,
     SOFT,
-    WRAPPED,
     Panel,
     beside_labels,
     source,
+    wrapped,
 )
 
 
@@ -33,7 +33,7 @@ def costs(frame: pd.DataFrame) -> list[Panel]:
     base = source(rows).encode(
         y=alt.Y(
             "friction:N",
-            axis=alt.Axis(labelExpr=WRAPPED),
+            axis=alt.Axis(**wrapped(24)),
             title=None,
             scale=alt.Scale(domain=list(rows["friction"]), paddingInner=0.35),
         )
@@ -59,7 +59,7 @@ def binding(frame: pd.DataFrame) -> list[Panel]:
         x=alt.X("age:O", title="Decision at age", axis=alt.Axis(labelAngle=0)),
         y=alt.Y(
             "constraint:N",
-            axis=alt.Axis(labelExpr=WRAPPED),
+            axis=alt.Axis(**wrapped(24)),
             title=None,
             scale=alt.Scale(domain=names),
         ),

@@ -55,8 +55,6 @@ _SHORT = "replace(format(datum.value, '.4~s'), 'G', 'bn')"
 MONEY_AXIS: dict[str, Any] = {
     "labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"
 }
-# Breaks a long name at spaces, into lines of up to 24 characters.
-WRAPPED = r"split(trim(replace(datum.label, regexp('(.{1,24})( |$)', 'g'), '$1\n')), '\n')"
 PERCENT_AXIS: dict[str, Any] = {"format": ",.4~%"}
 
 
@@ -95,6 +93,18 @@ def asset_colour(names: Sequence[str], legend: bool = False) -> alt.Color:
         scale=scale,
         legend=alt.Legend(title=None, columns=columns, labelLimit=300) if legend else None,
     )
+
+
+def wrapped(length: int, size: int = 15) -> dict[str, Any]:
+    """Axis options that break a name at spaces, into centred lines of up to `length` characters."""
+    line = f"regexp('(.{{1,{length}}})( |$)', 'g')"
+    lines = rf"split(trim(replace(datum.label, {line}, '$1\n')), '\n')"
+    return {
+        "labelExpr": lines,
+        "labelFontSize": size,
+        "labelLineHeight": size + 2,
+        "labelOffset": alt.ExprRef(f"(1 - length({lines})) * {size / 2 + 1}"),
+    }
 
 
 def source_dash(legend: bool = True) -> alt.StrokeDash:
