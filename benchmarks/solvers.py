@@ -64,7 +64,7 @@ def main() -> None:
     for name, seconds in times.items():
         print(f"{name:20} {1000 * seconds:8.1f} ms {times['baseline'] / seconds:7.1f} x")
 
-    sizes = [(e, n) for e in ("cbc", "highs") for n in (4, 5)] + [("exact", n) for n in (4, 5, 6)]
+    sizes = [(e, n) for e in ("cbc", "highs") for n in (4, 5)] + [("exact", 4)]
     plans = {f"{engine}, {6**n:,} scenarios": stages(n, engine) for engine, n in sizes}
     plans["exact, 10 assets"] = lab.Plan().replace(
         assets=[{}] * 10, transaction_cost=0.005, engine="exact"
@@ -73,6 +73,8 @@ def main() -> None:
     cases["200 lives"] = partial(lab.studies.lifetime, lab.Plan(), progress=False)
     cases["200 lives, with costs"] = partial(lab.studies.lifetime, PLAN, progress=False)
     times = medians(cases, rounds=3)
+    large = {f"exact, {6**n:,} scenarios": partial(lab.solve, stages(n, "exact")) for n in (5, 6)}
+    times |= medians(large, rounds=11)  # their ratio is noisy over fewer
     for name, seconds in times.items():
         print(f"{name:26} {seconds:7.2f} s")
     growth = times["exact, 46,656 scenarios"] / times["exact, 7,776 scenarios"]
