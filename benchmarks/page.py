@@ -41,7 +41,6 @@ def heap_megabytes(visitor: Visitor) -> float:
 def opening_seconds(browser: Any, url: str) -> float:
     started = time.perf_counter()
     with Visitor(browser, url) as visitor:
-        visitor.page.locator(".ll-chart").first.wait_for()
         visitor.settle()
         return time.perf_counter() - started
 

@@ -127,12 +127,13 @@ class Visitor:
         self.context.close()
 
     def settle(self, state="ready"):
-        """Wait until every widget has caught up and drawn its charts."""
+        """Wait until the page has charts, and every widget has caught up and drawn its own."""
         self.page.wait_for_function(
             """state => {
                 const widgets = [...document.querySelectorAll('.ll')];
-                return widgets.length && widgets.every(w => w.dataset.state === state)
-                    && [...document.querySelectorAll('.ll-chart')].every(c => c.firstChild);
+                const charts = [...document.querySelectorAll('.ll-chart')];
+                return charts.length && charts.every(c => c.firstChild)
+                    && widgets.every(w => w.dataset.state === state);
             }""",
             arg=state,
         )

@@ -67,7 +67,6 @@ def test_the_site_as_binder_serves_it(visit, hub):
 
     visitor.click("Course", "link")
     visitor.click("1. The closed form", "link")
-    expect(visitor.page.locator(".ll-chart")).to_have_count(2)  # widgets arrive one by one
     assert visitor.settle().check_charts() == 2
     expect(visitor.page.locator("mjx-container").first).to_be_visible()
     visitor.page.close(run_before_unload=True)

@@ -87,7 +87,8 @@ def allocation(answers: Decisions) -> Panel:
         subtitle += "; long bars are cut"
     own = list(answers[SLP].weights)
     names = [*own[:-1], *(name for name in frame["asset"].unique() if name not in own), own[-1]]
-    bars_high, name_size = len(names) * len(answers), 15 if max(map(len, names)) <= 14 else 13
+    bars_high = len(names) * len(answers)
+    name_size = 15 if max(map(len, names)) <= 14 else 13
     base = source(frame.assign(edge=frame["value"].clip(lower=0))).encode(
         y=alt.Y(
             "asset:N",
