@@ -16,14 +16,15 @@ from lifecycle_lab import Plan
 from lifecycle_lab._clock import Clock
 from lifecycle_lab.model.utility import utility
 from lifecycle_lab.scenarios.tree import build_tree
-from lifecycle_lab.solver import cbc, rough, stagewide
+from lifecycle_lab.solver import initial_guess
+from lifecycle_lab.solver.linear import cbc, stagewide
 from lifecycle_lab.solver.program import Program
 
 Breakpoints = dict[tuple[str, int], Any]  # by kind and stage
 
 
 def _searched(program: Program) -> Breakpoints:
-    found = rough.search(program)
+    found = initial_guess.search(program)
     assert found is not None
     return {
         (term.kind, term.stage): stagewide.place(program, *stagewide.first_range(term, found))

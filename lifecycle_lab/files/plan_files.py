@@ -9,9 +9,9 @@ from typing import Any
 
 import tomli_w
 
-from .._fields import plain
 from ..errors import PlanError
 from ..plan import Asset, Plan, expect_plan
+from ..plan.fields import plain
 from .saving import PathLike, write_whole
 from .text import Source, decode, read_bytes
 

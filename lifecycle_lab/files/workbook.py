@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._fields import expect, plain
-from .._paths import flatten
 from ..model.mortality import credit
+from ..plan.fields import expect, plain
+from ..plan.paths import flatten
 from ..solver.solution import Solution
 from ..studies.answers import comparison
 from .saving import PathLike, write_whole

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._fields import refuse
 from ..plan import Investor, Plan
+from ..plan.fields import refuse
 from .arrays import Floats
 from .market import cash_rate, merton_portfolio
 from .mortality import death_probabilities, end_of_life, survival

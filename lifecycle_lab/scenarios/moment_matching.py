@@ -12,10 +12,10 @@ import itertools
 
 import numpy as np
 
-from .._fields import refuse
 from ..model.arrays import Floats
 from ..model.market import correlation_matrix, log_returns
 from ..plan import Plan
+from ..plan.fields import refuse
 from .method import Request, TreeMethod
 
 _NORMAL_MOMENTS = np.array([0.0, 1.0, 0.0, 3.0])

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._clock import Clock
-from .._fields import refuse
 from ..errors import PlanError
 from ..model import market
 from ..model.arrays import Floats
 from ..model.stages import intervals
 from ..plan import MAX_SCENARIOS, Plan
+from ..plan.fields import refuse
 from . import cubature, given, moment_matching, monte_carlo
 from .arbitrage import Arbitrage, certainly_free, winning_trade
 from .method import Request, TreeMethod

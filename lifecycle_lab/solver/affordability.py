@@ -12,8 +12,9 @@ from ..errors import InfeasiblePlan
 from ..model.arrays import Floats
 from ..model.income import unaffordable
 from ..model.market import weight_bounds
-from . import highs, rough
-from .linear import LinearProgram
+from . import initial_guess
+from .linear import highs
+from .linear.problem import LinearProgram
 from .program import Program
 
 _ROUNDING = 1e-9  # of the plan's sums
@@ -21,8 +22,8 @@ _ROUNDING = 1e-9  # of the plan's sums
 
 def feasible_start(program: Program, clock: Clock) -> tuple[Floats, Floats]:
     """A value for every column, and for each root whether it is affordable."""
-    x = rough.closed_form_rule(program)
-    works = rough.is_feasible(program, x)
+    x = initial_guess.closed_form_rule(program)
+    works = initial_guess.is_feasible(program, x)
     if works.all() or _cash_is_safest(program):
         return x, works
     hard = np.flatnonzero(~works & (program.money > 0))
@@ -30,7 +31,7 @@ def feasible_start(program: Program, clock: Clock) -> tuple[Floats, Floats]:
         part = program.below(0, hard, program.holdings[hard])
         columns = np.isin(program.root_of, hard)
         x[columns] = _toward(part, _widest_margin(part, clock), x[columns])
-    return x, rough.is_feasible(program, x)
+    return x, initial_guess.is_feasible(program, x)
 
 
 def affordable_part(program: Program, clock: Clock) -> tuple[Program, Floats, Floats]:

@@ -11,11 +11,12 @@ from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
 from ..plan import MAX_LP_SCENARIOS, Plan, expect_plan
 from ..scenarios.tree import branching, build_tree, tree_notes
-from . import adaptive, cautions, cbc, exact, highs, stagewide
+from . import cautions, exact
 from .affordability import feasible_start, shortfall
-from .linear import LinearProgram
-from .local import Local
+from .linear import adaptive, cbc, highs, stagewide
+from .linear.problem import LinearProgram
 from .program import Program
+from .scaling import Scaling
 from .solution import Solution
 
 _IMBALANCE = 1e-6  # of a row's largest sum
@@ -73,14 +74,14 @@ def _solve_linear(
                 warnings.append(f"CBC could not start ({reason}), so HiGHS solved the program.")
         return highs.solve(linear, clock)
 
-    guess = exact.best_effort(program, start, clock)
+    guess = exact.solve_approximately(program, start, clock)
     if method.breakpoint_method == "adaptive":
         x, breakpoints = adaptive.solve(program, guess, engine, clock)
     else:
         x, breakpoints, covered = stagewide.solve(program, guess, engine, clock)
         warnings += cautions.about_the_breakpoints(program, x, guess, covered)
     return (
-        exact.decide_faint_nodes(program, x, Local(program, guess).faint, clock),
+        exact.decide_negligible_nodes(program, x, Scaling(program, guess).negligible, clock),
         breakpoints,
         name,
     )

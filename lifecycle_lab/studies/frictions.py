@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
-from .._fields import refuse
 from ..model.arrays import Floats
 from ..model.market import weight_bounds
 from ..plan import Plan
+from ..plan.fields import refuse
 from ..scenarios.tree import build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
-from ..solver.local import Local
 from ..solver.program import ARRIVAL, Program
+from ..solver.scaling import Scaling
 from ..solver.solution import Solution
 from ..solver.solve import solve
 from .answers import study_frame
@@ -77,7 +77,7 @@ def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataF
     """The chance that each constraint binds. Columns: constraint, stage, age, probability."""
     solution = solve(plan.replace(engine="exact"), cancel=cancel)
     program, x = solution._program, solution._x
-    scale, parts = Local(program, x).scale, []
+    scale, parts = Scaling(program, x).scale, []
     for t, stage in enumerate(program.stages):
         held, tight = program.at(x, t)[:, program.held], _TIGHT * program.at(scale, t)[:, -1]
         worst = program.at(x, t + 1)[:, ARRIVAL].reshape(len(held), -1).min(axis=1)

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
-from .._fields import Number
 from ..model import market, tails
 from ..model.arrays import Floats
 from ..model.income import pay_value, receipts
 from ..model.mortality import death_probabilities, survival
 from ..model.stages import years_left
 from ..plan import Plan, describe
+from ..plan.fields import Number
 from ..scenarios.tree import METHODS, build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall

@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from .._fields import Choice, refuse
+from ..plan.fields import Choice, refuse
 from .answers import study_frame, summary
 from .gap import on_fine_tree
 from .paper_cases import GENERAL_NOTE, NOTES, TITLES, paper_cases

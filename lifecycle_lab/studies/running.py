@@ -12,8 +12,8 @@ from contextlib import closing
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from .._clock import Cancel
-from .._fields import Number, check_keys
 from ..errors import Cancelled, PlanError, SolverError
+from ..plan.fields import Number, check_keys
 
 Case = TypeVar("Case")
 Result = TypeVar("Result")

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel
-from .._fields import Number, as_list
 from ..errors import PlanError
 from ..model.arrays import Floats
 from ..plan import Plan
+from ..plan.fields import Number, as_list
 from ..scenarios.tree import METHODS
 from .answers import (
     CLOSED_FORM,

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._fields import Choice, Flag, Input, Number, PerStage
 from ..plan import MORTALITY_CHOICES
+from ..plan.fields import Choice, Flag, Input, Number, PerStage
 from . import typed
 from .draft import MORTAL, OWN_TABLE, Draft, kind_of
 from .elements import Child, Element, button, el

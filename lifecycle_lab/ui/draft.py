@@ -12,9 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _paths
 from .._clock import Clock
-from .._fields import Input, plain
 from ..errors import PlanError
 from ..files.plan_files import with_market
 from ..plan import (
@@ -27,7 +25,9 @@ from ..plan import (
     Investor,
     Plan,
     describe,
+    paths,
 )
+from ..plan.fields import Input, plain
 from ..scenarios.tree import build_tree
 from . import typed
 
@@ -41,7 +41,7 @@ def canonical(path: str) -> str:
     """One spelling for each control: "age" is "investor.age"."""
     if path in SHORTHANDS:
         return path
-    group, which, key = _paths.split(path, KEYS)
+    group, which, key = paths.split(path, KEYS)
     if which is None:
         return f"{group}.{key}"
     return f"{group}[{which}].{key}" if isinstance(which, int) else f"{group}.{which}.{key}"
@@ -111,7 +111,7 @@ class Draft:
         elif key == "wealth":
             return sum(holder["holding"] for holder in [self.table["cash"], *self.table["assets"]])
         else:
-            values = [owner.get(name) for owner, name in _paths.slots(self.table, key, KEYS)]
+            values = [owner.get(name) for owner, name in paths.slots(self.table, key, KEYS)]
         return values[0] if values and values.count(values[0]) == len(values) else None
 
     def reach(self, key: str) -> float:
@@ -152,7 +152,7 @@ class Draft:
             tree["branching"] = (self._branching + self._branching[-1:] * len(value))[: len(value)]
         elif key == "tree.method" and value == "given":
             tree["fans"], tree["branching"] = tree.get("fans") or self._cubature_fans(), None
-        _paths.assign(self.table, key, value, KEYS)
+        paths.assign(self.table, key, value, KEYS)
 
     def _cubature_fans(self) -> list[dict[str, Any]] | None:
         """Something to edit, for a reader who chooses to give fans and has none yet."""

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .._clock import Cancel
-from .._fields import Choice
 from ..errors import PlanError, SolverError
 from ..plan import Plan, expect_plan
+from ..plan.fields import Choice
 from ..solver.solution import Solution
 from ..solver.solve import solve
 from ..studies.running import Progress

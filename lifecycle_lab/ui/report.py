@@ -6,9 +6,9 @@ import html
 import json
 from pathlib import Path
 
-from .._fields import expect
-from .._paths import flatten
 from ..files.saving import PathLike, write_whole
+from ..plan.fields import expect
+from ..plan.paths import flatten
 from ..solver.solution import Solution
 from . import limits, vega
 from .elements import Child, el, table

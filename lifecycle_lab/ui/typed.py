@@ -6,9 +6,9 @@ import math
 import re
 from typing import Any
 
-from .._fields import Flag, Input, Number, PerStage, shown
 from ..errors import PlanError
 from ..plan import MORTALITY_CHOICES
+from ..plan.fields import Flag, Input, Number, PerStage, shown
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DOTTED = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")  # 30.000: thirty, or thirty thousand?

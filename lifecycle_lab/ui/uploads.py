@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._display import percent
-from .._fields import Choice, Flag, plain
 from ..errors import PlanError
 from ..files.life_tables import LifeTableReading, read_life_table
 from ..files.returns import ReturnEstimate, read_returns
 from ..files.tables import AmbiguousFile
 from ..plan import Plan
+from ..plan.fields import Choice, Flag, plain
 from .controls import Control
 from .draft import Draft
 from .elements import Element, button, el, table, warning

@@ -14,8 +14,9 @@ from scipy import sparse
 
 import lifecycle_lab as lab
 from lifecycle_lab._clock import Clock
-from lifecycle_lab.solver import cbc, exact, highs
-from lifecycle_lab.solver.linear import LinearProgram
+from lifecycle_lab.solver import exact
+from lifecycle_lab.solver.linear import cbc, highs
+from lifecycle_lab.solver.linear.problem import LinearProgram
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses a shell script in CBC's place")
 
@@ -98,7 +99,7 @@ def test_an_answer_that_breaks_the_budgets_is_an_error(monkeypatch):
 
 
 def test_newtons_failure_is_an_error(monkeypatch):
-    monkeypatch.setattr(exact, "_STEPS", 1)
+    monkeypatch.setattr(exact.engine, "_STEPS", 1)
     with pytest.raises(lab.SolverError, match="did not converge"):
         lab.solve(lab.Plan().replace(engine="exact", transaction_cost=0.01))
 
@@ -111,7 +112,7 @@ def test_importing_and_solving_load_no_widget_chart_or_statistics_module():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert "lifecycle_lab.solver.exact" in loaded
+    assert "lifecycle_lab.solver.exact.engine" in loaded
     assert not {
         "altair",
         "anywidget",

@@ -8,8 +8,9 @@ from plans import REFERENCE, assert_close
 import lifecycle_lab as lab
 from lifecycle_lab._clock import Clock
 from lifecycle_lab.scenarios.tree import build_tree
-from lifecycle_lab.solver import adaptive, cbc, exact, highs
+from lifecycle_lab.solver import exact
 from lifecycle_lab.solver.affordability import feasible_start
+from lifecycle_lab.solver.linear import adaptive, cbc, highs
 from lifecycle_lab.solver.program import Program
 from lifecycle_lab.solver.solution import Solution
 
@@ -74,7 +75,7 @@ def test_windows_give_the_optimum_of_the_whole_linear_program(name, method, engi
 
 
 def test_windows_widen_when_the_guess_is_poor(monkeypatch):
-    monkeypatch.setattr(exact, "best_effort", lambda program, start, clock: start)
+    monkeypatch.setattr(exact, "solve_approximately", lambda program, start, clock: start)
     plan = case("costs-and-outflow")[0].replace(breakpoint_method="area", breakpoints=60)
     solution = lab.solve(plan)
     points = {

@@ -10,7 +10,7 @@ from lifecycle_lab._clock import Clock
 from lifecycle_lab.model.quadrature import best_rule, catalogue
 from lifecycle_lab.scenarios.arbitrage import certainly_free, winning_trade
 from lifecycle_lab.scenarios.tree import METHODS, build_tree
-from lifecycle_lab.solver.breakpoints import PLACEMENTS
+from lifecycle_lab.solver.linear.breakpoints import PLACEMENTS
 
 PLAN = lab.Plan().replace(engine="exact")
 

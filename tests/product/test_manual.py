@@ -8,13 +8,13 @@ import pytest
 from plans import ROOT
 
 import lifecycle_lab as lab
-from lifecycle_lab import cli
-from lifecycle_lab._fields import Choice, Number, inputs
+from lifecycle_lab.cli import commands as cli_commands
 from lifecycle_lab.plan import SECTIONS, Asset, CashFlow
+from lifecycle_lab.plan.fields import Choice, Number, inputs
 from lifecycle_lab.ui.views import VIEWS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["plan", "model", "scenarios", "solver", "studies", "files", "ui", "server", "cli"]
+LAYERS = ["plan", "model", "scenarios", "whole_life", "solver", "studies", "files", "ui", "cli"]
 
 
 def blocks(page, language):
@@ -45,7 +45,7 @@ def test_commands_in_the_manual_parse():
     ]
     assert len(commands) > 8
     for command in commands:
-        assert callable(cli._parser().parse_args(command).run)
+        assert callable(cli_commands._parser().parse_args(command).run)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

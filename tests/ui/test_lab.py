@@ -7,7 +7,7 @@ from driving import act, buttons, controls, enter, message_beside, shown, text
 
 import lifecycle_lab as lab
 from lifecycle_lab._display import money
-from lifecycle_lab._paths import flatten
+from lifecycle_lab.plan.paths import flatten
 from lifecycle_lab.ui import typed
 from lifecycle_lab.ui.presets import presets
 

@@ -15,8 +15,8 @@ import numpy as np
 from ...errors import PlanError
 from ...model.arrays import Floats
 from ...plan import Plan, expect_plan
+from ...solver.linear.segments import log_slopes
 from ...solver.program import CONSUMPTION, Program, Term
-from ...solver.segments import log_slopes
 from ...solver.solve import solve
 
 OBJECTIVE = "OBJ"

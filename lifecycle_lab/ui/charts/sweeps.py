@@ -8,8 +8,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from ..._fields import Number
 from ...plan import describe
+from ...plan.fields import Number
 from ...studies.answers import CLOSED_FORM, SLP
 from .theme import (
     ACCENT,

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ..._fields import Number
 from ...errors import PlanError
 from ...plan import Plan, describe
+from ...plan.fields import Number
 from ..typed import in_words
 
 

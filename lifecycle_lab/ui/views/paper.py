@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..._fields import Choice
 from ...plan import Plan
+from ...plan.fields import Choice
 from ...studies import paper_tables
 from ...studies.paper import paper_rows
 from ...studies.paper_cases import TITLES

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..._display import money
-from ..._fields import Choice, Flag, Number
-from ..._paths import flatten
 from ...errors import PlanError
 from ...plan import MORTALITY_CHOICES, SHORTHANDS, Plan, describe
+from ...plan.fields import Choice, Flag, Number
+from ...plan.paths import flatten
 from ...studies import sampling, sweep
 from ...studies.answers import CLOSED_FORM
 from .. import limits

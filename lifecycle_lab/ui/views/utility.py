@@ -6,11 +6,11 @@ import numpy as np
 
 from ..._clock import Cancel
 from ..._display import money, percent
-from ..._fields import Choice
 from ...errors import SolverError
 from ...model.stages import stages
 from ...plan import Plan, describe
-from ...solver.breakpoints import PLACEMENTS
+from ...plan.fields import Choice
+from ...solver.linear.breakpoints import PLACEMENTS
 from ...solver.solution import Solution
 from ...solver.solve import solve
 from ...studies.running import run_cases

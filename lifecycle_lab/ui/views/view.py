@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import altair as alt
 
 from ..._clock import Cancel
-from ..._fields import Choice, Input
 from ...errors import PlanError, SolverError
 from ...plan import Plan
+from ...plan.fields import Choice, Input
 from ...solver.solution import Solution
 from ...studies.running import Options, Progress
 from .. import typed

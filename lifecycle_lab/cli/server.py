@@ -19,10 +19,10 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
-from .errors import PlanError
+from ..errors import PlanError
 
 LAB = "lab.ipynb"
-_TEMPLATES = Path(__file__).parent / "ui" / "jupyter"
+_TEMPLATES = Path(__file__).parents[1] / "ui" / "jupyter"
 _IDLE_SECONDS = 300  # for a kernel whose page vanished without saying so
 
 

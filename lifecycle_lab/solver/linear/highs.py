@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._clock import Clock
-from ..errors import SolverError
-from ..model.arrays import Floats
-from .linear import LinearProgram
+from ..._clock import Clock
+from ...errors import SolverError
+from ...model.arrays import Floats
+from .problem import LinearProgram
 
 _SLICE = 0.25  # seconds between looks at the clock; HiGHS resumes from its basis
 

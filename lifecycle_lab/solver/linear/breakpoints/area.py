@@ -5,8 +5,8 @@ At the minimum, U' at each breakpoint equals the slope of the chord between its 
 
 from __future__ import annotations
 
-from ...model.arrays import Floats
-from ...model.utility import log_chord_slope
+from ....model.arrays import Floats
+from ....model.utility import log_chord_slope
 from .balance import balance
 
 

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ._fields import refuse
-from .errors import PlanError
+from ..errors import PlanError
+from .fields import refuse
+from .sections import CASH, LAST_AGE, Sections
 
-if TYPE_CHECKING:
-    from .plan import Plan
-
-CASH = "cash"
-LAST_AGE = 100  # whoever reaches this age dies before the next birthday
 _ROUNDING = 1e-9
 
 
-def check(plan: Plan) -> None:
+def check(plan: Sections) -> None:
     _check_names(plan)
     _check_correlation(plan)
     _check_bounds(plan)
@@ -27,35 +23,7 @@ def check(plan: Plan) -> None:
     _check_money(plan)
 
 
-def check_format(version: Any, newest: int) -> None:
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
-        raise refuse("format", version, f"write format = {newest}.")
-    if version > newest:
-        cure = (
-            f"this plan comes from a newer Lifecycle Lab. Upgrade: this one reads format {newest}."
-        )
-        raise refuse("format", version, cure)
-
-
-def is_one(value: Any) -> bool:
-    return isinstance(value, float) and abs(value - 1) < _ROUNDING
-
-
-def table_from_series(value: Any, path: str) -> dict[str, Any]:
-    """A life table's stored form, from a reader's result or a pandas Series of qx by age."""
-    series = getattr(value, "qx", value)
-    if not hasattr(series, "to_numpy") or series.ndim != 1 or not len(series):
-        raise refuse(
-            path, value, 'give "none", a built-in table\'s name, or a Series of qx by age.'
-        )
-    ages = series.index.to_numpy()
-    if ages.dtype.kind not in "iuf" or (np.diff(ages) != 1).any():
-        raise refuse(path, list(ages), "index the table by consecutive whole ages.")
-    table = {"first_age": ages[0], "qx": series.to_numpy()[ages <= LAST_AGE]}
-    return table if series is value else {**table, "name": value.name}
-
-
-def _check_names(plan: Plan) -> None:
+def _check_names(plan: Sections) -> None:
     seen = set()
     for number, asset in enumerate(plan.assets):
         name = asset.name.strip()
@@ -67,7 +35,7 @@ def _check_names(plan: Plan) -> None:
         seen.add(name)
 
 
-def _check_correlation(plan: Plan) -> None:
+def _check_correlation(plan: Sections) -> None:
     given, count = plan.market.correlation, len(plan.assets)
     path = "market.correlation"
     if isinstance(given, float):
@@ -89,7 +57,7 @@ def _check_correlation(plan: Plan) -> None:
         raise refuse(path, given, cure)
 
 
-def _check_bounds(plan: Plan) -> None:
+def _check_bounds(plan: Sections) -> None:
     holders: dict[str, Any] = {f"assets.{asset.name}": asset for asset in plan.assets}
     holders[CASH] = plan.cash
     for path, holder in holders.items():
@@ -110,7 +78,7 @@ def _check_bounds(plan: Plan) -> None:
             )
 
 
-def _check_money(plan: Plan) -> None:
+def _check_money(plan: Sections) -> None:
     amounts = [plan.income.amount, plan.cash.holding, *(asset.holding for asset in plan.assets)]
     largest = max(abs(x) for x in [*amounts, *(flow.amount for flow in plan.cash_flows)])
     if 0 < largest < 1e-12:
@@ -119,7 +87,7 @@ def _check_money(plan: Plan) -> None:
         )
 
 
-def _check_cash_flows(plan: Plan) -> None:
+def _check_cash_flows(plan: Sections) -> None:
     table, age = plan.investor.mortality, plan.investor.age
     own = () if isinstance(table, str) else table.qx[age - table.first_age :]
     last = min(LAST_AGE - age, own.index(1.0) if 1.0 in own else LAST_AGE)
@@ -129,7 +97,7 @@ def _check_cash_flows(plan: Plan) -> None:
             raise refuse(f"cash_flows[{number}].year", flow.year, cure)
 
 
-def _check_life_table(plan: Plan) -> None:
+def _check_life_table(plan: Sections) -> None:
     table, age = plan.investor.mortality, plan.investor.age
     if isinstance(table, str):
         return
@@ -143,7 +111,7 @@ def _check_life_table(plan: Plan) -> None:
         raise refuse(path, table.name, cure)
 
 
-def _check_stages(plan: Plan) -> None:
+def _check_stages(plan: Sections) -> None:
     tree, count = plan.tree, len(plan.assets)
     stages = len(tree.intervals)
     if tree.branching is not None and len(tree.branching) != stages:

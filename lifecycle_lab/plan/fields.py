@@ -1,7 +1,7 @@
 """The kinds of input a plan is made of, and how each is checked.
 
-`plan.py` attaches one of these to every field. Controls and the reference read the same objects,
-so a limit or a line of help exists once.
+`sections.py` attaches one of these to every field. Controls and the reference read the same
+objects, so a limit or a line of help exists once.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .errors import PlanError
+from ..errors import PlanError
 
 Section = TypeVar("Section")
 PERCENT = "%"

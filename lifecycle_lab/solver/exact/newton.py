@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Floats
-from .local import Local, refilled
-from .program import Program
+from ...model.arrays import Floats
+from ..program import Program
+from ..scaling import Scaling, refilled
 
 _OBJECTIVE = 100.0
 _LARGE = 5_000  # scenarios; beyond, the objective grows with the tree, or a node's share would fade
@@ -25,18 +25,18 @@ class Step(NamedTuple):
     is_optimal: bool  # a step that is only feasible is still of use
 
 
-def _largest_falls(local: Local) -> Floats:
+def _largest_falls(scaling: Scaling) -> Floats:
     """A column may fall to its bound, or until marginal utility has risen twentyfold.
 
     An amount that is lost in the rounding of the node's or the plan's money falls no further.
     """
-    program = local.program
-    least = np.maximum(program.lower - local.x, -_FAR * local.scale)
+    program = scaling.program
+    least = np.maximum(program.lower - scaling.x, -_FAR * scaling.scale)
     least[np.isinf(program.lower)] = -np.inf
-    floor = np.maximum(1e-10 * local.scale, 1e-13 * program.money[program.root_of])
-    shrink = 1 - max(np.exp(-3 / local.gamma), 0.02)
+    floor = np.maximum(1e-10 * scaling.scale, 1e-13 * program.money[program.root_of])
+    shrink = 1 - max(np.exp(-3 / scaling.gamma), 0.02)
     for term in program.terms:
-        amount = local.x[term.columns] + term.shift
+        amount = scaling.x[term.columns] + term.shift
         room = np.clip(amount - floor[term.columns], 0, shrink * amount)
         least[term.columns] = np.maximum(least[term.columns], -room)
     return least
@@ -53,18 +53,18 @@ class Patterns:
         self.quick: Any = None  # the first attempt's solver, while it succeeds
 
 
-def newton_step(local: Local, patterns: Patterns | None = None) -> Step:
+def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
     import piqp
 
-    program, x, unit = local.program, local.x, local.scale
+    program, x, unit = scaling.program, scaling.x, scaling.scale
     growth = max(1.0, program.nodes[-1] / program.roots / _LARGE)
     weight = _OBJECTIVE * growth
     gradient, curvature = np.zeros(program.size), np.zeros(program.size)
-    for term, marginal in zip(program.terms, local.marginals, strict=True):
+    for term, marginal in zip(program.terms, scaling.marginals, strict=True):
         gradient[term.columns] += marginal
-        curvature[term.columns] += local.gamma * marginal / (x[term.columns] + term.shift)
-    least = _largest_falls(local)
-    matrix, rhs, equal = local.constraints(x, unit)
+        curvature[term.columns] += scaling.gamma * marginal / (x[term.columns] + term.shift)
+    least = _largest_falls(scaling)
+    matrix, rhs, equal = scaling.constraints(x, unit)
     patterns = patterns or Patterns(program)
     equalities, inequalities = (
         refilled(rows, matrix.data[rows.data])

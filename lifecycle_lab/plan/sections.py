@@ -1,14 +1,14 @@
-"""Every input, immutable and validated: the one place for defaults, units, limits and help."""
+"""Every input of a plan, by section: the one place for defaults, units, limits and help."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass
 from typing import Any
 
-from . import _paths, _rules
-from ._fields import (
+import numpy as np
+
+from .fields import (
     Choice,
     Custom,
     Flag,
@@ -17,20 +17,14 @@ from ._fields import (
     PerStage,
     Text,
     as_list,
-    check_keys,
-    expect,
     field,
-    inputs,
-    plain,
     read_section,
     refuse,
-    shown,
     suggest,
 )
 
-FORMAT = 1
-CASH = _rules.CASH
-LAST_AGE = _rules.LAST_AGE
+CASH = "cash"
+LAST_AGE = 100  # whoever reaches this age dies before the next birthday
 MAX_ASSETS = 12
 MAX_CASH_FLOWS = 200
 MAX_STAGES = 16
@@ -91,6 +85,24 @@ class LifeTable:
     name: str = field("Own table", Text("Name", "What the lab calls the table.", 80))
 
 
+def _is_one(value: Any) -> bool:
+    return isinstance(value, float) and abs(value - 1) < 1e-9
+
+
+def _table_from_series(value: Any, path: str) -> dict[str, Any]:
+    """A life table's stored form, from a reader's result or a pandas Series of qx by age."""
+    series = getattr(value, "qx", value)
+    if not hasattr(series, "to_numpy") or series.ndim != 1 or not len(series):
+        raise refuse(
+            path, value, 'give "none", a built-in table\'s name, or a Series of qx by age.'
+        )
+    ages = series.index.to_numpy()
+    if ages.dtype.kind not in "iuf" or (np.diff(ages) != 1).any():
+        raise refuse(path, list(ages), "index the table by consecutive whole ages.")
+    table = {"first_age": ages[0], "qx": series.to_numpy()[ages <= LAST_AGE]}
+    return table if series is value else {**table, "name": value.name}
+
+
 def _read_mortality(value: Any, path: str) -> str | LifeTable:
     if isinstance(value, str):
         if value not in MORTALITY_CHOICES:
@@ -98,7 +110,7 @@ def _read_mortality(value: Any, path: str) -> str | LifeTable:
             raise refuse(path, value, suggest(value, MORTALITY_CHOICES) + own)
         return value
     if not isinstance(value, LifeTable | Mapping):
-        value = _rules.table_from_series(value, path)
+        value = _table_from_series(value, path)
     return read_section(LifeTable, value, path)
 
 
@@ -111,7 +123,7 @@ def _read_correlation(value: Any, path: str) -> float | tuple[tuple[float, ...],
     ]
     # Estimated matrices overshoot 1 by a rounding error on the diagonal.
     return tuple(
-        tuple(CORRELATION.read(1.0 if _rules.is_one(x) else x, path) for x in row) for row in rows
+        tuple(CORRELATION.read(1.0 if _is_one(x) else x, path) for x in row) for row in rows
     )
 
 
@@ -405,50 +417,11 @@ SHORTHANDS: dict[str, Input] = {
     "transaction_cost": _cost("Transaction costs", "On each purchase and sale of a risky asset."),
     "wealth": _money("Wealth", "Everything held today, kept in the same proportions.", 0),
 }
-KEYS: dict[str, Any] = {
-    "sections": {name: list(inputs(cls)) for name, cls in SECTIONS.items()},
-    "assets": list(inputs(Asset)),
-    "cash_flows": list(inputs(CashFlow)),
-}
-
-
-def describe(path: str) -> Input:
-    """The label, help and limits of the input that `Plan.replace` knows as `path`."""
-    if path in SHORTHANDS:
-        return SHORTHANDS[path]
-    group, _, key = _paths.split(path, KEYS)
-    return inputs({**SECTIONS, "assets": Asset, "cash_flows": CashFlow}[group])[key]
-
-
-def expect_plan(plan: object) -> None:
-    expect(plan, Plan, "plan", "make one with Plan.from_dict or load_plan.")
-
-
-def _check_meant_the_tree(method: str) -> None:
-    for key, spec in inputs(Method).items():
-        if isinstance(spec, Choice) and method in spec.options:
-            raise refuse("method", method, f"that names the tree's method. Use {key}={method!r}.")
-
-
-def _read_assets(given: Any) -> tuple[Asset, ...]:
-    assets = []
-    for number, table in enumerate(as_list(given, "assets", "a list of assets", MAX_ASSETS)):
-        if isinstance(table, Mapping):
-            table = {"name": chr(ord("A") + number), **table}
-        name = table.get("name") if isinstance(table, Mapping) else getattr(table, "name", "A")
-        name = inputs(Asset)["name"].read(name, f"assets[{number}].name")
-        assets.append(read_section(Asset, table, f"assets.{name}"))
-    if not assets:
-        raise refuse("assets", [], "give at least one risky asset.")
-    return tuple(assets)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Plan:
-    """One investor's problem and how to solve it. Sections may be given as mappings.
-
-    A plan that exists has passed every check that needs no tree. Rates and weights are fractions.
-    """
+class Sections:
+    """A plan's inputs, not yet checked. `Plan` adds the checks."""
 
     investor: Investor = Investor()
     market: Market = Market()
@@ -459,58 +432,6 @@ class Plan:
     tree: TreeSettings = TreeSettings()
     method: Method = Method()
 
-    def __post_init__(self) -> None:
-        checked: dict[str, Any] = {
-            name: read_section(cls, getattr(self, name), name) for name, cls in SECTIONS.items()
-        }
-        checked["assets"] = _read_assets(self.assets)
-        flows = as_list(self.cash_flows, "cash_flows", "a list of {year, amount}", MAX_CASH_FLOWS)
-        checked["cash_flows"] = tuple(
-            read_section(CashFlow, flow, f"cash_flows[{n}]") for n, flow in enumerate(flows)
-        )
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        _rules.check(self)
-
-    @classmethod
-    def from_dict(cls, mapping: Mapping[str, Any]) -> Plan:
-        """A plan from a plan file's structure. Anything omitted takes its default."""
-        if isinstance(mapping, Mapping):
-            _rules.check_format(mapping.get("format", FORMAT), FORMAT)
-            _paths.check_placement(mapping, KEYS)
-        table = check_keys(mapping, ["format", *(each.name for each in fields(cls))], "")
-        return cls(**{key: value for key, value in table.items() if key != "format"})
-
-    def to_dict(self) -> dict[str, Any]:
-        """The plan file's structure, in plain lists, dicts and numbers."""
-        return {"format": FORMAT, **plain(self)}
-
-    def replace(self, changes: Mapping[str, Any] | None = None, /, **named: Any) -> Plan:
-        """A copy with some inputs changed: `plan.replace(age=60, engine="exact")`.
-
-        A key is a field's name, or its path where the name is not enough: "tree.method",
-        "assets.A.drift", "cash_flows[0].amount". An asset's field alone sets it for every asset.
-        "transaction_cost" sets both costs, and "wealth" scales today's holdings.
-        """
-        table = self.to_dict()
-        for path, value in {**(changes or {}), **named}.items():
-            if path in SHORTHANDS:
-                value = SHORTHANDS[path].read(value, path)
-            if path == "method" and isinstance(value, str):
-                _check_meant_the_tree(value)
-            _paths.assign(table, path, value, KEYS)
-        return Plan.from_dict(table)
-
-    def get(self, path: str) -> Any:
-        """The value of the input that `replace` knows as `path`; None where the assets differ."""
-        return _paths.look_up(self, path, KEYS)
-
-    def differences(self, other: Plan) -> dict[str, tuple[Any, Any]]:
-        """The inputs that differ, as path -> (this plan's value, the other's)."""
-        mine, theirs = _paths.flatten(self), _paths.flatten(other)
-        pairs = {path: (mine.get(path), theirs.get(path)) for path in {**mine, **theirs}}
-        return {path: pair for path, pair in pairs.items() if pair[0] != pair[1]}
-
     @property
     def names(self) -> list[str]:
         """The assets' names, then "cash": the order of every array of holdings."""
@@ -520,18 +441,3 @@ class Plan:
     def wealth(self) -> float:
         """Everything held today."""
         return self.cash.holding + sum(asset.holding for asset in self.assets)
-
-    def _unusual(self) -> dict[str, str]:
-        changed = Plan().differences(self)
-        return {path: shown(plain(new)) for path, (_, new) in changed.items() if new is not None}
-
-    def __repr__(self) -> str:
-        return f"Plan({', '.join(f'{path}={text}' for path, text in self._unusual().items())})"
-
-    def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{html.escape(path)}</th><td>{html.escape(text)}</td></tr>"
-            for path, text in self._unusual().items()
-        )
-        title = "the defaults, except" if rows else "the defaults"
-        return f'<div class="tex2jax_ignore"><b>Plan</b>: {title}<table>{rows}</table></div>'

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._clock import Clock
-from ..model.arrays import Floats, Indices
-from ..model.utility import log_chord_slope
-from .linear import LinearEngine, LinearProgram
-from .local import Local
-from .program import Program, Term
+from ..._clock import Clock
+from ...model.arrays import Floats, Indices
+from ...model.utility import log_chord_slope
+from ..program import Program, Term
+from ..scaling import Scaling
+from .problem import LinearEngine, LinearProgram
 
 _STEP = 1e-3  # the engine's unit of money, as a share of the node's
 _GAIN = 1e3  # the gain from one such unit where marginal utility counts most
@@ -52,7 +52,7 @@ def log_slopes(breakpoints: Floats, gamma: float) -> Floats:
 
 
 def solve_windows(
-    local: Local,
+    scaling: Scaling,
     prices: Floats,
     windows: list[tuple[Group, Windows]],
     engine: LinearEngine,
@@ -64,28 +64,28 @@ def solve_windows(
     columns to the program but no rows. Subtracting `prices`, a combination of the equality rows,
     from the objective changes no optimum, and starts the simplex with most segments already right.
     """
-    program = local.program
-    origin, unit = local.x.copy(), _STEP * local.scale
+    program = scaling.program
+    origin, unit = scaling.x.copy(), _STEP * scaling.scale
     is_plain = np.ones(program.size, dtype=bool)
     owners, widths, gains = [], [], []
     for group, (nodes, left, right, slopes) in windows:
         columns = group.columns[nodes]
         first = np.diff(nodes, prepend=-1) > 0
         origin[columns[first]], is_plain[columns] = left[first], False
-        gain = sum(local.slopes(t, s, nodes) for t, s in zip(group.terms, slopes, strict=True))
+        gain = sum(scaling.slopes(t, s, nodes) for t, s in zip(group.terms, slopes, strict=True))
         owners.append(columns)
         widths.append((right - left) / unit[columns])
-        gains.append(np.minimum(gain * local.scale[columns] * _GAIN, _STEEPEST))
+        gains.append(np.minimum(gain * scaling.scale[columns] * _GAIN, _STEEPEST))
     plain = np.flatnonzero(is_plain)
     owner = np.concatenate([plain, *owners])
     spread = sparse.csr_matrix(
         (np.ones(len(owner)), (owner, np.arange(len(owner)))), (program.size, len(owner))
     )
-    matrix, rhs, is_equality = local.constraints(origin, unit)
+    matrix, rhs, is_equality = scaling.constraints(origin, unit)
     low = np.zeros(len(owner))
     low[: len(plain)] = ((program.lower - origin) / unit)[plain]
     high = np.concatenate([np.full(len(plain), np.inf), *widths])
     gain = np.concatenate([np.zeros(len(plain)), *gains])
-    gain -= (prices * local.scale * _GAIN)[owner]
+    gain -= (prices * scaling.scale * _GAIN)[owner]
     answer = engine(LinearProgram(gain, matrix @ spread, rhs, is_equality, low, high), clock)
     return np.maximum(origin + unit * (spread @ np.clip(answer, low, high)), program.lower)

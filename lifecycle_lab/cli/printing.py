@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ._display import money, percent
-from .errors import PlanError
-from .model.closed_form import closed_form
-from .model.mortality import credit
-from .solver.solution import Solution
-from .studies.answers import comparison
-from .studies.paper import paper_rows
-from .studies.paper_cases import TITLES
+from .._display import money, percent
+from ..errors import PlanError
+from ..model.closed_form import closed_form
+from ..model.mortality import credit
+from ..solver.solution import Solution
+from ..studies.answers import comparison
+from ..studies.paper import paper_rows
+from ..studies.paper_cases import TITLES
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ._fields import plain, refuse, suggest
-from .errors import PlanError
-
-if TYPE_CHECKING:
-    from .plan import Plan
+from ..errors import PlanError
+from .fields import plain, refuse, suggest
+from .sections import Sections
 
 # {"sections": {section: its keys}, "assets": an asset's keys, "cash_flows": a cash flow's}
 Keys = Mapping[str, Any]
@@ -90,7 +88,7 @@ def _is_table(item: object) -> bool:
     return isinstance(item, Mapping) or hasattr(item, "__dataclass_fields__")
 
 
-def look_up(plan: Plan, path: str, keys: Keys) -> Any:
+def look_up(plan: Sections, path: str, keys: Keys) -> Any:
     if path == "wealth":
         return plan.wealth
     table = {
@@ -101,7 +99,7 @@ def look_up(plan: Plan, path: str, keys: Keys) -> Any:
     return values.pop() if len(values) == 1 else None
 
 
-def flatten(plan: Plan) -> dict[str, Any]:
+def flatten(plan: Sections) -> dict[str, Any]:
     """Every input by its full path."""
     owners = {name: value for name, value in vars(plan).items() if name not in _LISTS}
     owners |= {f"assets.{asset.name}": asset for asset in plan.assets}

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ....model.arrays import Floats
 from .balance import balance
 
 

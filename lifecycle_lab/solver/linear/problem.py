@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from scipy import sparse
 
-from .._clock import Clock
-from ..model.arrays import Floats
+from ..._clock import Clock
+from ...model.arrays import Floats
 
 
 class LinearProgram(NamedTuple):

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._clock import Clock
-from ..errors import SolverError
-from ..model.arrays import Floats
-from .linear import LinearEngine
-from .local import Local
-from .newton import newton_step
-from .program import Program, Term
+from ..._clock import Clock
+from ...errors import SolverError
+from ...model.arrays import Floats
+from ..exact.newton import newton_step
+from ..program import Program, Term
+from ..scaling import Scaling
+from .problem import LinearEngine
 from .segments import Group, Windows, groups, log_slopes, solve_windows
 
 _FINEST, _COARSEST = 1e-4, 0.025  # an inner segment's width, as a share of the amount
@@ -31,15 +31,15 @@ def solve(
     x, fineness, misses = guess, _FINEST, 0
     for _ in range(_ROUNDS):
         clock.check()
-        local = Local(program, x)
-        noticed = ~program.by_owner(local.faint)
-        layout = [(group, _offsets(local, group, fineness)) for group in groups(program)]
-        windows = [(group, _windows(local, group, offsets)) for group, offsets in layout]
-        x = solve_windows(local, newton_step(local).prices, windows, engine, clock)
-        moved = np.abs(x - local.x) * noticed
+        scaling = Scaling(program, x)
+        significant = ~program.by_owner(scaling.negligible)
+        layout = [(group, _offsets(scaling, group, fineness)) for group in groups(program)]
+        windows = [(group, _windows(scaling, group, offsets)) for group, offsets in layout]
+        x = solve_windows(scaling, newton_step(scaling).prices, windows, engine, clock)
+        moved = np.abs(x - scaling.x) * significant
         strayed = any((moved[g.columns] > 0.99 * offsets[:, 3]).any() for g, offsets in layout)
         if not strayed and fineness <= _FINEST:
-            return x, [_points(local, t, offsets) for g, offsets in layout for t in g.terms]
+            return x, [_points(scaling, t, offsets) for g, offsets in layout for t in g.terms]
         misses = misses + 1 if strayed else 0
         if not strayed:
             fineness = max(fineness / 3, _FINEST)
@@ -48,22 +48,22 @@ def solve(
     raise SolverError('The adaptive breakpoints did not settle on this plan. Try engine = "exact".')
 
 
-def _offsets(local: Local, group: Group, fineness: float) -> Floats:
+def _offsets(scaling: Scaling, group: Group, fineness: float) -> Floats:
     """Each node's five breakpoints, as distances from the solution in the column's money."""
-    amount = local.x[group.columns, None] + min(term.shift for term in group.terms)
-    size = np.maximum(amount, _SMALL * local.scale[group.columns, None])
+    amount = scaling.x[group.columns, None] + min(term.shift for term in group.terms)
+    size = np.maximum(amount, _SMALL * scaling.scale[group.columns, None])
     inner, outer = fineness * size, max(_OUTER, 4 * fineness) * size
     down = [-np.minimum(outer, amount / 2), -np.minimum(inner, amount / 4)]
     return np.hstack([*down, 0 * inner, inner, outer])
 
 
-def _points(local: Local, term: Term, offsets: Floats) -> Floats:
-    return term.amounts(local.x)[:, None] + offsets / term.divisor
+def _points(scaling: Scaling, term: Term, offsets: Floats) -> Floats:
+    return term.amounts(scaling.x)[:, None] + offsets / term.divisor
 
 
-def _windows(local: Local, group: Group, offsets: Floats) -> Windows:
-    slopes = [log_slopes(_points(local, t, offsets), local.gamma).ravel() for t in group.terms]
+def _windows(scaling: Scaling, group: Group, offsets: Floats) -> Windows:
+    slopes = [log_slopes(_points(scaling, t, offsets), scaling.gamma).ravel() for t in group.terms]
     columns = group.columns[:, None]
-    edges = np.maximum(local.x[columns] + offsets, local.program.lower[columns])
+    edges = np.maximum(scaling.x[columns] + offsets, scaling.program.lower[columns])
     nodes = np.repeat(np.arange(len(edges)), edges.shape[1] - 1)
     return Windows(nodes, edges[:, :-1].ravel(), edges[:, 1:].ravel(), slopes)

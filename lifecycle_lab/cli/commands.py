@@ -10,18 +10,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from . import __version__, _printing
-from .errors import PlanError, SolverError
-from .files import course
-from .files.export.mps import write_mps
-from .files.export.smps import write_smps
-from .files.life_tables import read_life_table
-from .files.plan_files import load_plan, save_plan, with_market
-from .files.returns import read_returns
-from .plan import Plan
-from .solver.solve import solve
-from .studies import paper_tables
-from .studies.paper_cases import TITLES
+from .. import __version__
+from ..errors import PlanError, SolverError
+from ..files import course
+from ..files.export.mps import write_mps
+from ..files.export.smps import write_smps
+from ..files.life_tables import read_life_table
+from ..files.plan_files import load_plan, save_plan, with_market
+from ..files.returns import read_returns
+from ..plan import Plan
+from ..solver.solve import solve
+from ..studies import paper_tables
+from ..studies.paper_cases import TITLES
+from . import printing
 
 _LIFE_OPTIONS = ("sex", "year", "sheet", "column", "kind", "unit", "span", "decimal")
 _RETURN_OPTIONS = ("sheet", "block", "kind", "unit", "frequency", "date_order", "decimal")
@@ -40,21 +41,19 @@ def _serve(args: argparse.Namespace) -> None:
 
 
 def _warm(_: argparse.Namespace) -> None:
-    from .ui import dashboard
+    from ..ui import dashboard
 
     dashboard().close()
 
 
 def _solve(args: argparse.Namespace) -> None:
     solution = solve(_plan(args.plan))
-    print((_printing.as_json if args.json else _printing.as_comparison)(solution))
+    print((printing.as_json if args.json else printing.as_comparison)(solution))
 
 
 def _reproduce(args: argparse.Namespace) -> None:
     frame = paper_tables(args.table or list(TITLES), trees=args.trees, workers=args.workers)
-    print(
-        frame.to_csv(index=False, lineterminator="\n") if args.csv else _printing.as_tables(frame)
-    )
+    print(frame.to_csv(index=False, lineterminator="\n") if args.csv else printing.as_tables(frame))
 
 
 def _course(args: argparse.Namespace) -> None:

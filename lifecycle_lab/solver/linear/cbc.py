@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from .._clock import Clock
-from ..errors import SolverError
-from ..model.arrays import Floats
-from .linear import LinearProgram
+from ..._clock import Clock
+from ...errors import SolverError
+from ...model.arrays import Floats
+from .problem import LinearProgram
 
 _DISTANT = 1e5
 _PIVOTS = 2000  # between looks at the clock

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._clock import Clock
-from ..errors import SolverError
-from ..model.arrays import Floats
-from .affordability import affordable_part
-from .local import Local
+from ..._clock import Clock
+from ...errors import SolverError
+from ...model.arrays import Floats
+from ..affordability import affordable_part
+from ..program import Program, children
+from ..scaling import Scaling
 from .newton import Patterns, newton_step
-from .program import Program, children
 
 _TOLERANCE = 1e-7  # on marginal utility, relative to the value of money at the node
 _STEPS = 200
@@ -32,7 +32,7 @@ def solve(program: Program, start: Floats, clock: Clock) -> Floats:
     return x
 
 
-def best_effort(program: Program, start: Floats, clock: Clock) -> Floats:
+def solve_approximately(program: Program, start: Floats, clock: Clock) -> Floats:
     """The optimum or, failing that, the best feasible point on the way: a guess, not an answer."""
     return _iterate(program, start, clock)[0]
 
@@ -41,29 +41,32 @@ def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
     patterns = Patterns(program)
     for _ in range(_STEPS):
         clock.check()
-        local = Local(program, x)
-        step, least, _, is_optimal = newton_step(local, patterns)
-        settled = _is_settled(local, step, least)
+        scaling = Scaling(program, x)
+        step, least, _, is_optimal = newton_step(scaling, patterns)
+        settled = _is_settled(scaling, step, least)
         if is_optimal and settled.all():
-            return decide_faint_nodes(program, x + step, local.faint, clock), True
+            return decide_negligible_nodes(program, x + step, scaling.negligible, clock), True
         if not step.any():
             break
         x = x + _step_length(program, x, step)[program.root_of] * step
     return x, False
 
 
-def _is_settled(local: Local, step: Floats, least: Floats) -> Floats:
+def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> Floats:
     """For each root: did the QP model marginal utility well, and did no safeguard hold it back?"""
-    program, gap, price = local.program, np.zeros(local.program.size), []
-    for term, marginal in zip(program.terms, local.marginals, strict=True):
-        change = step[term.columns] / (local.x[term.columns] + term.shift)
-        true = np.exp(-local.gamma * np.log1p(change))
-        gap[term.columns] += marginal * np.abs(true - (1 - local.gamma * change))
+    program, gap, price = scaling.program, np.zeros(scaling.program.size), []
+    for term, marginal in zip(program.terms, scaling.marginals, strict=True):
+        change = step[term.columns] / (scaling.x[term.columns] + term.shift)
+        true = np.exp(-scaling.gamma * np.log1p(change))
+        gap[term.columns] += marginal * np.abs(true - (1 - scaling.gamma * change))
         if term.kind == "consumption":
             price.append(np.maximum(marginal / program.stages[term.stage].annuity, 1e-300))
-    guarded = (least > program.lower - local.x) & (least < -_TOLERANCE * local.scale)
+    guarded = (least > program.lower - scaling.x) & (least < -_TOLERANCE * scaling.scale)
     open_ = (gap > _TOLERANCE * program.by_owner(price)) | (guarded & (step < 0.9 * least))
-    return np.bincount(program.root_of, open_ & ~program.by_owner(local.faint), program.roots) == 0
+    return (
+        np.bincount(program.root_of, open_ & ~program.by_owner(scaling.negligible), program.roots)
+        == 0
+    )
 
 
 def _step_length(program: Program, x: Floats, step: Floats) -> Floats:
@@ -77,11 +80,13 @@ def _step_length(program: Program, x: Floats, step: Floats) -> Floats:
     return length
 
 
-def decide_faint_nodes(program: Program, x: Floats, faint: list[Floats], clock: Clock) -> Floats:
+def decide_negligible_nodes(
+    program: Program, x: Floats, negligible: list[Floats], clock: Clock
+) -> Floats:
     """Solve the nodes that were beneath notice again, each as a root of its own."""
     for stage in range(1, len(program.stages)):
-        parent_faint = np.repeat(faint[stage - 1], program.tree[stage - 1].branches)
-        nodes = np.flatnonzero(faint[stage] & ~parent_faint)
+        parent_negligible = np.repeat(negligible[stage - 1], program.tree[stage - 1].branches)
+        nodes = np.flatnonzero(negligible[stage] & ~parent_negligible)
         if not len(nodes):
             continue
         part = program.below(stage, nodes, program.arriving(x, stage)[nodes])
@@ -89,7 +94,7 @@ def decide_faint_nodes(program: Program, x: Floats, faint: list[Floats], clock: 
         nodes = nodes[affordable]  # the others arrive with nothing to decide about
         if not len(nodes):
             continue
-        better = best_effort(part, start, clock)
+        better = solve_approximately(part, start, clock)
         for later in range(len(part.nodes)):
             program.at(x, stage + later)[nodes] = part.at(better, later)
             if later < len(part.tree):

@@ -18,7 +18,7 @@ from ..model.arrays import Floats
 from .program import ARRIVAL, CONSUMPTION, Constraints, Program, Term
 
 # A node whose whole future carries less of the objective than this is beneath a solver's notice.
-_FAINT = 1e-6
+_NEGLIGIBLE = 1e-6
 
 
 def refilled(matrix: sparse.spmatrix, values: Floats) -> sparse.spmatrix:
@@ -28,7 +28,7 @@ def refilled(matrix: sparse.spmatrix, values: Floats) -> sparse.spmatrix:
     return twin
 
 
-class Local:
+class Scaling:
     def __init__(self, program: Program, x: Floats) -> None:
         self.program, self.x = program, x
         self.gamma = program.plan.investor.risk_aversion
@@ -59,7 +59,7 @@ class Local:
         return [np.exp(self._log_marginal(t) - self._peak[t.columns]) for t in self.program.terms]
 
     @cached_property
-    def faint(self) -> list[Floats]:
+    def negligible(self) -> list[Floats]:
         """For each decision node: is it beneath notice? A root never is."""
         program, stake = self.program, np.zeros(self.program.size)
         for term, marginal in zip(program.terms, self.marginals, strict=True):
@@ -68,7 +68,7 @@ class Local:
         for t in reversed(range(len(program.stages))):
             children = (future + program.at(stake, t + 1)[:, ARRIVAL]).reshape(program.nodes[t], -1)
             future = program.at(stake, t)[:, CONSUMPTION] + children.sum(axis=1)
-            result.append((future < _FAINT) & (t > 0))
+            result.append((future < _NEGLIGIBLE) & (t > 0))
         return result[::-1]
 
     def constraints(self, origin: Floats, unit: Floats) -> Constraints:

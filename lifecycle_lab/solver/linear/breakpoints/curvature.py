@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ....model.arrays import Floats
 
 _WIDEST = 3.0
 

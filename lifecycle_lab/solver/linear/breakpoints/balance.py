@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import solve_banded
 
-from ...model.arrays import Floats
+from ....model.arrays import Floats
 
 # ln U' that a breakpoint should have, given its left neighbour, itself and its right neighbour.
 Wanted = Callable[[Floats, Floats, Floats], Floats]

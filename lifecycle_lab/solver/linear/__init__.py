@@ -1,0 +1,1 @@
+"""The linear engines: breakpoints, windows of segments, CBC and HiGHS."""
