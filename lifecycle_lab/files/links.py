@@ -1,5 +1,6 @@
-"""A whole plan as text that fits in an address: "1." and its JSON, zlib-packed, in URL-safe base64.
+"""A whole plan as text that fits in an address.
 
+It is the format's number, a dot, and the plan's JSON, zlib-packed, in URL-safe base64.
 zlib's checksum shows a damaged link.
 """
 
@@ -12,9 +13,9 @@ import zlib
 from urllib.parse import parse_qs, urlsplit
 
 from ..errors import PlanError
-from ..plan import Plan
+from ..plan import FORMAT, Plan
 
-LINK_VERSION = 1
+LINK_VERSION = FORMAT
 MAX_LINK_LENGTH = 30_000  # Jupyter's server refuses a request over 64 kB, referrer included
 _MAX_UNPACKED = 1_000_000
 

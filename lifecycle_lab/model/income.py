@@ -1,4 +1,10 @@
-"""Pay and dated cash flows, and their present value (paper, 2.2 and equation 1)."""
+"""Pay and dated cash flows, and their present value (paper, 2.2 and equation 1).
+
+Pay for year k = 1, 2, ... from now is its mean, `yearly_pay`, times P θ. The permanent level P is
+the product of the lasting shocks ψ so far, and θ is that year's passing shock. Both shocks are
+lognormal with mean 1, and are learned at the year's start. This year's pay is known, and a pension
+keeps the last working year's P.
+"""
 
 from __future__ import annotations
 
@@ -12,12 +18,37 @@ from .market import cash_rate
 from .mortality import END_OF_LIFE, death_probabilities, survival
 
 
+def working_years(plan: Plan) -> int:
+    """w: how many years, this one included, bring pay and not a pension."""
+    retirement = plan.income.retirement_age
+    return max(
+        0, min(END_OF_LIFE, END_OF_LIFE if retirement is None else retirement) - plan.investor.age
+    )
+
+
+def pay_risks(plan: Plan, year: int) -> tuple[float, float]:
+    """The standard deviations of ln ψ and ln θ that are learned `year` years from now."""
+    if plan.income.amount > 0 and 1 <= year < working_years(plan):
+        return plan.income.permanent_risk, plan.income.transitory_risk
+    return 0.0, 0.0
+
+
+def has_risky_pay(plan: Plan) -> bool:
+    return any(pay_risks(plan, 1))
+
+
 def yearly_pay(plan: Plan) -> Floats:
-    """Pay for years k = 1, 2, ... from now, each arriving at its year's end."""
-    income, age = plan.income, plan.investor.age
+    """Mean pay for years k = 1, 2, ... from now."""
+    income, age, working = plan.income, plan.investor.age, working_years(plan)
     year = np.arange(1, END_OF_LIFE - age + 1)
-    working = len(year) if income.retirement_age is None else max(0, income.retirement_age - age)
-    wage = income.amount * np.exp(income.growth * np.minimum(year, working))
+    last_worked = np.minimum(year, working)
+    log_growth = income.growth * last_worked
+    if income.profile is not None:
+        ages, levels = np.array(income.profile).T
+        lived_at = age + np.maximum(last_worked - 1, 0)
+        log_levels = np.interp(lived_at, ages, np.log(levels))
+        log_growth = log_levels - log_levels[0]
+    wage = income.amount * np.exp(log_growth)
     pension = income.replacement_rate * np.exp(income.pension_growth * (year - working))
     return wage * np.where(year <= working, 1.0, pension)
 
@@ -29,7 +60,10 @@ def pay_value(plan: Plan, start: int, years: int | None = None) -> float:
     # Equation (1) as printed deducts only the chance of dying in that very year.
     weight = 1 - alive[:-1] * q[age:] if plan.method.tail == "paper" else alive[1:]
     discount = np.exp(-cash_rate(plan) * np.arange(1, len(weight) + 1))
-    return float((yearly_pay(plan)[start:] * weight * discount)[:years].sum())
+    worth = weight * discount
+    if plan.income.paid == "year-start":  # each year's pay comes when the year before ends
+        worth = np.append(1.0, worth[:-1])[: len(worth)]
+    return float((yearly_pay(plan)[start:] * worth)[:years].sum())
 
 
 def cash_flow_value(plan: Plan, start: int, years: int | None = None) -> float:

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..errors import PlanError
-from .fields import refuse
+from .fields import plain, refuse
 from .sections import CASH, LAST_AGE, Sections
 
 _ROUNDING = 1e-9
+_SINGULAR = 1e-6  # a correlation matrix with a smaller eigenvalue leaves some portfolio riskless
+# Cocco, Gomes and Maenhout (2005) print variances, which readers copy for standard deviations.
+_PRINTED_VARIANCES = {"permanent_risk": (0.0106, 0.01065), "transitory_risk": (0.0738,)}
 
 
 def check(plan: Sections) -> None:
     _check_names(plan)
     _check_correlation(plan)
+    _check_pay(plan)
+    _check_pay_correlations(plan)
     _check_bounds(plan)
     _check_life_table(plan)
     _check_cash_flows(plan)
@@ -40,8 +46,13 @@ def _check_correlation(plan: Sections) -> None:
     path = "market.correlation"
     if isinstance(given, float):
         least = -1 / max(count - 1, 1)
-        if count > 1 and not least + 1e-6 < given < 1 - 1e-6:
+        if count > 1 and not least + _SINGULAR < given < 1 - _SINGULAR:
             cure = f"{count} assets can only share a correlation above {least:.3g} and below 1."
+            if least < given < 1:
+                cure = (
+                    "that is so near its limit that some mix of the assets has no risk. Use "
+                    f"{1 - 1e-5 if given > 0 else least + 1e-5:.5f}, or leave an asset out."
+                )
             raise refuse(path, given, cure)
         return
     if len(given) != count or any(len(row) != count for row in given):
@@ -49,12 +60,62 @@ def _check_correlation(plan: Sections) -> None:
     matrix = np.array(given)
     if np.abs(matrix - matrix.T).max() > _ROUNDING or (np.diag(matrix) != 1).any():
         raise refuse(path, given, "make the matrix symmetric, with 1 on its diagonal.")
-    if np.linalg.eigvalsh(matrix)[0] < 1e-6:
+    if np.linalg.eigvalsh(matrix)[0] < _SINGULAR:
+        if np.linalg.eigvalsh(matrix)[0] > -_ROUNDING:
+            cure = "some mix of the assets then has no risk. Leave out one that repeats the others."
+            raise refuse(path, given, cure)
         cure = (
             "no risky assets can have these correlations together (the matrix is not positive "
             "definite). Move the largest toward 0."
         )
         raise refuse(path, given, cure)
+
+
+def _check_pay(plan: Sections) -> None:
+    income = plan.income
+    for key, variances in _PRINTED_VARIANCES.items():
+        risk = getattr(income, key)
+        if risk in variances:
+            cure = (
+                "that is Cocco, Gomes and Maenhout's variance, and this input is a standard "
+                f"deviation. Use its square root, {risk**0.5:.4f}."
+            )
+            raise refuse(f"income.{key}", risk, cure)
+        if risk and plan.tree.method == "given":
+            cure = (
+                "given fans hold returns only, so they cannot carry shocks to pay. Set it to 0, or "
+                'use another tree.method, such as "cubature".'
+            )
+            raise refuse(f"income.{key}", risk, cure)
+    if income.profile is None:
+        return
+    for (earlier, _), (later, _) in pairwise(income.profile):
+        if later <= earlier:
+            cure = f"age {later} follows age {earlier}. List each age once, in rising order."
+            raise refuse("income.profile", plain(income.profile), cure)
+    if income.growth:
+        cure = "income.profile already says how pay grows. Set growth to 0, or remove the profile."
+        raise refuse("income.growth", income.growth, cure)
+
+
+def _check_pay_correlations(plan: Sections) -> None:
+    """The assets can explain at most all of the shock's variance: ρ'C⁻¹ρ ≤ 1."""
+    with_pay = np.array([asset.income_correlation for asset in plan.assets])
+    if not with_pay.any():
+        return
+    matrix = np.array(np.broadcast_to(plan.market.correlation, (len(with_pay),) * 2))
+    np.fill_diagonal(matrix, 1)
+    explained = with_pay @ np.linalg.solve(matrix, with_pay)
+    if explained > 1 - _SINGULAR:
+        largest = plan.assets[int(np.abs(with_pay).argmax())]
+        factor = np.floor(99.99 / np.sqrt(explained)) / 100
+        cure = (
+            "the correlations with pay cannot hold together with those between the assets. "
+            f"Multiply each by {factor:g} or less."
+            if len(with_pay) > 1
+            else "pay would then copy the asset. Use a correlation from -0.999 to 0.999."
+        )
+        raise refuse(f"assets.{largest.name}.income_correlation", largest.income_correlation, cure)
 
 
 def _check_bounds(plan: Sections) -> None:
@@ -64,7 +125,7 @@ def _check_bounds(plan: Sections) -> None:
         low, high = holder.min_weight, holder.max_weight
         if low is not None and high is not None and low > high:
             cure = (
-                f"that is above its max_weight of {high:g} ({high:.0%}). Lower one or raise "
+                f"that is above its max_weight of {high:.10g} ({100 * high:.8g}%). Lower one or raise "
                 "the other."
             )
             raise refuse(f"{path}.min_weight", low, cure)
@@ -72,7 +133,7 @@ def _check_bounds(plan: Sections) -> None:
         bounds = [getattr(holder, key) for holder in holders.values()]
         if None not in bounds and sign * (sum(bounds) - 1) > _ROUNDING:
             raise PlanError(
-                f"{key} sums to {sum(bounds):g} over the assets and cash, but weights sum to 1. "
+                f"{key} sums to {sum(bounds):.10g} over the assets and cash, but weights sum to 1. "
                 f"{verb} one of them.",
                 f"{CASH}.{key}",
             )
@@ -128,8 +189,14 @@ def _check_stages(plan: Sections) -> None:
         )
     for number, fan in enumerate(fans):
         path = f"tree.fans[{number}]"
-        if abs(sum(fan.probabilities) - 1) > 1e-6 or min(fan.probabilities) <= 0:
-            cure = f"make them positive and sum to 1, not {sum(fan.probabilities):g}."
+        if abs(sum(fan.probabilities) - 1) > 1e-6:
+            cure = f"make them sum to 1, not {sum(fan.probabilities):.10g}."
+            raise refuse(f"{path}.probabilities", fan.probabilities, cure)
+        if 0 in fan.probabilities:
+            cure = (
+                f"outcome {fan.probabilities.index(0) + 1} has no chance. Give it a positive "
+                "one, or remove it and its row of returns."
+            )
             raise refuse(f"{path}.probabilities", fan.probabilities, cure)
         outcomes = len(fan.probabilities)
         if len(fan.returns) != outcomes or any(len(row) != count for row in fan.returns):

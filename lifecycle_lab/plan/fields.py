@@ -53,6 +53,11 @@ def expect(value: object, kind: type, name: str, cure: str) -> None:
 def suggest(word: object, known: Iterable[str]) -> str:
     """The cure for a name that is not among `known`."""
     names = list(known)
+    if "variance" in str(word) and (
+        risks := [n for n in names if n.endswith(("_risk", "volatility"))]
+    ):
+        nearest = difflib.get_close_matches(str(word)[:80], risks, n=1, cutoff=0)
+        return f"give the standard deviation, the variance's square root, as {nearest[0]!r}."
     nearest = difflib.get_close_matches(str(word)[:80].lower(), names, n=1)
     return f"did you mean {nearest[0]!r}?" if nearest else f"use one of {', '.join(names)}."
 

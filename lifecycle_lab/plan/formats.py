@@ -1,4 +1,9 @@
-"""Versions of the plan file's structure."""
+"""Versions of the plan file's structure.
+
+Format 2 added inputs: the pay risks, `paid`, `profile`, `income_correlation`, the insurance section
+and the whole-life tail. At their defaults they change nothing, so a plan of format 1 is read as it
+stands. A format that renames an input, or changes a default, must migrate older plans here.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ from typing import Any
 
 from .fields import refuse
 
-FORMAT = 1
+FORMAT = 2
 
 
 def check_format(version: Any) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import PlanError
+from . import labels
 from .fields import plain, refuse, suggest
 from .sections import Sections
 
@@ -80,8 +81,16 @@ def assign(table: dict[str, Any], path: str, value: Any, keys: Keys) -> None:
             path, value, f"give a {'list' if path in _LISTS else 'mapping'} of its inputs."
         )
     else:
-        for owner, key in slots(table, path, keys):
-            owner[key] = value
+        places = slots(table, path, keys)
+        by_name = labels.is_labelled(value) and _is_for_every_asset(path, keys)
+        if by_name:
+            value = labels.by_asset(value, [asset.get("name") for asset in table["assets"]], path)
+        for owner, key in places:
+            owner[key] = value[owner.get("name")] if by_name else value
+
+
+def _is_for_every_asset(path: str, keys: Keys) -> bool:
+    return path != "transaction_cost" and split(path, keys)[:2] == ("assets", None)
 
 
 def _is_table(item: object) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from . import checks, paths
+from . import checks, labels, paths
 from .fields import (
     Choice,
     Input,
@@ -78,10 +78,16 @@ class Plan(Sections):
     """
 
     def __post_init__(self) -> None:
+        assets = _read_assets(self.assets)
+        names = [asset.name for asset in assets]
+        given = {name: getattr(self, name) for name in SECTIONS}
+        given["market"] = labels.aligned_market(self.market, names)
+        given["tree"] = labels.aligned_tree(self.tree, names)
         checked: dict[str, Any] = {
-            name: read_section(cls, getattr(self, name), name) for name, cls in SECTIONS.items()
+            name: read_section(cls, given[name], name) for name, cls in SECTIONS.items()
         }
-        checked["assets"] = _read_assets(self.assets)
+        checked["assets"] = assets
+        labels.remember_names(checked["market"], checked["tree"], names)
         flows = as_list(self.cash_flows, "cash_flows", "a list of {year, amount}", MAX_CASH_FLOWS)
         checked["cash_flows"] = tuple(
             read_section(CashFlow, flow, f"cash_flows[{n}]") for n, flow in enumerate(flows)
@@ -89,6 +95,12 @@ class Plan(Sections):
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.check(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A plan pickled by an earlier release gains the inputs that were added since."""
+        vars(self).update(state)
+        if state.keys() != {each.name for each in fields(self)}:
+            self.__init__(**state)  # type: ignore[misc]
 
     @classmethod
     def from_dict(cls, mapping: Mapping[str, Any]) -> Plan:
@@ -109,8 +121,12 @@ class Plan(Sections):
         A key is a field's name, or its path where the name is not enough: "tree.method",
         "assets.A.drift", "cash_flows[0].amount". An asset's field alone sets it for every asset.
         "transaction_cost" sets both costs, and "wealth" scales today's holdings.
+        Values labelled by asset, such as a Series of drifts, go to the assets of those names.
         """
         table = self.to_dict()
+        if "assets" in {**(changes or {}), **named}:  # matrices then follow their assets' names
+            table["market"]["correlation"] = self.market.correlation
+            table["tree"]["fans"] = self.tree.fans
         for path, value in {**(changes or {}), **named}.items():
             if path in SHORTHANDS:
                 value = SHORTHANDS[path].read(value, path)

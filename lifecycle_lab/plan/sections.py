@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import PlanError
 from .fields import (
     Choice,
     Custom,
@@ -230,13 +231,48 @@ class Asset:
     sell_cost: float = field(0.0, _cost("Selling cost", "Taken from each sale."))
     min_weight: float | None = field(None, _bound("Minimum", _LEAST.format("short sales")))
     max_weight: float | None = field(None, _bound("Maximum", _MOST))
+    income_correlation: float = field(
+        0.0,
+        Number(
+            "Correlation with pay",
+            "Of a year's log return with the lasting shock to the next year's pay.",
+            -1,
+            1,
+            usual=(-0.9, 0.9, 0.05),
+        ),
+    )
+
+
+def _pay_risk(label: str, help: str, high: float, usual: float) -> Number:
+    return Number(label, help, 0, high, "%", usual=(0, usual, 0.01))
+
+
+_PROFILE_AGE = Number("Age", "Whole years.", 0, 120, "years", whole=True)
+_PROFILE_LEVEL = Number("Level", "In any unit: only ratios of levels count.", 1e-9, MAX_MONEY)
+
+
+def _read_profile(value: Any, path: str) -> tuple[tuple[int, float], ...] | None:
+    if value is None:
+        return None
+    wanted = "pairs of age and level, such as [[25, 1.0], [50, 1.6]]"
+    if hasattr(value, "items") and getattr(value, "ndim", 1) == 1:  # levels labelled by age
+        value = value.items()
+    pairs = []
+    for number, item in enumerate(as_list(value, path, wanted, 121)):
+        pair = as_list(item, path, wanted, 121)
+        if len(pair) != 2:
+            raise refuse(path, pair, f"give {wanted}.")
+        try:
+            age = _PROFILE_AGE.read(pair[0], f"{path}[{number}]'s age")
+            pairs.append((age, _PROFILE_LEVEL.read(pair[1], f"{path}[{number}]'s level")))
+        except PlanError as error:
+            raise PlanError(str(error), path) from None
+    return tuple(pairs) or None
 
 
 @dataclass(frozen=True)
 class Income:
-    amount: float = field(
-        0.0, _money("Yearly pay", "At today's level; it arrives at each year's end.", 0)
-    )
+    amount: float = field(0.0, _money("Yearly pay", "At today's level.", 0))
     growth: float = field(0.0, _rate("Pay growth", "Until retirement.", -0.2, 0.2, (-0.02, 0.05)))
     retirement_age: int | None = field(
         None,
@@ -255,6 +291,65 @@ class Income:
     )
     pension_growth: float = field(
         0.0, _rate("Pension growth", "After retirement.", -0.2, 0.2, (-0.02, 0.05))
+    )
+    paid: str = field(
+        "year-end",
+        Choice(
+            "Paid at",
+            "Pay due at the year's end is advanced at its start, less interest and the chance "
+            "of dying first.",
+            {"year-end": "Year's end", "year-start": "Year's start"},
+        ),
+    )
+    permanent_risk: float = field(
+        0.0,
+        _pay_risk(
+            "Lasting pay risk",
+            "Standard deviation of a yearly shock to log pay that stays for life. 10% is typical.",
+            0.4,
+            0.2,
+        ),
+    )
+    transitory_risk: float = field(
+        0.0,
+        _pay_risk(
+            "Passing pay risk",
+            "Standard deviation of a shock to one year's log pay alone. 25% is typical.",
+            0.8,
+            0.4,
+        ),
+    )
+    profile: tuple[tuple[int, float], ...] | None = field(
+        None,
+        Custom("Pay by age", "Pairs of age and level, in place of pay growth.", _read_profile),
+    )
+
+
+@dataclass(frozen=True)
+class Insurance:
+    offered: str = field(
+        "none",
+        Choice(
+            "Insurance offered",
+            "An annuity pays survivors out of their estates. Life insurance does the opposite.",
+            {
+                "none": "None",
+                "annuities": "Annuities",
+                "life-insurance": "Life insurance",
+                "both": "Both",
+            },
+        ),
+    )
+    load: float = field(
+        0.0,
+        Number(
+            "Insurer's margin",
+            "Taken from an annuity's payout, and added to a premium. 0 is a fair price.",
+            0,
+            0.95,
+            "%",
+            usual=(0, 0.5, 0.01),
+        ),
     )
 
 
@@ -320,7 +415,7 @@ class TreeSettings:
         (1, 1, 1),
         PerStage(
             "Intervals",
-            "Years between decisions. A closed form values the life after them.",
+            "Years between decisions. The tail values the life after them.",
             Number("Interval", "Years.", 1, 100, "years", whole=True),
             MAX_STAGES,
         ),
@@ -389,10 +484,15 @@ class Method:
     tail: str = field(
         "richard",
         Choice(
-            "Closed form",
-            "Also values the life after the tree. Richard's has annuities; the annual "
-            "form has none.",
-            {"richard": "Richard", "annual": "Annual", "paper": "Paper, as printed"},
+            "Tail",
+            "What values the life after the tree: a closed form, or the whole-life optimum. "
+            "It also picks the closed form shown, which is the annual one for the whole life.",
+            {
+                "richard": "Richard",
+                "annual": "Annual",
+                "paper": "Paper, as printed",
+                "whole-life": "Whole life",
+            },
         ),
     )
     subperiod_adjustment: bool = field(
@@ -409,6 +509,7 @@ SECTIONS: dict[str, type] = {
     "market": Market,
     "cash": Cash,
     "income": Income,
+    "insurance": Insurance,
     "tree": TreeSettings,
     "method": Method,
 }
@@ -428,6 +529,7 @@ class Sections:
     cash: Cash = Cash()
     assets: tuple[Asset, ...] = (Asset("A"), Asset("B"))
     income: Income = Income()
+    insurance: Insurance = Insurance()
     cash_flows: tuple[CashFlow, ...] = ()
     tree: TreeSettings = TreeSettings()
     method: Method = Method()

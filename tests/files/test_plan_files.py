@@ -1,6 +1,7 @@
 import base64
 import codecs
 import os
+import pickle
 import tomllib
 import zlib
 from pathlib import Path
@@ -13,16 +14,30 @@ from plans import AWKWARD_NAMES, random_plan
 import lifecycle_lab as lab
 
 TEXT = 'format = 1\n\n[investor]\nage = 55\n\n[[assets]]\nname = "Öl – ÉTÉ"\n'
-STORED = Path(__file__).parent / "format_1"  # written by a release: never edit these
+STORED = Path(__file__).parent  # its format_* folders were written by releases: never edit them
 
 
-def test_what_a_release_stored_opens_whole():
-    table = tomllib.loads((STORED / "plan.toml").read_text("utf-8"))
-    for plan in (
-        lab.load_plan(STORED / "plan.toml"),
-        lab.plan_from_link((STORED / "link.txt").read_text()),
-    ):
-        assert plan.to_dict() == table
+def stored(version):
+    folder = STORED / f"format_{version}"
+    table = tomllib.loads((folder / "plan.toml").read_text("utf-8"))
+    return table, [
+        lab.load_plan(folder / "plan.toml"),
+        lab.plan_from_link((folder / "link.txt").read_text()),
+        pickle.loads((folder / "plan.pickle").read_bytes()),
+    ]
+
+
+def test_format_1_opens_whole_with_the_newer_inputs_switched_off():
+    table, plans = stored(1)
+    table |= {"format": 2, "insurance": {"offered": "none", "load": 0}}
+    table["income"] |= {"paid": "year-end", "permanent_risk": 0, "transitory_risk": 0}
+    table["assets"] = [{**asset, "income_correlation": 0} for asset in table["assets"]]
+    assert [plan.to_dict() for plan in plans] == [table] * 3
+
+
+def test_format_2_opens_whole():
+    table, plans = stored(2)
+    assert [plan.to_dict() for plan in plans] == [table] * 3
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -56,7 +71,7 @@ def test_files_as_windows_editors_save_them(encoding, newline):
         (b"[method]\nengine = cbc", "line 2.*in quotes"),
         (b"[tree]\nintervals = [1,\n", "line 2"),
         ("format =\xa01".encode(), "line 1.*no-break space"),
-        (b"format = 2", "newer Lifecycle Lab"),
+        (b"format = 3", "newer Lifecycle Lab"),
         (b"a = " + b"[" * 5000, "no plan"),
         (codecs.BOM_UTF8 + b"\x00\x01PK", "not text"),
         (b"", "empty"),
@@ -96,7 +111,7 @@ def test_a_damaged_link_never_opens_as_another_plan():
 @pytest.mark.parametrize(
     ("version", "content", "words"),
     [
-        (2, b"{}", "newer Lifecycle Lab"),
+        (3, b"{}", "newer Lifecycle Lab"),
         (1, b"{" + b" " * 5_000_000 + b"}", "damaged"),
         (1, b'{"investor": {"mortality": "../table.csv"}}', "investor.mortality"),
     ],
