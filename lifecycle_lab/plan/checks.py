@@ -125,8 +125,8 @@ def _check_bounds(plan: Sections) -> None:
         low, high = holder.min_weight, holder.max_weight
         if low is not None and high is not None and low > high:
             cure = (
-                f"that is above its max_weight of {high:.10g} ({100 * high:.8g}%). Lower one or raise "
-                "the other."
+                f"that is above its max_weight of {high:.10g} ({100 * high:.8g}%). Lower one "
+                "or raise the other."
             )
             raise refuse(f"{path}.min_weight", low, cure)
     for key, sign, verb in (("min_weight", 1, "Lower"), ("max_weight", -1, "Raise")):

@@ -66,19 +66,11 @@ def test_the_plan_reference_agrees_with_the_code():
 
 
 def test_released_names_exist_and_are_documented():
-    """A name may be added to this list, never removed."""
-    released = {
-        lab: """AmbiguousFile Cancelled ClosedForm InfeasiblePlan Plan PlanError Solution
-            SolverError chart closed_form dashboard load_plan plan_from_link plan_to_link
-            read_life_table read_returns save_plan solve studies write_mps write_report write_smps
-            write_workbook""",
-        lab.studies: """binding_constraints breakpoint_convergence friction_costs gap lifetime
-            no_trade_region paper_tables sampling sweep tree_convergence tree_moments""",
-        lab.ui: "chart dashboard exercise explore predict show write_report",
-    }
-    text = (ROOT / "docs/python.md").read_text("utf-8")
-    for module, names in released.items():
-        assert sorted(module.__all__) == names.split()
+    """A name may be added to the lists in released/, never removed."""
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for module in (lab, lab.studies, lab.ui):
+        released = ROOT / "tests/product/released" / f"{module.__name__}.txt"
+        assert sorted(module.__all__) == released.read_text().split()
         assert all(getattr(module, name) and name in text for name in module.__all__)
     assert all(f"`{view}`" in text for view in VIEWS)
 
