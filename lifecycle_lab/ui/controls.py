@@ -1,4 +1,4 @@
-"""One control for each kind of input. Labels, limits and help come from `plan.py`."""
+"""One control for each kind of input. Labels, limits and help come from `plan/sections.py`."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from .draft import MORTAL, OWN_TABLE, Draft, kind_of
 from .elements import Child, Element, button, el
 
 _INTERVAL_CHIPS = ["1, 1, 1", "5, 5, 5", "10, 10, 10", "20, 20, 20"]
-_FANS_HELP = (
-    "A line an outcome: its probability, then each asset's gross return. An empty line ends "
-    "a stage."
+_PROFILE_CHIPS = {"": "None", "25: 100\n35: 140\n50: 160\n65: 145": "A hump at 50"}
+_PROFILE_HELP = (
+    "In place of pay growth: an age and its pay on each line, or two columns pasted from a sheet. "
+    "Only the shape counts, as Yearly pay sets the level. Leave the box to apply it."
 )
 
 
@@ -55,8 +56,13 @@ class Control:
         attrs = self.attrs(
             id=self.id, value=text, placeholder=placeholder or None, autocomplete="off"
         )
-        entry = el("input" + ".ll-wide" * wide, type="text", **attrs)
+        entry = el("input.ll-wide" if wide else "input", type="text", **attrs)
         return el("span.ll-entry", entry, el("small", unit) if unit else None)
+
+    def lines(self, text: str, rows: int, placeholder: str | None = None) -> Element:
+        text = text if self.entry is None else self.entry
+        attrs = self.attrs(id=self.id, value=text, placeholder=placeholder, spellcheck="false")
+        return el("textarea", rows=rows, **attrs)
 
     def switch(self, key: str, on: bool, **attrs: Any) -> Element:
         toggle = el("input", type="checkbox", role="switch", checked=on, data_key=key, **attrs)
@@ -93,7 +99,8 @@ class Control:
             chips = {text: text.replace(", ", "-") for text in _INTERVAL_CHIPS}
             chosen = typed.display(kind, self.value) if self.entry is None else ""
             return self.wrap(self.box(wide=True, unit="years"), self.chips(chips, chosen))
-        return self.wrap(self.box(wide=True, placeholder="automatic" * isinstance(kind, PerStage)))
+        blank = "automatic" if isinstance(kind, PerStage) else ""
+        return self.wrap(self.box(wide=True, placeholder=blank))
 
     def _number(self, kind: Number) -> Element:
         is_money = kind.unit == "money"
@@ -124,12 +131,9 @@ class Form:
 
     def control(self, key: str, **wording: Any) -> Element:
         """`wording` may replace the label or the help, where the context already says it."""
-        entry, error = self.draft.rejected.get(key, (None, self._problem * (key == self._blamed)))
-        kind = replace(kind_of(key), **wording)
-        if isinstance(kind, Number) and key in ("wealth", "income.amount"):
-            step = self.draft.reach(key) / 200
-            # At zero, wealth would forget how it was split.
-            kind = replace(kind, usual=(step * (key == "wealth"), 200 * step, step))
+        problem = self._problem if key == self._blamed else ""
+        entry, error = self.draft.rejected.get(key, (None, problem))
+        kind = replace(self._kind(key), **wording)
         control = Control(self.page, key, kind, self.draft.value(key), error, entry)
         if key == "investor.mortality":
             options, own = dict(MORTALITY_CHOICES), self.draft.own_table
@@ -139,7 +143,46 @@ class Form:
             switch = control.switch(MORTAL, chosen != "none", aria_label="Mortality on")
             return control.wrap(switch, control.select(options, chosen))
         if key == "tree.fans":
-            text = typed.fans_text(control.value) if entry is None else entry
-            control = replace(control, kind=replace(kind, help=_FANS_HELP))
-            return control.wrap(el("textarea", rows=8, **control.attrs(id=control.id, value=text)))
+            return control.wrap(control.lines(typed.fans_text(control.value), 8))
+        if key == "income.profile":
+            text = typed.profile_text(control.value)
+            return control.wrap(
+                control.lines(text, 4, "25: 30,000\n45: 48,000\n65: 44,000"),
+                control.chips(_PROFILE_CHIPS, text if entry is None else entry),
+            )
         return control.draw()
+
+    def _kind(self, key: str) -> Input:
+        """The input, with its help and its slider's ends fitted to this plan."""
+        kind = kind_of(key)
+        if key == "income.profile":
+            kind = replace(kind, help=_PROFILE_HELP)
+        elif key == "tree.fans":
+            names = ", ".join(self.draft.asset_names)
+            columns = f"its probability, then the gross returns of {names}"
+            kind = replace(kind, help=f"A line an outcome: {columns}. An empty line ends a stage.")
+        elif isinstance(kind, Number) and self._slider_follows_value(key):
+            step = self.draft.reach(key) / 200
+            least = step if key == "wealth" else 0  # at zero, wealth would forget how it was split
+            kind = replace(kind, usual=(least, min(200 * step, kind.high), step))
+        if missing := self._waits_for(key):
+            kind = replace(kind, help=f"{kind.help} It has no effect without {missing}.")
+        return kind
+
+    def _slider_follows_value(self, key: str) -> bool:
+        if key == "investor.bequest_weight":  # a breadwinner's is in the thousands
+            return self.draft.value(key) > 20
+        return key in ("wealth", "income.amount")
+
+    def _waits_for(self, key: str) -> str:
+        """What the plan lacks for this input to matter, if anything."""
+        value = self.draft.value
+        if key.endswith("_risk") and not value("income.amount"):
+            return "yearly pay"
+        if key.endswith(".income_correlation") and not value("income.permanent_risk"):
+            return "lasting pay risk, under Income"
+        if key == "insurance.offered" and value("investor.mortality") == "none":
+            return "mortality"
+        if key == "insurance.load" and value("insurance.offered") == "none":
+            return "an offer"
+        return ""

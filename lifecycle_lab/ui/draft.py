@@ -56,6 +56,16 @@ def kind_of(key: str) -> Input:
     return CORRELATION if key == "market.correlation" or _PAIR.fullmatch(key) else describe(key)
 
 
+def _parse(key: str, entry: Any) -> Any:
+    if key == "tree.fans":
+        return typed.parse_fans(entry)
+    if key == "income.profile":
+        return typed.parse_profile(entry)
+    if key in ("income.permanent_risk", "income.transitory_risk"):
+        return typed.parse_pay_risk(kind_of(key), entry)
+    return typed.parse(kind_of(key), entry)
+
+
 class Draft:
     def __init__(self, plan: Plan) -> None:
         self.table = plan.to_dict()
@@ -115,7 +125,7 @@ class Draft:
         return values[0] if values and values.count(values[0]) == len(values) else None
 
     def reach(self, key: str) -> float:
-        """Where a slider for money ends. It holds still until a value falls off either end."""
+        """Where an open-ended slider stops. It holds still until a value falls off either end."""
         amount, reach = self.value(key), self._reach.get(key, 0)
         if not reach or amount > reach or 0 < amount < reach / 200:
             self._reach[key] = _reach(amount if amount > 0 else self.value("wealth") / 5)
@@ -128,11 +138,7 @@ class Draft:
                 key, entry = "investor.mortality", self._last_table if entry else "none"
             self.rejected.pop(key, None)
             try:
-                value = (
-                    typed.parse_fans(entry)
-                    if key == "tree.fans"
-                    else typed.parse(kind_of(key), entry)
-                )
+                value = _parse(key, entry)
             except PlanError as error:
                 self.rejected[key] = (str(entry), str(error))
             else:
@@ -152,13 +158,20 @@ class Draft:
             tree["branching"] = (self._branching + self._branching[-1:] * len(value))[: len(value)]
         elif key == "tree.method" and value == "given":
             tree["fans"], tree["branching"] = tree.get("fans") or self._cubature_fans(), None
+        elif key == "tree.method":
+            self.rejected.pop("tree.fans", None)  # fans that are not used cannot be at fault
         paths.assign(self.table, key, value, KEYS)
 
     def _cubature_fans(self) -> list[dict[str, Any]] | None:
         """Something to edit, for a reader who chooses to give fans and has none yet."""
         try:
             plan = Plan.from_dict(self.table).replace(
-                method="cubature", branching=None, age=18, mortality="none"
+                method="cubature",
+                branching=None,
+                age=18,
+                mortality="none",
+                permanent_risk=0,
+                transitory_risk=0,
             )
             tree = build_tree(plan, Clock(plan.method.time_limit))
         except PlanError:
@@ -180,13 +193,14 @@ class Draft:
     # Lists
 
     def add(self, group: str) -> None:
+        """A new asset comes last, so given fans keep their columns and ask for one more."""
         if len(self.table[group]) >= (MAX_ASSETS if group == "assets" else MAX_CASH_FLOWS):
             return
         with self._step():
             if group == "cash_flows":
                 self.table[group].append({"year": 1, "amount": 0.0})
                 return
-            taken = {asset["name"] for asset in self.table[group]}
+            taken = self.asset_names
             name = next(chr(c) for c in itertools.count(ord("A")) if chr(c) not in taken)
             market, cost = self.table["market"], self.value("transaction_cost") or 0.0
             if isinstance(market["correlation"], list):
@@ -200,23 +214,54 @@ class Draft:
             return  # a second click that overtook the redraw
         with self._step():
             gone = self.table[group].pop(index)
-            market = self.table["market"]
             if group == "assets":
                 self.table["cash"]["holding"] += gone["holding"]
-            if group == "assets" and isinstance(market["correlation"], list):
-                market["correlation"] = np.delete(
-                    np.delete(market["correlation"], index, 0), index, 1
-                ).tolist()
+                self._remove_column(index)
             self.rejected = dict(_renumbered(self.rejected, group, index))
 
+    def _remove_column(self, index: int) -> None:
+        """Take an asset out of everything that is laid out by asset."""
+        rows = self._fan_rows()
+        if isinstance(matrix := self.table["market"]["correlation"], list):
+            del matrix[index]
+            rows += matrix
+        for row in rows:
+            del row[index : index + 1]
+
+    def _fan_rows(self) -> list[list[float]]:
+        return [row for fan in self.table["tree"].get("fans") or () for row in fan["returns"]]
+
     def set_market(self, estimate: dict[str, Any]) -> None:
+        """Take estimated assets, with their correlations, in place of the plan's."""
         with self._step():
-            self.table |= with_market(self.table, estimate)
+            old = self.asset_names
+            tree = self.table["tree"]
+            self.table |= {**with_market(self.table, estimate), "tree": tree}
             self.rejected = {
-                k: v
-                for k, v in self.rejected.items()
-                if not k.startswith(("assets[", "correlation["))
+                key: entry
+                for key, entry in self.rejected.items()
+                if not key.startswith(("assets[", "correlation[", "market.correlation"))
             }
+            self._realign_fans(old)
+
+    def _realign_fans(self, old: list[str]) -> None:
+        """Given fans follow their assets by name. Fans for other assets are never used unseen."""
+        tree, new, rows = self.table["tree"], self.asset_names, self._fan_rows()
+        if all(name in old[: len(row)] for row in rows for name in new):
+            for row in rows:
+                row[:] = [row[old.index(name)] for name in new]
+            return
+        fans = tree.pop("fans")
+        if tree["method"] == "given":
+            self.rejected["tree.fans"] = (
+                typed.fans_text(fans),
+                f"These fans were given for {', '.join(old)}, and the assets are now "
+                f"{', '.join(new)}. Type fans for the new assets, or choose another tree method.",
+            )
+
+    @property
+    def asset_names(self) -> list[str]:
+        return [asset["name"] for asset in self.table["assets"]]
 
     def control_for(self, field: str | None) -> str | None:
         """The control that holds the input an error names."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 
 from ..plan import KEYS, MAX_ASSETS, MAX_CASH_FLOWS
 from .charts.theme import ASSET_COLOURS, CASH_COLOUR
@@ -16,6 +17,7 @@ HEADLINE = [
     "method.breakpoint_method",
     "tree.intervals",
 ]
+_WORKING_LIFE = ["amount", "permanent_risk", "transitory_risk", "growth", "profile"]
 
 
 def sidebar(form: Form) -> Element:
@@ -32,16 +34,17 @@ def sidebar(form: Form) -> Element:
             _chooser("life_table", "Use my own life table…"),
         ),
         _market(form),
-        _group(form, "Income", _keys("income")),
+        _group(form, "Income", _keys("income", first=_WORKING_LIFE)),
+        _group(form, "Annuities and life insurance", _keys("insurance")),
         _cash_flows(form),
         _group(form, "Scenario tree", tree_keys),
-        _group(form, "Solver and closed form", _keys("method")),
+        _group(form, "Tail and solver", _keys("method", first=["tail"])),
         aria_label="The plan",
     )
 
 
-def _keys(section: str) -> list[str]:
-    keys = (f"{section}.{key}" for key in KEYS["sections"][section])
+def _keys(section: str, first: Sequence[str] = ()) -> list[str]:
+    keys = (f"{section}.{key}" for key in dict.fromkeys([*first, *KEYS["sections"][section]]))
     return [key for key in keys if key not in HEADLINE]
 
 

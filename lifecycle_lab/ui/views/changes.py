@@ -6,9 +6,14 @@ import re
 from typing import Any
 
 from ...errors import PlanError
-from ...plan import Plan, describe
+from ...plan import KEYS, Plan, describe
 from ...plan.fields import Number
-from ..typed import in_words
+from ..typed import in_words, profile_text
+
+_LISTED_AGES = 4  # of a profile, in a table
+_PATH = re.compile(
+    "|".join(rf"\b{section}\.{key}\b" for section, keys in KEYS["sections"].items() for key in keys)
+)
 
 
 def input_name(path: str) -> str:
@@ -22,16 +27,38 @@ def input_name(path: str) -> str:
 
 
 def in_the_labs_words(error: Exception) -> str:
-    """An error's opening "path is value" with the control's label, and in the control's units."""
+    """An error with the controls' labels in place of paths, and in the controls' units."""
     path, message = getattr(error, "field", None) or "", str(error)
+    if fan := re.match(r"tree\.fans\[(\d+)\]\.?(\w*)", message):
+        part = f"'s list of {fan[2]}" if fan[2] else ""
+        return f"Fan {int(fan[1]) + 1}{part}{_labelled(message[fan.end() :])}"
     try:
         name, kind = input_name(path), describe(path)
     except PlanError:
-        return message.replace("cash_flows:", "Cash flows:", 1)
-    found = re.match(rf"{re.escape(path)} is (-?[\d.e-]+):", message)
-    if found and isinstance(kind, Number):
-        return f"{name} is {in_words(kind, float(found[1]))}:{message[found.end() :]}"
-    return name + message.removeprefix(path) if message.startswith(path) else message
+        return _labelled(message.replace("cash_flows:", "Cash flows:", 1))
+    if not message.startswith(path):
+        return _labelled(message)
+    rest = message.removeprefix(path)
+    if path == "income.profile":  # the box beside the message shows it
+        rest = re.sub(r"^ is \[.*?\]:", ":", rest)
+    if isinstance(kind, Number):
+        rest = re.sub(
+            r"(^ is |square root, )(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(?=[:.])",
+            lambda found: found[1] + in_words(kind, float(found[2])),
+            rest,
+        )
+    return name + _labelled(rest)
+
+
+def _labelled(text: str) -> str:
+    """The inputs that a cure mentions, as the lab calls them."""
+    text = re.sub(r"max_weight of \S+ \((\S+%)\)", r"maximum of \1", text)
+    text = re.sub(r"^(min|max)_weight sums to (\S+)(.*)sum to 1\.", _sum_of_bounds, text)
+    return _PATH.sub(lambda found: f"“{describe(found[0]).label}”", text)
+
+
+def _sum_of_bounds(found: re.Match[str]) -> str:
+    return f"The {found[1]}imums sum to {100 * float(found[2]):.6g}%{found[3]}sum to 100%."
 
 
 def input_row(path: str, *values: Any) -> list[str]:
@@ -41,6 +68,11 @@ def input_row(path: str, *values: Any) -> list[str]:
 def _words(path: str, value: Any) -> str:
     if path == "tree.fans" and value:
         return f"{len(value)} fans"
+    if path == "income.profile" and value:
+        peak, _ = max(value, key=lambda pair: pair[1])
+        if len(value) > _LISTED_AGES:
+            return f"{len(value)} ages from {value[0][0]} to {value[-1][0]}, highest at {peak}"
+        return "; ".join(profile_text(value).splitlines())
     if path == "market.correlation" and isinstance(value, tuple):
         return "; ".join(", ".join(f"{x:.2f}" for x in row[:k]) for k, row in enumerate(value) if k)
     return in_words(describe(path), value)

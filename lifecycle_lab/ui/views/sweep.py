@@ -27,7 +27,7 @@ from .view import Scene, Setting, Values, View
 _FIRST = "investor.risk_aversion"
 _POINTS, _TREES = 9, 10
 _FAR_OFF = 10
-_UNSWEPT = ("name", "fans", "time_limit")
+_UNSWEPT = ("name", "fans", "profile", "time_limit")
 _SAMPLE = Flag("Sampling error", "")
 
 
