@@ -1,0 +1,94 @@
+"""A lesson's questions take answers as people type them."""
+
+import numpy as np
+import pytest
+from driving import act, enter, text
+
+import lifecycle_lab as lab
+from lifecycle_lab.ui import prose, quiz
+
+
+def reply(answer, entry, **options):
+    task = quiz.exercise("How much?", answer=answer, solution="So.", **options)
+    enter(task, "answer", entry)
+    return text(child for child in task._frame[0]["children"] if child.get("key") == "verdict")
+
+
+@pytest.mark.parametrize(
+    ("answer", "entries"),
+    [
+        (5.343, ["5.343", "5,343", " 5,34 ", "≈ 5.34", "c = 5.34", "€5.34", "5.34."]),
+        (5343, ["5343", "5,343", "5.343", "5 343", "5'343", "5.343,0", "5,343.0", "5.343e3"]),
+        (100 / 62, ["1,613", "100/62", "100 / 62", "1 19/31"]),
+        (1.47, ["147%", "147 per cent", "1½", "+1.47"]),
+        (-0.25, ["-.25", "−0,25", "-1/4", "- 0.25", "-25%"]),
+    ],
+)
+def test_a_right_amount_is_accepted_however_it_is_typed(answer, entries):
+    for entry in entries:
+        assert reply(answer, entry, within=0.025).startswith("Right."), entry
+
+
+@pytest.mark.parametrize(
+    "entry", ["66.7", "66,7 %", "2/3", "⅔", "66 2/3", "66⅔%", "200/3", "67 percent", "66.7 points"]
+)
+def test_a_right_percentage_is_accepted_however_it_is_typed(entry):
+    assert reply(2 / 3, entry, percent=True).startswith("Right.")
+
+
+@pytest.mark.parametrize(
+    ("answer", "percent", "entry", "words"),
+    [
+        (0.5, True, "0.5", "The box is in percent"),
+        (0.5, True, "1/2%", "Check the unit."),
+        (5, False, "5%", "not a percentage"),
+        (1.47, False, "147", "add the % sign"),
+        (5, False, "-5", "Check the sign."),
+        (5, False, "5.2", "a little too high"),
+        (5, False, "4,100", "too low"),  # 4.1 was meant, not 4100
+        (5000, False, "6.100", "too high"),
+        (5, False, "0", "too low"),
+        (5, False, "  ", "The box is empty."),
+        *((5, False, x, "not a number") for x in ("five", "5/0", "nan", "1e999", "5,3,4", "4 5")),
+    ],
+)
+def test_a_wrong_answer_is_told_what_is_wrong(answer, percent, entry, words):
+    assert words in reply(answer, entry, percent=percent)
+
+
+def test_the_questions_own_unit_may_be_typed():
+    assert reply(21, "21 years", unit="years").startswith("Right.")
+
+
+def test_the_stated_precision_and_the_shown_answer_are_always_accepted():
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        answer = float(random.choice([-1, 1]) * 10 ** random.uniform(-5, 6))
+        options = {"percent": bool(random.integers(2)), "within": 10 ** random.uniform(-5, -1)}
+        key = quiz.exercise("?", answer=answer, solution="", **options)._key
+        digits = int(key.precision().split()[1])
+        rounded = f"{answer * (100 if options['percent'] else 1):.{digits}g}"
+        assert key.mark(rounded).right
+        assert key.mark(key.shown()).right
+        assert not key.mark(repr(answer * 1.3)).right
+
+
+def test_a_prediction_with_its_own_options():
+    guess = quiz.choose("Who?", options=["Young", "Old"], answer="Old", because="Less time.")
+    assert "Less time." not in text(guess._frame)
+    act(guess, "choose", answer="Young")
+    assert "No. The answer is “Old”. Less time." in text(guess._frame)
+    act(guess, "choose", answer="Old")
+    assert "Right. Less time." in text(guess._frame)
+    act(guess, "clear")
+    assert "Less time." not in text(guess._frame)
+    with pytest.raises(lab.PlanError, match="one of the options: Young, Old"):
+        quiz.choose("Who?", options=["Young", "Old"], answer="Child", because="")
+    with pytest.raises(lab.PlanError, match="all different"):
+        quiz.choose("Who?", options=["Old", "Old"], answer="Old", because="")
+
+
+def test_a_table_keeps_its_text_as_text():
+    markup = prose.table(["<b>"], [["A & B"]])._repr_html_()
+    assert "<th>&lt;b&gt;</th>" in markup
+    assert "<td>A &amp; B</td>" in markup
