@@ -159,3 +159,4 @@ MERTON, MORTALITY, INCOME, INTERVALS = (
     View(_income),
     View(_intervals),
 )
+VIEWS = {"merton": MERTON, "mortality": MORTALITY, "income": INCOME, "intervals": INTERVALS}
