@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from . import studies
 from .errors import Cancelled, InfeasiblePlan, PlanError, SolverError
 from .files.export.mps import write_mps
+from .files.export.pulp_model import to_pulp
 from .files.export.smps import write_smps
 from .files.life_tables import read_life_table
 from .files.links import plan_from_link, plan_to_link
@@ -46,6 +47,7 @@ __all__ = [
     "save_plan",
     "solve",
     "studies",
+    "to_pulp",
     "write_mps",
     "write_report",
     "write_smps",

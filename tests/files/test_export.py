@@ -1,9 +1,11 @@
 import highspy
+import numpy as np
 import pytest
 from plans import AWKWARD_NAMES, REFERENCE
 from smps_reader import solve_smps
 
 import lifecycle_lab as lab
+from lifecycle_lab.files.export.textbook import Textbook
 
 COARSE = {"breakpoint_method": "curvature", "breakpoints": 10}
 PLANS = {
@@ -76,3 +78,41 @@ def test_the_reader_solves_a_newsvendor_known_by_hand(tmp_path):
         pytest.approx(-30),
         {"BUY": pytest.approx(30)},
     )
+
+
+@pytest.mark.parametrize("name", ["exact", "default"])
+def test_smps_keeps_to_what_scip_and_mpi_sppy_read(name, tmp_path):
+    """Scenarios that part at stage 1 name ROOT, and neither the objective nor a bound is random."""
+    core, _, stoch = lab.write_smps(PLANS[name], tmp_path / "plan").paths
+    cards = [line.split() for line in stoch.read_text().splitlines() if line.startswith(" ")]
+    scenarios = [card for card in cards if card[0] == "SC"]
+    assert all((card[2] == "ROOT") == (card[4] == "STAGE1") for card in scenarios)
+    assert sum(float(card[3]) for card in scenarios) == pytest.approx(1)
+    random = {tuple(card[:2]) for card in cards if card[0] != "SC"}
+    assert random <= {tuple(line.split()[:2]) for line in core.read_text().splitlines()}
+    assert not {"OBJ", "BOUND"} & {name for pair in random for name in pair}
+
+
+def test_right_hand_sides_may_differ_by_node(tmp_path, monkeypatch):
+    """A windfall at each node of stage 1 is worth the same in all three forms, and is not lost."""
+    plan = lab.Plan().replace(COARSE, intervals=[1, 1])
+    plain = lab.write_mps(plan, tmp_path / "plain.mps").optimum
+    constraints = Textbook._constraints
+
+    def with_windfalls(self, program, stage):
+        block = constraints(self, program, stage)
+        if stage == 1:
+            block.add_row("BUD_1", "budget_1", "E", np.arange(program.nodes[1]))
+        return block
+
+    monkeypatch.setattr(Textbook, "_constraints", with_windfalls)
+    minimum, first_stage = solve_smps(*lab.write_smps(plan, tmp_path / "plan").paths)
+    assert minimum < plain - 100
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(lab.write_mps(plan, tmp_path / "plan.mps").paths[0]))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(minimum, rel=1e-7)
+    problem = lab.to_pulp(plan)
+    problem.solve()
+    assert problem.consumption.value() == pytest.approx(first_stage["C_0"], rel=1e-6)

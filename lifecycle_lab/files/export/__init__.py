@@ -1,1 +1,1 @@
-"""The linear program for other solvers: MPS, and the SMPS files that the paper uses."""
+"""The linear program for other solvers: as a PuLP model, and as MPS and SMPS files."""

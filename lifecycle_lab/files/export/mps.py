@@ -22,16 +22,19 @@ def sections(
     entries: Iterable[tuple[str, str, float]],
     spell: Callable[[float], str],
 ) -> Iterator[str]:
+    """An MPS file. The format only minimises, so the objective's entries change sign."""
     by_column: dict[str, list[str]] = {name: [] for name in columns}
     for row, column, value in entries:
-        by_column[column].append(card("", column, row, spell(value)))
+        by_column[column].append(
+            card("", column, row, spell(-value if row == OBJECTIVE else value))
+        )
     yield from ("NAME          LIFECYCL", "ROWS", card("N", OBJECTIVE))
     yield from (card(sense, name) for name, (sense, _) in rows.items())
     yield "COLUMNS"
     for lines in by_column.values():
         yield from lines
     yield "RHS"
-    yield from (card("", "RHS", name, spell(rhs)) for name, (_, rhs) in rows.items() if rhs)
+    yield from (card("", "RHS", name, spell(rhs)) for name, (_, rhs) in rows.items())
     yield "BOUNDS"
     for name, (low, high) in columns.items():
         if low == -np.inf:
@@ -45,25 +48,24 @@ def as_bytes(lines: Iterable[str]) -> bytes:
     return ("\n".join(lines) + "\n").encode("ascii")
 
 
+def comments(book: Textbook) -> list[str]:
+    holdings = [f"* W{k + 1} is {name!a}" for k, name in enumerate(book.plan.names)]
+    return [
+        "* Lifecycle Lab: minimise minus expected utility, scaled and without its constant.",
+        f"* One unit is {book.unit:g} of the plan's money. The minimum is {-book.optimum:.10g}.",
+        "* C consumption, B wealth on arrival, W holdings, P purchases, X sales.",
+        "* V segments of utility, and in SMPS, U their sum times their slopes.",
+        *holdings,
+    ]
+
+
 def write_mps(plan: Plan, path: PathLike) -> ExportedProgram:
     """Write the plan's linear program. A name ends with its stage and node: C_0_0 is today's."""
     book = Textbook(plan)
-    rows, columns, entries, parents = {}, {}, [], 1
-    for block in book.blocks:
-        count = len(block.probabilities)
-        for node in range(count):
-            rows.update({f"{name}_{node}": row for name, row in block.rows.items()})
-            columns.update({f"{name}_{node}": bounds for name, bounds in block.columns.items()})
-        for row, column, values, of_parent in block.entries:
-            weighted = values * block.probabilities if row == OBJECTIVE else values
-            entries += [
-                (
-                    row if row == OBJECTIVE else f"{row}_{node}",
-                    f"{column}_{node * parents // count if of_parent else node}",
-                    value,
-                )
-                for node, value in enumerate(weighted.tolist())
-            ]
-        parents = count
-    lines = [*book.comments(), *sections(rows, columns, entries, lambda x: repr(float(x)))]
-    return ExportedProgram((write_whole(path, as_bytes(lines)),), book.unit, book.optimum)
+    rows = {code: (sense, rhs) for code, _, sense, rhs in book.every_row()}
+    columns = {code: (lower, upper) for code, _, lower, upper in book.every_column()}
+    lines = [
+        *comments(book),
+        *sections(rows, columns, book.every_entry(), lambda x: repr(float(x))),
+    ]
+    return ExportedProgram((write_whole(path, as_bytes(lines)),), book.unit, -book.optimum)

@@ -1,11 +1,17 @@
 """The linear program as the paper writes it (2.1): every segment a variable, stage by stage.
 
-Each utility term adds a row that splits its amount into segments. The objective is minimised, so it
-holds the slopes with their sign changed. Utility's constant is left out.
+Each utility term adds a row that splits its amount into segments. The objective is the sum of the
+segments times their slopes, with utility's constant left out. It is to be maximised.
+
+Every row and column has two names. Its code, such as C_0, fits fixed MPS's eight characters. Its
+label, such as consumption_0, is for people. Both end with the stage.
 """
 
 from __future__ import annotations
 
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -18,10 +24,13 @@ from ...plan import Plan, expect_plan
 from ...solver.linear.segments import log_slopes
 from ...solver.program import CONSUMPTION, Program, Term
 from ...solver.solve import solve
+from .ladders import ladder
 
 OBJECTIVE = "OBJ"
 MAX_COLUMNS = 2_000_000
 _TODAY = 1000.0  # the slope of today's consumption: large, so that unlikely nodes still register
+_LONGEST_NAME = 30  # of an asset, within a label
+_ROW_WORDS = {"wealth": "arrival", "min": "min_weight", "max": "max_weight"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,18 @@ class ExportedProgram:
     optimum: float
 
 
+class Column(NamedTuple):
+    label: str
+    lower: Floats  # one a node
+    upper: Floats
+
+
+class Constraint(NamedTuple):
+    label: str
+    sense: str  # "E" for =, "G" for ≥
+    rhs: Floats  # one a node
+
+
 class Entry(NamedTuple):
     row: str
     column: str
@@ -42,24 +63,43 @@ class Entry(NamedTuple):
 
 @dataclass
 class Block:
-    """One stage. Names end with its number. Objective entries are not weighted by probability."""
+    """One stage, by code. Any number may differ by node. Objective entries are not yet weighted."""
 
     probabilities: Floats
-    columns: dict[str, tuple[float, float]] = field(default_factory=dict)  # lower and upper bounds
-    rows: dict[str, tuple[str, float]] = field(default_factory=dict)  # sense and right-hand side
+    columns: dict[str, Column] = field(default_factory=dict)
+    rows: dict[str, Constraint] = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
+
+    def add_column(
+        self, code: str, label: str, lower: Floats | float, upper: Floats | float = np.inf
+    ) -> None:
+        self.columns[code] = Column(label, self._by_node(lower), self._by_node(upper))
+
+    def add_row(self, code: str, label: str, sense: str, rhs: Floats | float) -> None:
+        self.rows[code] = Constraint(label, sense, self._by_node(rhs))
 
     def add(self, row: str, column: str, values: Floats | float, of_parent: bool = False) -> None:
         if np.any(values):
-            each = np.broadcast_to(values, self.probabilities.shape)
-            self.entries.append(Entry(row, column, each, of_parent))
+            self.entries.append(Entry(row, column, self._by_node(values), of_parent))
+
+    def _by_node(self, values: Floats | float) -> Floats:
+        return np.broadcast_to(values, self.probabilities.shape)
 
 
 class Textbook:
-    def __init__(self, plan: Plan) -> None:
+    """A plan's program, in `blocks`, with its maximum `optimum` and its `unit` of money.
+
+    `to_change` prepares it for someone who will add constraints and read duals. Money stays in the
+    plan's own unit where solvers can bear that. One more unit of money today adds 1 to the
+    objective. Adaptive breakpoints are spread out (see `ladders`).
+    """
+
+    def __init__(self, plan: Plan, to_change: bool = False) -> None:
         expect_plan(plan)
         solution = solve(plan.replace(engine="highs"))  # settles the breakpoints
-        program, breakpoints = solution._program, solution._breakpoints or []
+        program, x, breakpoints = solution._program, solution._x, solution._breakpoints or []
+        if to_change and plan.method.breakpoint_method == "adaptive":
+            breakpoints = [ladder(points, plan) for points in breakpoints]
         terms = list(zip(program.terms, breakpoints, strict=True))
         columns = sum(len(term.columns) * points.shape[-1] for term, points in terms)
         if columns > MAX_COLUMNS:
@@ -70,59 +110,107 @@ class Textbook:
                 "method.breakpoints",
             )
         self.plan = plan
-        self.unit = float(10 ** np.floor(np.log10(program.total_wealth / 50)))
+        self.assets = plain_names(plan.names)
+        if to_change and 1 <= program.total_wealth <= 1e8:
+            self.unit = 1.0
+        else:
+            self.unit = float(10 ** np.floor(np.log10(program.total_wealth / 50)))
         self.blocks = [self._constraints(program, stage) for stage in range(len(program.nodes))]
-        today = program.terms[0].weight, float(program.at(solution._x, 0)[0, CONSUMPTION])
-        self.optimum = sum(
-            self._utility(term, points, solution._x, *today) for term, points in terms
-        )
+        today = float(program.at(x, 0)[0, CONSUMPTION])
+        slope_today = program.stages[0].annuity if to_change else _TODAY
+        self._scale = slope_today / program.terms[0].weight
+        self.optimum = sum(self._utility(term, points, x, today) for term, points in terms)
 
     def _constraints(self, program: Program, stage: int) -> Block:
         block = Block(program.probabilities[stage])
-        held = [f"W{k + 1}" for k in range(len(self.plan.names))]
-        trades = [f"{side}{asset + 1}" for side in "PX" for asset in program.costly]
-        names = [f"{name}_{stage}" for name in ["B", "C", *held, *trades]]
-        for name, lower in zip(names, program.at(program.lower, stage)[0], strict=False):
-            block.columns[name] = (0.0 if np.isfinite(lower) else -np.inf, np.inf)
+        held = [(f"W{k + 1}", f"holding_{name}") for k, name in enumerate(self.assets)]
+        trades = [
+            (f"{letter}{k + 1}", f"{word}_{self.assets[k]}")
+            for letter, word in (("P", "buy"), ("X", "sell"))
+            for k in program.costly
+        ]
+        names = [("B", "wealth"), ("C", "consumption"), *held, *trades]
+        for (code, label), lower in zip(names, program.at(program.lower, stage).T, strict=False):
+            # A higher floor than 0 follows from the row that splits the amount into segments.
+            floor = np.where(np.isfinite(lower), 0.0, -np.inf)
+            block.add_column(f"{code}_{stage}", f"{label}_{stage}", floor)
+        columns = list(block.columns)
         for row in program.rows(stage):
-            # Three letters and the asset's number keep a name within fixed MPS's eight.
-            name = f"{row.name[:3]}{''.join(filter(str.isdigit, row.name))}_{stage}".upper()
-            rhs = row.rhs
+            code, label = self._row_names(row.name, stage)
+            rhs: Floats | float = row.rhs
             for column, value in row.own.items():
-                block.add(name, names[column], value)
+                block.add(code, columns[column], value)
             if row.parent is not None and stage == 0:
-                rhs -= float(row.parent[0] @ program.holdings[0])
+                rhs = rhs - float(row.parent[0] @ program.holdings[0])
             elif row.parent is not None:
-                for holding, values in zip(held, row.parent.T, strict=True):
-                    block.add(name, f"{holding}_{stage - 1}", values, of_parent=True)
-            block.rows[name] = ("E" if row.is_equality else "G", rhs / self.unit)
+                for (holding, _), values in zip(held, row.parent.T, strict=True):
+                    block.add(code, f"{holding}_{stage - 1}", values, of_parent=True)
+            block.add_row(code, label, "E" if row.is_equality else "G", rhs / self.unit)
         return block
 
-    def _utility(self, term: Term, points: Floats, x: Floats, weight: float, today: float) -> float:
+    def _row_names(self, name: str, stage: int) -> tuple[str, str]:
+        """The code and label of one of the program's rows. A number in its name is an asset's."""
+        word = name.rstrip("0123456789")
+        number = name.removeprefix(word)
+        label = _ROW_WORDS.get(word, word)
+        if number:
+            label += f"_{self.assets[int(number) - 1]}"
+        return f"{word[:3]}{number}_{stage}".upper(), f"{label}_{stage}"
+
+    def _utility(self, term: Term, points: Floats, x: Floats, today: float) -> float:
         """Add a term's segments to its stage, and return their part of the objective at x."""
         block, letter = self.blocks[term.stage], term.kind[0].upper()
         row = f"U{letter}_{term.stage}"
-        block.rows[row] = ("E", -term.shift / self.unit)
+        block.add_row(row, f"{term.kind}_segments_{term.stage}", "E", -term.shift / self.unit)
         block.add(row, f"{'C' if letter == 'C' else 'B'}_{term.stage}", 1.0)
         slopes = np.exp(log_slopes(points / today, self.plan.investor.risk_aversion))
-        slopes *= -_TODAY * term.weight / weight
+        slopes *= term.weight * self._scale
         starts = np.concatenate([0 * points[..., :1], points[..., 1:-1]], axis=-1) / self.unit
         widths = np.diff(starts, append=np.inf)
-        # A node's own segments are counted in shares of their width, so all nodes share the bounds.
-        sizes = np.where(np.isfinite(widths) & (points.ndim == 2), widths, 1.0)
         for k in range(widths.shape[-1]):
             column = f"V{letter}{k + 1}_{term.stage}"
-            block.columns[column] = (0.0, float(np.max(widths[..., k] / sizes[..., k])))
-            block.add(row, column, -term.divisor * sizes[..., k])
-            block.add(OBJECTIVE, column, slopes[..., k] * sizes[..., k])
+            block.add_column(column, f"{term.kind}_segment{k + 1}_{term.stage}", 0, widths[..., k])
+            block.add(row, column, -term.divisor)
+            block.add(OBJECTIVE, column, slopes[..., k])
         filled = np.clip(term.amounts(x)[:, None] / self.unit - starts, 0, widths)
         return float(term.probabilities @ (slopes * filled).sum(axis=1))
 
-    def comments(self) -> list[str]:
-        holdings = [f"* W{k + 1} is {name!a}" for k, name in enumerate(self.plan.names)]
-        return [
-            "* Lifecycle Lab: minimise minus expected utility, scaled and without its constant.",
-            f"* One unit is {self.unit:g} of the plan's money. The minimum is {self.optimum:.10g}.",
-            "* C consumption, B wealth on arrival, W holdings, P purchases, X sales, V segments.",
-            *holdings,
-        ]
+    # The deterministic equivalent: every node written out, each name ending with its node.
+
+    def every_column(self) -> Iterator[tuple[str, str, float, float]]:
+        """Code, label, lower bound and upper bound."""
+        for block in self.blocks:
+            for node in range(len(block.probabilities)):
+                for code, (label, lower, upper) in block.columns.items():
+                    yield f"{code}_{node}", f"{label}_{node}", lower.item(node), upper.item(node)
+
+    def every_row(self) -> Iterator[tuple[str, str, str, float]]:
+        """Code, label, sense and right-hand side."""
+        for block in self.blocks:
+            for node in range(len(block.probabilities)):
+                for code, (label, sense, rhs) in block.rows.items():
+                    yield f"{code}_{node}", f"{label}_{node}", sense, rhs.item(node)
+
+    def every_entry(self) -> Iterator[tuple[str, str, float]]:
+        """Row, column and value. The objective's are weighted by probability."""
+        parents = 1
+        for block in self.blocks:
+            count = len(block.probabilities)
+            for row, column, values, of_parent in block.entries:
+                weighted = values * block.probabilities if row == OBJECTIVE else values
+                for node, value in enumerate(weighted.tolist()):
+                    owner = node * parents // count if of_parent else node
+                    yield row if row == OBJECTIVE else f"{row}_{node}", f"{column}_{owner}", value
+            parents = count
+
+
+def plain_names(names: Sequence[str]) -> list[str]:
+    """Distinct names of letters, digits and underscores, which every solver and format accepts."""
+    plain = []
+    for name in names:
+        letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        plain.append("_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_NAME].rstrip("_"))
+    if all(plain) and len({name.lower() for name in plain}) == len(plain):
+        return plain
+    # Cash comes last and keeps its name. A number at the end tells the others apart.
+    return [f"{name or 'asset'}_{k + 1}" for k, name in enumerate(plain[:-1])] + plain[-1:]
