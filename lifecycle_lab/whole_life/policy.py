@@ -1,0 +1,127 @@
+"""One year's policy: consumption, holdings and value as functions of cash on hand.
+
+It is linear between knots. The knots are endogenous: each amount saved, plus the consumption that
+the Euler equation gives for it, is the cash on hand at which that amount is saved.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Indices
+from .grids import Grid, Unit, between_levels, distinct_levels
+from .reserves import Reserve
+
+CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
+_FAR = 1e24  # the last knot lies this many times further out, on the policy's asymptote
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """`columns` is levels × (consumption, ω, each risky holding) × knots, in the unit.
+
+    ω is the certainty equivalent of the years after this one. Holdings leave out the reserve's.
+    """
+
+    savings: Floats  # at each knot, above the reserve, in the unit
+    columns: Floats
+    levels: Floats
+    unit: Unit
+    reserve: Reserve
+    later_weight: float  # K - 1: the weight of ω against this year's consumption
+
+    def at(self, permanent: Floats) -> Rules:
+        """For lives with these levels of permanent pay, or with one that they all share."""
+        columns, row = self.columns, np.zeros(len(permanent), dtype=np.intp)
+        if len(self.levels) > 1:
+            logs, row = distinct_levels(self.levels, permanent)
+            columns = between_levels(columns, self.levels, logs)
+            columns[:, CONSUMPTION] = np.maximum.accumulate(columns[:, CONSUMPTION], axis=-1)
+        cash = self.savings + columns[:, CONSUMPTION]
+        return Rules(cash, columns, row, self.unit.at(permanent), self.reserve.at(permanent))
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """A policy at given levels of pay. The arguments' last axis has an entry for each life."""
+
+    cash: Floats  # rows × knots: cash on hand above the reserve, in the unit
+    columns: Floats  # rows × columns × knots
+    row: Indices  # each life's
+    unit: Floats
+    reserve: Floats
+
+    def column(self, which: int, spare: Floats) -> Floats:
+        """One column in money, with `spare` cash on hand above the reserve."""
+        return self.interpolate(spare, self.cash, self.columns[:, which])
+
+    def risky_holdings(self, spare: Floats) -> Floats:
+        """lives × assets."""
+        below, share = self.locate(spare / self.unit, self.cash, self.row)
+        left, right = (self.columns[self.row, LATER + 1 :, knot] for knot in (below, below + 1))
+        return (left + share[:, None] * (right - left)) * self.unit[:, None]
+
+    def interpolate(self, amounts: Floats, knots: Floats, values: Floats) -> Floats:
+        """From money to money. `knots` and `values` are rows × knots, in the unit."""
+        if len(knots) == 1:
+            return np.interp(amounts / self.unit, knots[0], values[0]) * self.unit
+        below, share = self.locate(amounts / self.unit, knots, self.row)
+        left, right = values[self.row, below], values[self.row, below + 1]
+        return (left + share * (right - left)) * self.unit
+
+    @staticmethod
+    def locate(amounts: Floats, knots: Floats, row: Indices) -> tuple[Indices, Floats]:
+        """The knot below each amount in its own row, and the share of the way to the next."""
+        rows, count = knots.shape
+        if rows == 1:
+            after = np.searchsorted(knots[0], amounts, side="right")
+        else:  # complex numbers sort by their real part first, so one search serves every row
+            ordered = (np.arange(rows)[:, None] + 1j * knots).ravel()
+            after = np.searchsorted(ordered, row + 1j * amounts, side="right") - row * count
+        below = np.clip(after - 1, 0, count - 2)
+        left, right = knots[row, below], knots[row, below + 1]
+        return below, np.maximum((amounts - left) / (right - left), 0)
+
+
+def knot_savings(grid: Grid) -> Floats:
+    savings = np.exp(grid.log_knots)
+    return np.concatenate([[0.0], savings, [_FAR * savings[-1]]])
+
+
+def knot_columns(grid: Grid, log_consumption: Floats, log_later: Floats, shares: Floats) -> Floats:
+    """One level's columns from its solution at the grid's savings. `shares` is savings × assets."""
+    savings, knots = np.exp(grid.log_savings), np.exp(grid.log_knots)
+    columns = np.zeros((2 + shares.shape[1], len(knots) + 2))
+    smooth = np.exp(np.array([log_consumption, log_later]) @ grid.to_knots.T)
+    columns[:2, 1:-1] = np.maximum.accumulate(smooth, axis=1)
+    # Holdings are interpolated linearly, which keeps them within the bounds.
+    for asset, share in enumerate(shares.T):
+        columns[2 + asset, 1:-1] = np.interp(knots, savings, share * savings)
+    # With nothing to spare nothing is consumed, and ω is where its first piece leads.
+    first, second = np.exp(log_later[:2])
+    columns[LATER, 0] = max(first - savings[0] * (second - first) / (savings[1] - savings[0]), 0)
+    top = np.exp([log_consumption[-2:], log_later[-2:]])
+    slopes = np.maximum(top[:, 1] - top[:, 0], 0) / (savings[-1] - savings[-2])
+    columns[:, -1] = columns[:, -2] + np.append(slopes, shares[-1]) * (_FAR - 1) * savings[-1]
+    return columns
+
+
+def interpolation_error(grid: Grid, log_consumption: Floats) -> float:
+    """How far, as a share, consumption at a saving is from the cubic through its four neighbours.
+
+    Between the savings the error is a few times smaller. An error at given savings matters less
+    where most extra cash would be consumed, since savings then hardly move.
+    """
+    miss = np.abs(grid.from_neighbours @ log_consumption - log_consumption[2:-2])
+    savings, consumption = np.exp(grid.log_savings), np.exp(log_consumption)
+    saved, consumed = savings[3:-1] - savings[1:-3], consumption[3:-1] - consumption[1:-3]
+    return float((miss * saved / (saved + np.abs(consumed))).max())
+
+
+def spend_everything(assets: int, unit: Unit) -> Policy:
+    """The last year's policy for someone with no bequest motive."""
+    columns = np.zeros((1, 2 + assets, 3))
+    columns[0, CONSUMPTION] = columns[0, LATER] = [0, 1, _FAR**2]
+    return Policy(np.zeros(3), columns, np.zeros(1), unit, Reserve(), 0.0)
