@@ -1,4 +1,4 @@
-"""Lifetime consumption and investment: the closed form and a stochastic linear program.
+"""Lifetime consumption and investment: a closed form, a stochastic linear program and the optimum.
 
 The public interface is `__all__` here, in `studies` and in `ui`. Other modules are internal.
 """
@@ -23,6 +23,9 @@ from .plan import Plan
 from .solver.solution import Solution
 from .solver.solve import solve
 
+# The function takes the place of the internal package of that name, which is loaded by now.
+from .studies.optimum import WholeLife, whole_life
+
 if TYPE_CHECKING:
     from .ui import chart, dashboard, write_report
 
@@ -36,6 +39,7 @@ __all__ = [
     "PlanError",
     "Solution",
     "SolverError",
+    "WholeLife",
     "chart",
     "closed_form",
     "dashboard",
@@ -48,6 +52,7 @@ __all__ = [
     "solve",
     "studies",
     "to_pulp",
+    "whole_life",
     "write_mps",
     "write_report",
     "write_smps",

@@ -103,7 +103,7 @@ ONE_LEVEL = np.zeros(1)
 
 
 def log_levels(shocks: int, deviation: float, risk_aversion: float) -> Floats:
-    """Evenly spaced ln P, after so many lasting shocks. They reach further down, as low pay hurts."""
+    """Evenly spaced ln P, after so many lasting shocks. Low pay weighs most, so they lean low."""
     spread = deviation * np.sqrt(shocks)
     if spread < 1e-6:
         return ONE_LEVEL
