@@ -12,7 +12,10 @@ Cancel = Callable[[], bool]
 
 
 class Clock:
-    def __init__(self, limit: float, cancel: Cancel | None = None) -> None:
+    """`advice` is a sentence on what else would make this particular work fit the limit."""
+
+    def __init__(self, limit: float, cancel: Cancel | None = None, advice: str = "") -> None:
+        self._advice = advice
         self._limit = limit
         self._cancel = cancel
         self._started = time.monotonic()
@@ -35,5 +38,5 @@ class Clock:
     def timeout(self) -> SolverError:
         return SolverError(
             f"method.time_limit is {self._limit:g} seconds, and the solve needs longer. "
-            'Use engine = "exact" or a smaller tree, or raise the limit.'
+            + (self._advice or "Raise the limit.")
         )

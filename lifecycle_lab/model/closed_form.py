@@ -9,14 +9,23 @@ import numpy as np
 from .._display import Answer, money
 from ..plan import Plan, expect_plan
 from . import tails
-from .income import receipts, unaffordable
+from .income import has_risky_pay, receipts, unaffordable
 from .market import weight_bounds
 from .stages import intervals, stages
+
+_ON_THE_TREE = {
+    "none": "neither",
+    "annuities": "only annuities",
+    "life-insurance": "only life insurance",
+    "both": "both",
+}
 
 
 @dataclass(frozen=True, repr=False)
 class ClosedForm(Answer):
     """This year's decision under the closed form that `plan.method.tail` names.
+
+    The whole-life tail is no closed form, so the annual one answers for it.
 
     `weights` divide `holdings` by `invested`: financial wealth after the first interval's income
     and consumption, the same base as the program's. `ignores` lists in plain sentences what the
@@ -62,11 +71,12 @@ def closed_form(plan: Plan) -> ClosedForm:
 
 
 def _ignored(plan: Plan, invested: float) -> list[str]:
-    tail = plan.method.tail
+    tail, offered = tails.form(plan), plan.insurance.offered
     bounded = bool(np.isfinite(weight_bounds(plan)).any())
     expects = plan.income.amount > 0 or any(f.amount > 0 and f.year > 0 for f in plan.cash_flows)
     dated = any(flow.year > 0 for flow in plan.cash_flows)
     mortal = plan.investor.mortality != "none"
+    insured, loaded = mortal and offered != "none", plan.insurance.load > 0
     notes = {
         "It ignores transaction costs.": any(a.buy_cost or a.sell_cost for a in plan.assets),
         "It ignores the weight bounds.": bounded and tail != "annual",
@@ -74,8 +84,13 @@ def _ignored(plan: Plan, invested: float) -> list[str]:
             bounded and tail == "annual" and (expects or dated)
         ),
         "It may borrow against future income; the program may not.": expects,
-        "It assumes fair annuities and life insurance; the tree has neither.": (
-            mortal and tail != "annual"
+        "It ignores the risk in pay, and counts mean pay as certain.": has_risky_pay(plan),
+        f"It assumes fair annuities and life insurance; the tree has {_ON_THE_TREE[offered]}.": (
+            mortal and tail != "annual" and offered != "both"
+        ),
+        "It ignores the insurer's margin.": insured and loaded and tail != "annual",
+        "It counts future income as part of the estate, as if that were insured at no margin.": (
+            insured and tail == "annual" and expects and (loaded or offered != "both")
         ),
         "It consumes and trades continuously; the tree acts once an interval.": tail != "annual",
         "It trades every year; the tree holds a portfolio for a whole interval.": (

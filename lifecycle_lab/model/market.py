@@ -1,18 +1,21 @@
 """Lognormal returns and the capital gains tax (paper, 2.6 and section 3).
 
 Over τ years the log returns are normal with mean (drift - volatility²/2) τ and covariance C τ.
-The tax turns each gross return R above 1 into 1 + (R - 1)(1 - tax).
+The tax turns each gross return R above 1 into 1 + (R - 1)(1 - tax). A unit sold short owes that
+return and a further tax |R - 1|, so that it too is taxed on its gain and not credited for a loss.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from ..plan import Plan
-from .arrays import Floats
+from . import merton
+from .arrays import Floats, Indices
 
 _LEGENDRE = np.polynomial.legendre.leggauss(128)
 _REACH = 10.0  # standard deviations
@@ -25,6 +28,31 @@ def after_tax(gross: Floats, tax: float) -> Floats:
 
 def before_tax(gross: Floats, tax: float) -> Floats:
     return np.where(gross > 1, 1 + (gross - 1) / (1 - tax), gross)
+
+
+def short_sale_charge(gross: Floats, tax: float) -> Floats:
+    """What each unit of a risky asset sold short pays from cash, given its pre-tax return."""
+    return tax * np.abs(gross - 1)
+
+
+def mean_short_sale_charge(plan: Plan) -> Floats:
+    """k = tax E|R - 1| over one year, for each risky asset.
+
+    With ln R normal (m, s²), E|R - 1| = E[R] erf((m/s + s)/√2) - erf(m/(s√2)).
+    """
+    normal = log_returns(plan, 1)
+    distances = [
+        math.exp(m + s * s / 2) * math.erf((m / s + s) / math.sqrt(2))
+        - math.erf(m / s / math.sqrt(2))
+        for m, s in zip(normal.mean, normal.deviation, strict=True)
+    ]
+    return plan.market.capital_gains_tax * np.array(distances)
+
+
+def charged_if_short(plan: Plan) -> Indices:
+    """The risky assets that the bounds allow to be sold short, if there is a tax."""
+    may_be_short = weight_bounds(plan)[0][:-1] < 0
+    return np.flatnonzero(may_be_short & (plan.market.capital_gains_tax > 0))
 
 
 def cash_return(plan: Plan, years: int) -> float:
@@ -152,9 +180,12 @@ def returns_on_rule(plan: Plan, years: int, points: Floats, probabilities: Float
     return before_tax(np.exp(taxed_log_returns(plan, years).from_standard(standard)), tax)
 
 
-def merton_portfolio(plan: Plan) -> tuple[Floats, float]:
-    """Merton's risky weights C⁻¹e/γ in the after-tax market, and their gain v = e'C⁻¹e/(2γ)."""
+def merton_portfolio(plan: Plan, *, bounded: bool = False) -> tuple[Floats, float]:
+    """Merton's risky weights after tax, and their gain v. The bounds apply only if `bounded`."""
     taxed = taxed_log_returns(plan, 1)
     excess = taxed.mean + taxed.deviation**2 / 2 - cash_rate(plan)
-    weights = np.linalg.solve(taxed.covariance, excess) / plan.investor.risk_aversion
-    return weights, float(excess @ weights / 2)
+    low, high = weight_bounds(plan)
+    if not bounded:
+        low, high = np.full_like(low, -np.inf), np.full_like(high, np.inf)
+    risk = plan.investor.risk_aversion * taxed.covariance
+    return merton.best_weights(excess, mean_short_sale_charge(plan), risk, low, high)

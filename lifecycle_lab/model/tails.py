@@ -2,6 +2,9 @@
 
 The market enters each only through κ = (1 - γ) g / γ, where g is the certainty-equivalent growth
 rate of wealth: v + r in continuous time, ln G with yearly decisions. With δ = -ln d, ν = δ/γ - κ.
+
+A form has two roles: the closed-form answer for today, and the program's tail. They differ only for
+Richard's, which as a tail keeps to the weight bounds, and as the textbook's answer ignores them.
 """
 
 from __future__ import annotations
@@ -13,6 +16,7 @@ import numpy as np
 from ..plan import Investor, Plan
 from ..plan.fields import refuse
 from .arrays import Floats
+from .insurance import offer
 from .market import cash_rate, merton_portfolio
 from .mortality import death_probabilities, end_of_life, survival
 from .yearly_portfolio import yearly_portfolio
@@ -30,8 +34,9 @@ def _nu(investor: Investor, kappa: float) -> float:
     return float(-np.log(investor.discount_factor) / investor.risk_aversion - kappa)
 
 
-def _richard(investor: Investor, q: Floats, kappa: float) -> float:
+def _richard(plan: Plan, q: Floats, kappa: float) -> float:
     """Continuous time with fair insurance and annuities. In the last year, all die at its end."""
+    investor = plan.investor
     nu, bequest = _nu(investor, kappa), investor.bequest_weight ** (1 / investor.risk_aversion)
     force = np.append(-np.log1p(-q[:-1]), 0.0)
     reach = survival(q, 0)[:-1] * np.exp(-nu * np.arange(len(q)))
@@ -39,49 +44,73 @@ def _richard(investor: Investor, q: Floats, kappa: float) -> float:
     return float(years.sum() + reach[-1] * np.exp(-nu) * bequest)
 
 
-def _annual(investor: Investor, q: Floats, kappa: float) -> float:
-    """Yearly decisions and no insurance: the tree's own economy."""
-    gamma, weight = investor.risk_aversion, investor.bequest_weight
-    patience = float(np.exp(-_nu(investor, kappa)))  # (d G^(1-γ))^(1/γ)
+def _annual(plan: Plan, q: Floats, kappa: float) -> float:
+    """Yearly decisions, with the insurance on offer: the tree's own economy."""
+    patience = float(np.exp(-_nu(plan.investor, kappa)))  # (d G^(1-γ))^(1/γ)
     ratio = 1.0
     for dies in q[::-1].tolist():
-        # (q b + (1 - q) A^γ)^(1/γ), arranged so that A^γ is never formed
-        ratio = 1 + patience * ratio * (dies * weight * ratio**-gamma + 1 - dies) ** (1 / gamma)
+        ratio = 1 + patience * _ratio_on_arrival(plan, dies, ratio)
     return ratio
 
 
-def _paper(investor: Investor, q: Floats, kappa: float) -> float:
+def _ratio_on_arrival(plan: Plan, dies: float, ratio: float) -> float:
+    """The J for which wealth B is worth J^γ U(B) just before death or survival is known.
+
+    A survivor's wealth S is worth A^γ U(S). Without insurance, J^γ = q b + (1 - q) A^γ.
+    At the rate k, the best estate is ρ S with ρ = (q b / ((1 - q) k))^(1/γ) / A, and
+    J = A (1 + k ρ) ((1 - q) (1 + k)^(1-γ))^(1/γ). An annuity needs ρ < 1, life insurance ρ > 1.
+    """
+    gamma, weight = plan.investor.risk_aversion, plan.investor.bequest_weight
+    payout, premium = offer(plan, dies)
+    for rate, is_annuity in ((payout, True), (premium, False)):
+        if rate is None:
+            continue
+        estate = (dies * weight / ((1 - dies) * rate)) ** (1 / gamma) / ratio
+        if (estate < 1) == is_annuity:
+            growth = (1 - dies) ** (1 / gamma) * (1 + rate) ** (1 / gamma - 1)
+            return ratio * (1 + rate * estate) * growth
+    # Arranged so that A^γ, which may overflow, is never formed.
+    return ratio * (dies * weight * ratio**-gamma + 1 - dies) ** (1 / gamma)
+
+
+def _paper(plan: Plan, q: Floats, kappa: float) -> float:
     """Appendix A as printed, with h^(1/γ) where fair insurance gives h."""
+    investor = plan.investor
     reach = survival(q, 0)[:-1] * np.exp(-_nu(investor, kappa) * np.arange(len(q)))
     bequest = (investor.bequest_weight * q) ** (1 / investor.risk_aversion)
     return float(_mean_growth(np.array(kappa)) * ((1 + bequest) * reach).sum())
 
 
 # Each takes q from the age in question up to the first age where it is 1.
-_FORMS: dict[str, Callable[[Investor, Floats, float], float]] = {
+_FORMS: dict[str, Callable[[Plan, Floats, float], float]] = {
     "richard": _richard,
     "annual": _annual,
     "paper": _paper,
 }
 
 
-def portfolio(plan: Plan) -> tuple[Floats, float]:
+def form(plan: Plan) -> str:
+    """The plan's closed form. The whole-life tail is none, so the annual one stands beside it."""
+    return "annual" if plan.method.tail == "whole-life" else plan.method.tail
+
+
+def portfolio(plan: Plan, *, as_tail: bool = False) -> tuple[Floats, float]:
     """The risky shares of total wealth under the plan's closed form, and its growth rate g."""
-    if plan.method.tail == "annual":
+    if form(plan) == "annual":
         return yearly_portfolio(plan)
-    weights, gain = merton_portfolio(plan)
+    weights, gain = merton_portfolio(plan, bounded=as_tail and form(plan) == "richard")
     return weights, gain + cash_rate(plan)
 
 
 def _ratio(plan: Plan, age: int, kappa: float) -> float:
     q = death_probabilities(plan.investor.mortality)
-    return _FORMS[plan.method.tail](plan.investor, q[age : end_of_life(q, age)], kappa)
+    return _FORMS[form(plan)](plan, q[age : end_of_life(q, age)], kappa)
 
 
-def wealth_to_consumption(plan: Plan, age: int) -> float:
+def wealth_to_consumption(plan: Plan, age: int, *, as_tail: bool = False) -> float:
     """A(age)."""
     gamma = plan.investor.risk_aversion
-    growth = portfolio(plan)[1]
+    growth = portfolio(plan, as_tail=as_tail)[1]
     with np.errstate(over="ignore", invalid="ignore"):
         ratio = _ratio(plan, age, (1 - gamma) * growth / gamma)
     if not ratio < _LARGEST_RATIO:
@@ -103,4 +132,4 @@ def log_utility_bonus(plan: Plan, age: int) -> float:
     """
     step = 1e-6
     slope = (_ratio(plan, age, step) - _ratio(plan, age, -step)) / (2 * step)
-    return portfolio(plan)[1] * slope
+    return portfolio(plan, as_tail=True)[1] * slope

@@ -39,38 +39,50 @@ def _optimum(
 
     plan = Plan(investor=Investor(risk_aversion=gamma), market=rates, cash=cash, assets=assets)
     points, chances = fine_rule(len(assets))
-    risky = market.after_tax(
-        market.returns_on_rule(plan, 1, points, chances), rates.capital_gains_tax
-    )
-    gross = np.column_stack([risky, np.full(len(risky), market.cash_return(plan, 1))])
-
-    def loss(weights: Floats) -> tuple[float, Floats]:
-        outcome = np.maximum(gross @ weights, _WORST_RETURN / 2)
-        pull = np.log(chances) - gamma * np.log(outcome)
-        pull = np.exp(pull - pull.max())
-        growth = float(log_certainty_equivalent(outcome, chances, gamma))
-        return -100 * growth, -100 * (pull @ gross) / (pull @ outcome)
-
+    before_tax, tax = market.returns_on_rule(plan, 1, points, chances), rates.capital_gains_tax
     low, high = market.weight_bounds(plan)
+    # The variables are the weights, and then N ≥ max(-w, 0) for each asset that is charged.
+    charged, count = market.charged_if_short(plan), len(low)
+    payoffs = np.column_stack(
+        [
+            market.after_tax(before_tax, tax),
+            np.full(len(chances), market.cash_return(plan, 1)),
+            -market.short_sale_charge(before_tax[:, charged], tax),
+        ]
+    )
+    is_weight = np.repeat([1.0, 0.0], [count, len(charged)])
+    rows = np.vstack([payoffs, np.hstack([np.eye(count)[charged], np.eye(len(charged))])])
+    least = np.repeat([_WORST_RETURN, 0.0], [len(payoffs), len(charged)])
+
+    def loss(x: Floats) -> tuple[float, Floats]:
+        """-100 ln G, and its gradient."""
+        outcome = np.maximum(payoffs @ x, _WORST_RETURN / 2)
+        marginal = np.log(chances) - gamma * np.log(outcome)
+        marginal = np.exp(marginal - marginal.max())
+        growth = float(log_certainty_equivalent(outcome, chances, gamma))
+        return -100 * growth, -100 * (marginal @ payoffs) / (marginal @ outcome)
+
+    start = market.within_bounds(np.eye(count)[-1], low, high)
     result = minimize(
         loss,
-        market.within_bounds(np.eye(len(low))[-1], low, high),
+        np.append(start, np.maximum(-start[charged], 0)),
         jac=True,
         method="SLSQP",
-        bounds=list(zip(low, high, strict=True)),
+        bounds=[*zip(low, high, strict=True), *((0, np.inf) for _ in charged)],
         constraints=[
-            {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like},
-            {"type": "ineq", "fun": lambda w: gross @ w - _WORST_RETURN, "jac": lambda _: gross},
+            {"type": "eq", "fun": lambda x: is_weight @ x - 1, "jac": lambda _: is_weight},
+            {"type": "ineq", "fun": lambda x: rows @ x - least, "jac": lambda _: rows},
         ],
         options={"ftol": 1e-13, "maxiter": 200},
     )
     at_precision_limit = result.status == 8  # no further descent in floating point
-    safe = (gross @ result.x).min() > _WORST_RETURN / 2 and abs(result.x.sum() - 1) < 1e-6
+    safe = (payoffs @ result.x).min() > _WORST_RETURN / 2 and abs(is_weight @ result.x - 1) < 1e-6
     if not (safe and (result.success or at_precision_limit)):
         raise PlanError(
-            "method.tail is 'annual': it finds no best portfolio here, because the weight bounds "
-            "force a loan or short sale that can end in ruin, or an asset is all but sure to beat "
-            "cash. Change the bounds, or use 'richard'.",
+            "method.tail: with yearly decisions there is no best portfolio here, because the "
+            "weight bounds force a loan or short sale that can end in ruin, or an asset is all but "
+            "sure to beat cash. Change the bounds, or use the 'richard' tail.",
             "method.tail",
         )
-    return result.x[:-1], -result.fun / 100
+    weights = result.x[: count - 1]
+    return np.where(np.abs(weights) < 1e-12, 0.0, weights), -result.fun / 100

@@ -23,7 +23,7 @@ def _horizons(program: Program) -> list[tuple[Floats, Floats]]:
     received until then, and the ratio of wealth to consumption that spends it all.
     """
     investor = program.plan.investor
-    gamma, growth = investor.risk_aversion, tails.portfolio(program.plan)[1]
+    gamma, growth = investor.risk_aversion, tails.portfolio(program.plan, as_tail=True)[1]
     future, ratio = np.empty(0), np.empty(0)
     if program.tail is not None:
         future, ratio = np.array([program.tail.receipts]), np.array([program.tail.ratio])
@@ -88,7 +88,7 @@ def is_feasible(program: Program, x: Floats) -> Floats:
 def closed_form_rule(program: Program) -> Floats:
     """The closed form's rule; for the roots where that fails, the safest."""
     ones = np.ones(program.roots)
-    shares = np.tile(tails.portfolio(program.plan)[0], (program.roots, 1))
+    shares = np.tile(tails.portfolio(program.plan, as_tail=True)[0], (program.roots, 1))
     x = follow(program, ones, shares)
     for spending, risk in ((1.0, 0.0), (0.05, 0.0)):
         works = is_feasible(program, x)
@@ -102,7 +102,7 @@ def search(program: Program) -> Floats | None:
     """The best of a seeded random grid of rules around the closed form's, if any is feasible."""
     count = int(np.clip(_SEARCH_NODES // program.nodes[-1], 2, _CANDIDATES))
     random = np.random.default_rng(program.plan.tree.seed)
-    centre = tails.portfolio(program.plan)[0]
+    centre = tails.portfolio(program.plan, as_tail=True)[0]
     spending = np.exp(random.normal(0, 0.1, count))
     shares = centre * random.uniform(0, 2, (count, 1)) + random.normal(
         0, 0.1 / program.plan.investor.risk_aversion, (count, len(centre))

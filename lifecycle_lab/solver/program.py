@@ -83,7 +83,7 @@ class Program:
         timeline = stages(plan, start)
         last, tail = timeline[-1], None
         if last.survives > 0:
-            ratio = tails.wealth_to_consumption(plan, plan.investor.age + last.end)
+            ratio = tails.wealth_to_consumption(plan, plan.investor.age + last.end, as_tail=True)
             tail = Tail(ratio, receipts(plan, last.end))
         held = [asset.holding for asset in plan.assets] + [plan.cash.holding]
         return cls(plan, timeline, tree[: len(timeline)], tail, np.array([held]))

@@ -31,7 +31,10 @@ def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution
     plan = Plan() if plan is None else plan
     expect_plan(plan)
     check_size(plan)
-    clock = Clock(plan.method.time_limit, cancel)
+    faster = (
+        "a smaller tree" if plan.method.engine == "exact" else 'engine = "exact" or a smaller tree'
+    )
+    clock = Clock(plan.method.time_limit, cancel, f"Use {faster}, or raise the limit.")
     program = Program.of(plan, build_tree(plan, clock))
     start, affordable = feasible_start(program, clock)
     if not affordable.all():
