@@ -1,24 +1,56 @@
-"""A result in, Altair charts out."""
+"""A result in, charts out. Each module is imported on first use, because Altair is slow to load."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
-import pandas as pd
-
-from . import frictions, gap, life, paper, sweeps, tree
+from ...errors import PlanError
+from ...solver.solution import Solution
+from ...studies.optimum import WholeLife
 from .theme import Panel
 
-STUDY_CHARTS: dict[str, Callable[[pd.DataFrame], list[Panel]]] = {
-    "binding_constraints": frictions.binding,
-    "breakpoint_convergence": sweeps.convergence,
-    "friction_costs": frictions.costs,
-    "gap": gap.panels,
-    "lifetime": life.panels,
-    "no_trade_region": frictions.no_trade,
-    "paper_tables": paper.panels,
-    "sampling": sweeps.sampling,
-    "sweep": sweeps.sweep,
-    "tree_convergence": sweeps.convergence,
-    "tree_moments": tree.moments,
+
+def _drawn_by(module: str, function: str) -> Callable[[Any], list[Panel]]:
+    return lambda frame: getattr(import_module(f"{__name__}.{module}"), function)(frame)
+
+
+# By a frame's attrs["study"]
+STUDY_CHARTS = {
+    "binding_constraints": _drawn_by("frictions", "binding"),
+    "breakpoint_convergence": _drawn_by("sweeps", "convergence"),
+    "friction_costs": _drawn_by("frictions", "costs"),
+    "gap": _drawn_by("gap", "panels"),
+    "lifetime": _drawn_by("life", "panels"),
+    "lives": _drawn_by("life", "lives"),
+    "method_costs": _drawn_by("rule_costs", "methods"),
+    "no_trade_region": _drawn_by("frictions", "no_trade"),
+    "paper_tables": _drawn_by("paper", "panels"),
+    "policy": _drawn_by("policy", "at_one_age"),
+    "rule_costs": _drawn_by("rule_costs", "rules"),
+    "sampling": _drawn_by("sweeps", "sampling"),
+    "sweep": _drawn_by("sweeps", "sweep"),
+    "tree_convergence": _drawn_by("sweeps", "convergence"),
+    "tree_moments": _drawn_by("tree", "moments"),
 }
+
+
+def panels_of(result: Any) -> list[Panel]:
+    """The charts of a Solution, a WholeLife, or a frame that a study or a WholeLife returned."""
+    if isinstance(result, Solution):
+        from . import answer
+
+        return answer.panels(answer.decisions(result))
+    if isinstance(result, WholeLife):
+        from . import life, policy
+
+        lives = result.simulate()
+        return [*life.lives(lives), *policy.by_age(result, lives)]
+    study = getattr(result, "attrs", {}).get("study")
+    if study not in STUDY_CHARTS:
+        raise PlanError(
+            "There is no chart for this. Give a Solution, a WholeLife, its policy or its lives, "
+            "or a frame from lab.studies."
+        )
+    return STUDY_CHARTS[study](result)
