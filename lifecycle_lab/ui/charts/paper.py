@@ -5,13 +5,15 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from .theme import ACCENT, HIGHLIGHT, SOFT, Panel, source
+from .theme import ACCENT, HIGHLIGHT, INK, LINE, SOFT, Panel, source
 
 _MARKS = {"printed": ("diamond", HIGHLIGHT), "mean": ("circle", ACCENT)}
 _NAMES = {"printed": "printed", "mean": "our run of its method"}
+_ROW = 40  # pixels for a case: its name, and its marks beneath
 
 
-def _against_optimum(rows: pd.DataFrame, relative: bool, labelled: bool) -> alt.LayerChart:
+def _against_optimum(rows: pd.DataFrame, relative: bool) -> alt.LayerChart:
+    """Each case's name stands above its marks, so that a narrow screen has room for both."""
     misses = {
         _NAMES[name]: (rows[name] - rows["optimum"]) / (rows["optimum"] if relative else 1)
         for name in _MARKS
@@ -20,28 +22,38 @@ def _against_optimum(rows: pd.DataFrame, relative: bool, labelled: bool) -> alt.
     frame["miss"] *= 100
     shapes, colours = zip(*_MARKS.values(), strict=True)
     names, legend = list(_NAMES.values()), alt.Legend(title=None)
-    axis = alt.Axis(grid=True, labels=labelled, labelFontSize=14, labelLimit=340)
+    x = alt.X("miss:Q", title=None, scale=alt.Scale(padding=12), axis=alt.Axis(grid=False))
+    y = alt.Y("case:N", axis=None, scale=alt.Scale(domain=list(rows["case"])))
+    cases = source(rows[["case"]].assign(miss=0.0)).encode(y=y)
     dots = (
         source(frame)
-        .mark_point(filled=True, size=130, opacity=0.9)
+        .mark_point(filled=True, size=130, opacity=0.9, yOffset=8)
         .encode(
-            alt.X("miss:Q", title=None, scale=alt.Scale(padding=12)),
-            alt.Y("case:N", title=None, axis=axis, scale=alt.Scale(domain=list(rows["case"]))),
+            x,
+            y,
             alt.Color(
                 "figure:N", legend=legend, scale=alt.Scale(domain=names, range=list(colours))
             ),
             alt.Shape("figure:N", legend=legend, scale=alt.Scale(domain=names, range=list(shapes))),
+            tooltip=["case:N", "figure:N", alt.Tooltip("miss:Q", format="+.2f")],
         )
     )
-    return source(pd.DataFrame({"miss": [0]})).mark_rule(color=SOFT).encode(x="miss:Q") + dots
+    return alt.layer(
+        cases.mark_rule(color=LINE, strokeWidth=2, yOffset=8),
+        cases.mark_tick(color=INK, size=20, thickness=2, yOffset=8, orient="vertical").encode(x=x),
+        cases.mark_text(
+            align="left", dy=-10, fontSize=13, color=SOFT, limit=alt.ExprRef("width")
+        ).encode(x=alt.value(0), text="case:N"),
+        dots,
+    )
 
 
 def panels(frame: pd.DataFrame) -> list[Panel]:
     if frame["table"].nunique() > 1:
         frame = frame.assign(case=frame["table"] + ": " + frame["case"])
     spent, held = frame[frame["quantity"] == "consumption"], frame[frame["asset"] == "A"]
-    height = 24 * len(spent) + 80
+    height = _ROW * len(spent) + 70
     return [
-        Panel("Consumption", _against_optimum(spent, True, True), height, "% above the optimum"),
-        Panel("Weight of A", _against_optimum(held, False, False), height, "points above it"),
+        Panel("Consumption", _against_optimum(spent, True), height, "% above the optimum"),
+        Panel("Weight of A", _against_optimum(held, False), height, "points above the optimum"),
     ]

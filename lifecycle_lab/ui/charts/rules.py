@@ -51,32 +51,27 @@ def forms(curves: pd.DataFrame, age: int, share: float) -> Panel:
 
 
 def intervals(solved: pd.DataFrame, now: tuple[float, float, float]) -> list[Panel]:
-    """`solved` has the SLP's rows of a sweep over `years` and `subperiod_adjustment`."""
+    """`solved` has the columns years, adjusted, consumption and risky_share."""
     names = {True: "adjusted", False: "not adjusted"}
-    solved = solved.assign(method=solved["subperiod_adjustment"].map(names))
+    solved = solved.assign(method=solved["adjusted"].map(names))
     x = alt.X(
         "years:Q",
         title="Years in each interval",
         axis=alt.Axis(grid=False),
         scale=alt.Scale(padding=14, zero=False, nice=False),
     )
-    cash, look = solved[solved["asset"] == "cash"], by_method(list(names.values()))
+    look = by_method(list(names.values()))
     parts = (
-        (
-            "First year's consumption",
-            solved[solved["quantity"] == "consumption"],
-            MONEY_AXIS,
-            now[1],
-        ),
-        ("Risky share", cash.assign(value=1 - cash["value"]), PERCENT_AXIS, now[2]),
+        ("First year's consumption", "consumption", MONEY_AXIS, now[1]),
+        ("Risky share", "risky_share", PERCENT_AXIS, now[2]),
     )
     panels = []
-    for title, rows, axis, value in parts:
-        scale = alt.Scale(domain=padded([*rows["value"], value], 0.1, 0.1))
+    for title, column, axis, value in parts:
+        scale = alt.Scale(domain=padded([*solved[column], value], 0.1, 0.1))
         y = alt.Y("value:Q", title=None, axis=alt.Axis(**axis), scale=scale)
-        base = source(rows[["years", "method", "value"]]).encode(x, y)
-        chart = base.mark_line().encode(look["color"]) + base.mark_point(
-            filled=True, size=80, opacity=1
-        ).encode(**look)
-        panels.append(Panel(title, chart + _here(x, y, "now", years=now[0], value=value), 280))
+        base = source(solved[["years", "method"]].assign(value=solved[column])).encode(x, y)
+        lines = base.mark_line().encode(look["color"])
+        dots = base.mark_point(filled=True, size=80, opacity=1).encode(**look)
+        here = _here(x, y, "now", years=now[0], value=value)
+        panels.append(Panel(title, lines + dots + here, 280))
     return panels

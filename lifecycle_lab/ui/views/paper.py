@@ -24,7 +24,7 @@ _HEADS = ["Case", "Printed", "Our run", "Optimum"]
 
 
 def _settings(plan: Plan, entries: Values) -> dict[str, Setting]:
-    return {"table": Setting(_TABLES, "4"), "trees": Setting(_TREES, "2")}
+    return {"table": Setting(_TABLES, "tax"), "trees": Setting(_TREES, "2")}
 
 
 def _draw(scene: Scene, values: Values) -> list[Element]:
@@ -48,10 +48,10 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
     return [
         lead(
             f"The printed figures and our mean over {values['trees']} trees, each against "
-            "the exact optimum."
+            "the exact optimum, which is the upright line."
         ),
         *failures(frame),
-        row(*charts.panels(frame), widths=(2, 1)),
+        row(*charts.panels(frame)),
         *figures,
         *map(note, notes),
     ]

@@ -1,0 +1,160 @@
+"""The lessons' pictures of trees: a diagram with every node labelled, and a single fan."""
+
+from __future__ import annotations
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ..._display import money, percent
+from ...model.market import log_returns, matrix_power
+from ...solver.solution import Solution
+from .theme import ACCENT, HIGHLIGHT, PERCENT_AXIS, SOFT, Panel, source
+
+_BOX_WIDTH, _ROW, _LINE = 0.78, 56, 15  # in columns; a leaf's row and a line of text, in pixels
+_SAME = 0.002  # outcomes whose log returns are nearer than this cannot be told apart on a page
+
+
+def _labels(nodes: pd.DataFrame) -> list[list[str]]:
+    labels = []
+    for node in nodes.itertuples():
+        lines = [f"p = {node.probability:.3g}", f"W = {money(node.wealth)}"]
+        if not np.isnan(node.consumption):
+            lines.append(f"c = {money(node.consumption)}")
+        if not np.isnan(node.risky_share):
+            lines.append(f"π = {percent(node.risky_share, 1)}")
+        labels.append([f"Node {node.Index}", *lines])
+    return labels
+
+
+def diagram(nodes: pd.DataFrame) -> Panel:
+    """The first stages of `Solution.nodes` as boxes, each level with the middle of its children."""
+    labels, stage = _labels(nodes), nodes["stage"].to_numpy()
+    last = stage == stage.max()
+    lines = np.array([len(label) for label in labels])
+    height = max(_ROW, _LINE * int(lines[last].max()) + 11) * int(last.sum()) + 8
+    by_stage = nodes.groupby("stage")["age"]
+    middle = height * (by_stage.cumcount() + 0.5) / by_stage.transform("size")
+    boxes = pd.DataFrame(
+        {
+            "left": stage,
+            "right": stage + _BOX_WIDTH,
+            "centre": stage + _BOX_WIDTH / 2,
+            "middle": middle,
+            "top": middle - _LINE * lines / 2 - 3,
+            "bottom": middle + _LINE * lines / 2 + 3,
+        }
+    )
+    children = boxes.iloc[1:]
+    parents = boxes.loc[nodes["parent"].iloc[1:]]
+    edges = children[["left", "middle"]].assign(
+        start=parents["right"].to_numpy(), level=parents["middle"].to_numpy()
+    )
+    words = pd.DataFrame(
+        [
+            (box.centre, box.top + 3 + _LINE * (k + 0.5), line, k == 0)
+            for box, label in zip(boxes.itertuples(), labels, strict=True)
+            for k, line in enumerate(label)
+        ],
+        columns=["centre", "level", "text", "is_name"],
+    )
+    across = alt.Scale(domain=[0, float(boxes["right"].max())], nice=False, padding=2)
+    down = alt.Scale(domain=[0, height], nice=False, reverse=True)
+
+    def at(x: str, y: str) -> tuple[alt.X, alt.Y]:
+        return alt.X(f"{x}:Q", axis=None, scale=across), alt.Y(f"{y}:Q", axis=None, scale=down)
+
+    names, figures = words[words["is_name"]], words[~words["is_name"]]
+    chart = alt.layer(
+        source(edges)
+        .mark_rule(color=ACCENT, strokeWidth=1.5)
+        .encode(*at("left", "middle"), x2="start:Q", y2="level:Q"),
+        source(boxes)
+        .mark_rect(fill="#f4f6f9", stroke=ACCENT, cornerRadius=6)
+        .encode(*at("left", "top"), x2="right:Q", y2="bottom:Q"),
+        source(names)
+        .mark_text(fontSize=13, fontWeight=700, color=ACCENT)
+        .encode(*at("centre", "level"), text="text:N"),
+        source(figures).mark_text(fontSize=13).encode(*at("centre", "level"), text="text:N"),
+    )
+    ages = ", ".join(str(age) for age in nodes["age"].unique())
+    return Panel("The tree", chart, height + 8, f"from left to right, at age {ages}")
+
+
+def _merged(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """Outcomes that coincide as one row, with their summed chance and their count."""
+    points = outcomes[["x", "y"]].to_numpy()
+    near = np.abs(points[:, None] - points[None]).max(axis=2) < _SAME
+    is_few = len(points) <= 12  # among many, a dot is too small to hold a number
+    groups = outcomes.groupby(near.argmax(axis=1) if is_few else np.arange(len(points)))
+    return groups.agg(
+        x=("x", "mean"), y=("y", "mean"), chance=("chance", "sum"), count=("x", "size")
+    )
+
+
+def first_fan(solution: Solution) -> Panel:
+    """The first two assets' log returns, over two contours of the true distribution."""
+    plan, fans = solution.plan, solution._program.tree[0]
+    logs, names = np.log(fans.before_tax[0, :, :-1]), plan.names
+    pair = len(plan.assets) > 1
+    outcomes = pd.DataFrame(
+        {
+            "x": logs[:, 0],
+            "y": logs[:, 1] if pair else fans.probabilities,
+            "chance": fans.probabilities,
+        }
+    )
+    outcomes = _merged(outcomes)
+    axis = alt.Axis(**PERCENT_AXIS)
+    x = alt.X(
+        "x:Q", title=f"Log return of {names[0]}", axis=axis, scale=alt.Scale(padding=16, nice=False)
+    )
+    y = alt.Y(
+        "y:Q",
+        title=f"Log return of {names[1]}" if pair else "Chance",
+        axis=axis,
+        scale=alt.Scale(padding=16, nice=False),
+    )
+    size = alt.Size("chance:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[12, 2200]))
+    tooltip = [alt.Tooltip("chance:Q", format=".2%")]
+    chart = (
+        source(outcomes).mark_circle(color=ACCENT, opacity=0.85).encode(x, y, size, tooltip=tooltip)
+    )
+    shared = source(outcomes[outcomes["count"] > 1].astype({"count": str}))
+    chart += shared.mark_text(color="white", fontWeight=700).encode(x, y, text="count:N")
+    if not pair:
+        return Panel("The first fan", chart, 300)
+    true, angle = log_returns(plan, fans.years), np.linspace(0, 2 * np.pi, 61)
+    circle = np.column_stack([np.cos(angle), np.sin(angle)]) @ matrix_power(
+        true.covariance[:2, :2], 0.5
+    )
+    rings = pd.concat(
+        pd.DataFrame(true.mean[:2] + radius * circle, columns=["x", "y"]).assign(
+            radius=radius, turn=angle
+        )
+        for radius in (1, 2)
+    )
+    truth = source(rings).mark_line(color=SOFT, strokeWidth=1.5, strokeDash=[7, 5])
+    chart = truth.encode(x, y, order="turn:Q", detail="radius:N") + chart
+    subtitle = "area is chance; rings are 1 and 2 deviations"
+    if (outcomes["count"] > 1).any():
+        subtitle += "; a number counts outcomes that coincide"
+    return Panel("The first fan", chart, 300, subtitle)
+
+
+def draws(weights: pd.DataFrame, name: str, truth: float) -> Panel:
+    """`weights` has a row a tree: seed and weight."""
+    axis = alt.Axis(**PERCENT_AXIS)
+    span = [
+        float(min(weights["weight"].min(), truth - 0.01)),
+        float(max(weights["weight"].max(), truth + 0.01)),
+    ]
+    y = alt.Y("weight:Q", title=None, axis=axis, scale=alt.Scale(domain=span, padding=12))
+    dots = source(weights).mark_circle(color=ACCENT, size=110, opacity=0.9)
+    dots = dots.encode(alt.X("seed:Q", title="Seed", axis=alt.Axis(format="d", grid=False)), y)
+    line = (
+        source(pd.DataFrame({"weight": [truth]}))
+        .mark_rule(color=HIGHLIGHT, strokeWidth=2)
+        .encode(y=y)
+    )
+    return Panel(f"Weight of {name} on each tree", line + dots, 300, "the line is a fine tree's")
