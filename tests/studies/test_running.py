@@ -1,8 +1,9 @@
 """Cores, Dask, progress and cancelling."""
 
+import multiprocessing
 import os
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pandas as pd
 import psutil
@@ -18,6 +19,10 @@ INPUTS = {"age": [30, 60, 200], "seed": [1, 2]}
 
 def process_id(case, cancel):
     return os.getpid()
+
+
+def exit_on_three(case, cancel):
+    return os._exit(1) if case == 3 else case
 
 
 def workers():
@@ -79,6 +84,49 @@ def test_a_crashed_worker_loses_only_its_case():
     with ThreadPoolExecutor(2) as executor:
         results = running.run_cases(work, [1, 0, 4], executor=executor)
     assert results == [1, "The worker failed: ZeroDivisionError: division by zero", 0.25]
+
+
+def test_a_lost_worker_costs_only_its_own_case():
+    """The grid is large, so the worker is lost while most cases have yet to be handed out."""
+    results = running.run_cases(lambda k, _: os._exit(1) if k == 3 else k, range(500), workers=2)
+    assert results.pop(3).startswith("The worker failed")
+    assert results == [k for k in range(500) if k != 3]
+    assert not workers()
+
+
+def test_a_worker_killed_from_outside_costs_nothing():
+    def kill_one(done, total):
+        if done == 5:
+            workers()[0].kill()
+
+    results = running.run_cases(lambda k, _: k, range(40), workers=2, progress=kill_one)
+    assert results == list(range(40))
+
+
+def test_the_cases_that_a_broken_executor_leaves_are_finished():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        results = running.run_cases(exit_on_three, range(2000), executor=executor)
+    assert results.pop(3).startswith("The worker failed")
+    assert results == [k for k in range(2000) if k != 3]
+
+
+def test_inside_a_daemonic_process_a_study_runs_in_that_process():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        ids = pool.apply(running.run_cases, (process_id, range(4)), {"workers": 2})
+        assert set(ids) == {pool.apply(os.getpid)}
+
+
+def test_a_machine_that_can_start_no_process_runs_the_study_here(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(24, "Too many open files")
+
+    monkeypatch.setattr("loky.ProcessPoolExecutor.submit", refuse)
+    assert running.run_cases(process_id, range(3), workers=2) == [os.getpid()] * 3
+
+
+def test_what_is_no_executor_is_refused():
+    with pytest.raises(lab.PlanError, match=r"executor is 4\. Give a concurrent"):
+        studies.sweep(PLAN, INPUTS, executor=4)
 
 
 def test_a_misspelt_option_is_refused():
