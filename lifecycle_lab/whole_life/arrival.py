@@ -43,7 +43,7 @@ def value_on_arrival(
         following.levels_on_arrival,
         reserve_after_shocks(year, following, policy.reserve),
     )
-    above = np.exp(grid.log_wealth)
+    above = grid.wealth
     rows = []
     for permanent in np.exp(levels):
         unit = year.unit.at(permanent)

@@ -71,7 +71,10 @@ class Choices:
 
     def by_asset(self, positions: Floats) -> Floats:
         """Long and short positions netted, along the last axis."""
-        return positions @ np.eye(self.outcomes.returns.shape[1])[self.asset_of]
+        assets = self.outcomes.returns.shape[1]
+        return (
+            positions if len(self.asset_of) == assets else positions @ np.eye(assets)[self.asset_of]
+        )
 
     def fixed_at(self, weights: Floats) -> Choices:
         """For an investor who holds these risky weights whatever happens."""

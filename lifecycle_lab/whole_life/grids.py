@@ -39,6 +39,20 @@ class Grid:
     log_wealth: Floats  # where the value of wealth on arrival is tabulated, evenly spaced
 
     @cached_property
+    def savings(self) -> Floats:
+        return np.exp(self.log_savings)
+
+    @cached_property
+    def knots(self) -> Floats:
+        """With one at 0, and one far out on the policy's asymptote."""
+        inner = np.exp(self.log_knots)
+        return np.concatenate([[0.0], inner, [1e24 * inner[-1]]])
+
+    @cached_property
+    def wealth(self) -> Floats:
+        return np.exp(self.log_wealth)
+
+    @cached_property
     def to_knots(self) -> Floats:
         """The matrix that takes a function from the savings to the knots, by local cubics."""
         left = np.searchsorted(self.log_savings, self.log_knots, side="right") - 1
@@ -54,7 +68,7 @@ class Grid:
     def _through(self, stencil: Indices, points: Floats) -> Floats:
         matrix = np.zeros((len(points), len(self.log_savings)))
         np.put_along_axis(matrix, stencil, _cubic_weights(self.log_savings[stencil], points), 1)
-        return matrix
+        return matrix.T.copy()
 
 
 def _cubic_weights(nodes: Floats, points: Floats) -> Floats:

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Floats, Indices
-from .grids import Grid, Unit, between_levels, distinct_levels
+from .grids import Unit, between_levels, distinct_levels
 from .reserves import Reserve
 
 CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
-_FAR = 1e24  # the last knot lies this many times further out, on the policy's asymptote
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,43 +84,8 @@ class Rules:
         return below, np.maximum((amounts - left) / (right - left), 0)
 
 
-def knot_savings(grid: Grid) -> Floats:
-    savings = np.exp(grid.log_knots)
-    return np.concatenate([[0.0], savings, [_FAR * savings[-1]]])
-
-
-def knot_columns(grid: Grid, log_consumption: Floats, log_later: Floats, shares: Floats) -> Floats:
-    """One level's columns from its solution at the grid's savings. `shares` is savings × assets."""
-    savings, knots = np.exp(grid.log_savings), np.exp(grid.log_knots)
-    columns = np.zeros((2 + shares.shape[1], len(knots) + 2))
-    smooth = np.exp(np.array([log_consumption, log_later]) @ grid.to_knots.T)
-    columns[:2, 1:-1] = np.maximum.accumulate(smooth, axis=1)
-    # Holdings are interpolated linearly, which keeps them within the bounds.
-    for asset, share in enumerate(shares.T):
-        columns[2 + asset, 1:-1] = np.interp(knots, savings, share * savings)
-    # With nothing to spare nothing is consumed, and ω is where its first piece leads.
-    first, second = np.exp(log_later[:2])
-    columns[LATER, 0] = max(first - savings[0] * (second - first) / (savings[1] - savings[0]), 0)
-    top = np.exp([log_consumption[-2:], log_later[-2:]])
-    slopes = np.maximum(top[:, 1] - top[:, 0], 0) / (savings[-1] - savings[-2])
-    columns[:, -1] = columns[:, -2] + np.append(slopes, shares[-1]) * (_FAR - 1) * savings[-1]
-    return columns
-
-
-def interpolation_error(grid: Grid, log_consumption: Floats) -> float:
-    """How far, as a share, consumption at a saving is from the cubic through its four neighbours.
-
-    Between the savings the error is a few times smaller. An error at given savings matters less
-    where most extra cash would be consumed, since savings then hardly move.
-    """
-    miss = np.abs(grid.from_neighbours @ log_consumption - log_consumption[2:-2])
-    savings, consumption = np.exp(grid.log_savings), np.exp(log_consumption)
-    saved, consumed = savings[3:-1] - savings[1:-3], consumption[3:-1] - consumption[1:-3]
-    return float((miss * saved / (saved + np.abs(consumed))).max())
-
-
 def spend_everything(assets: int, unit: Unit) -> Policy:
     """The last year's policy for someone with no bequest motive."""
     columns = np.zeros((1, 2 + assets, 3))
-    columns[0, CONSUMPTION] = columns[0, LATER] = [0, 1, _FAR**2]
+    columns[0, CONSUMPTION] = columns[0, LATER] = [0, 1, 1e48]
     return Policy(np.zeros(3), columns, np.zeros(1), unit, Reserve(), 0.0)

@@ -14,16 +14,15 @@ from ..model.arrays import Floats
 from ..plan import Method, Plan, TreeSettings
 from . import arrival, grids
 from .choices import Choices, annual_choices, best_choices, given_choices
+from .knots import policy_columns
 from .life import Life
 from .outcomes import market_shock, pay_loadings
-from .policy import Policy, interpolation_error, knot_columns, knot_savings, spend_everything
+from .policy import Policy, spend_everything
 from .portfolio import Portfolios
 from .solved_year import Prospects, SolvedYear
 from .years import extra_reach, has_receipts, years_of
 
-_TOLERANCE = (
-    1.5e-3  # on `interpolation_error`; a year that misses it is solved again, twice as fine
-)
+_TOLERANCE = 2e-3  # a year whose grid misses consumption by more is solved again, twice as finely
 _FINEST, _FINEST_WITH_LEVELS = 4, 1
 _KEPT_LIVES = 8
 
@@ -100,7 +99,7 @@ class Recursion:
             while error > _TOLERANCE and fineness < finest:
                 fineness *= 2
                 result, error = self._solve_year(number, later, fineness, clock)
-            if error < _TOLERANCE / 4:
+            if error < _TOLERANCE / 8:
                 fineness //= 2
             if progress is not None:
                 progress(work[len(solved)], work[-1])
@@ -132,21 +131,18 @@ class Recursion:
         for permanent in np.exp(year.levels):
             clock.check()
             unit = year.unit.at(permanent)
-            savings = unit * np.exp(grid.log_savings)
+            savings = unit * grid.savings
             best, log_consumption = prospects.best(
                 permanent, float(reserve.at(permanent)), savings, self._guess
             )
             if not choices.is_fixed:
                 self._guess = best
-            log_unit = np.log(unit)
-            log_consumption -= log_unit
-            shares = choices.by_asset(best.positions)
-            columns.append(
-                knot_columns(grid, log_consumption, best.log_equivalent - log_unit, shares)
-            )
-            error = max(error, interpolation_error(grid, log_consumption))
+            logs = np.array([log_consumption, best.log_equivalent]) - np.log(unit)
+            own, miss = policy_columns(grid, logs, choices.by_asset(best.positions))
+            columns.append(own)
+            error = max(error, miss)
         later_weight = investor.discount_factor * weight
         policy = Policy(
-            knot_savings(grid), np.array(columns), year.levels, year.unit, reserve, later_weight
+            grid.knots, np.array(columns), year.levels, year.unit, reserve, later_weight
         )
         return SolvedYear(policy, prospects), error
