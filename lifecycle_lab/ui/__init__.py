@@ -1,9 +1,56 @@
-"""Widgets and charts. They work in Voilà and in JupyterLab, and need no network."""
+"""Widgets and charts. They work in Voilà and in JupyterLab, and need no network.
 
-from .explorer import explore
-from .lab import dashboard
-from .quiz import exercise, predict
-from .report import write_report
-from .showing import chart, show
+Each name is imported when it is first used, so that a kernel loads only what its page shows.
+"""
 
-__all__ = ["chart", "dashboard", "exercise", "explore", "predict", "show", "write_report"]
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .deferring import defer_iri_grammar
+
+if TYPE_CHECKING:
+    from .explorer import explore
+    from .lab import dashboard
+    from .prose import table
+    from .quiz import choose, exercise, explain, predict
+    from .report import write_report
+    from .showing import chart, show
+
+__all__ = [
+    "chart",
+    "choose",
+    "dashboard",
+    "exercise",
+    "explain",
+    "explore",
+    "predict",
+    "show",
+    "table",
+    "write_report",
+]
+_MODULE_OF = {
+    "chart": "showing",
+    "choose": "quiz",
+    "dashboard": "lab",
+    "exercise": "quiz",
+    "explain": "quiz",
+    "explore": "explorer",
+    "predict": "quiz",
+    "show": "showing",
+    "table": "prose",
+    "write_report": "report",
+}
+
+defer_iri_grammar()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

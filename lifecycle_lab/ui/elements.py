@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .charts.theme import Panel, to_spec
 
 Element = dict[str, Any]
 Child = Element | str | None
+_FORMATS = {"svg": "Picture as SVG", "png": "Picture as PNG", "csv": "Numbers as CSV"}
 
 
 def el(tag: str, *children: Child, key: str | None = None, **attrs: Any) -> Element:
@@ -23,6 +24,14 @@ def el(tag: str, *children: Child, key: str | None = None, **attrs: Any) -> Elem
             named[name.rstrip("_").replace("_", "-")] = "" if value is True else str(value)
     element = {"tag": tag, "attrs": named, "children": [child for child in children if child]}
     return element if key is None else {**element, "key": key}
+
+
+def walk(nodes: Iterable[Child]) -> Iterator[Element]:
+    """Every element of these trees, parents first."""
+    for node in nodes:
+        if isinstance(node, dict):
+            yield node
+            yield from walk(node["children"])
 
 
 def button(
@@ -54,13 +63,32 @@ def warning(text: str) -> Element:
     return el("p.ll-warning", text)
 
 
-def legend(*entries: tuple[str, str]) -> Element:
-    """Entries are (label, look). A look is a colour, or filled, hollow, pale, solid or dashed."""
+def pending(text: str) -> Element:
+    """Stands where a slow part of a view will go, and shows that part's progress."""
+    return el("p.ll-pending", text, role="status")
 
-    def mark(look: str) -> Element:
-        return el("i", style=f"--colour:{look}") if look[0] == "#" else el(f"i.{look}")
 
-    return el("div.ll-legend", *(el("span", mark(look), label) for label, look in entries))
+def without_pending(nodes: Iterable[Any]) -> list[Any]:
+    """The same trees, less the marks of parts that will now never come."""
+    return [
+        {**node, "children": without_pending(node["children"])} if isinstance(node, dict) else node
+        for node in nodes
+        if isinstance(node, str) or node["attrs"].get("class") != "ll-pending"
+    ]
+
+
+def legend(*entries: tuple[str, ...]) -> Element:
+    """Entries are (label, colour), (label, look) or (label, look, colour).
+
+    A look is filled, hollow, pale, solid, dashed or dotted.
+    """
+
+    def entry(label: str, look: str, colour: str = "") -> Element:
+        if look.startswith("#"):
+            look, colour = "filled", look
+        return el("span", el(f"i.{look}", style=f"--colour:{colour}" if colour else None), label)
+
+    return el("div.ll-legend", *(entry(*parts) for parts in entries))
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> Element:
@@ -68,7 +96,8 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> Element:
     body = (
         el("tr", el("th", row[0], scope="row"), *(el("td", x) for x in row[1:])) for row in rows
     )
-    return el("div.ll-scroll", el("table", head, el("tbody", *body)))
+    # A box that may scroll must be reachable by keyboard.
+    return el("div.ll-scroll", el("table", head, el("tbody", *body)), tabindex=0)
 
 
 def titled(title: str, *children: Child, subtitle: str = "") -> Element:
@@ -78,11 +107,21 @@ def titled(title: str, *children: Child, subtitle: str = "") -> Element:
 
 def figure(panel: Panel) -> Element:
     box = el("figure.ll-chart", style=f"--height:{panel.height / 16:g}em", aria_label=panel.title)
-    return titled(panel.title, {**box, "spec": to_spec(panel.chart)}, subtitle=panel.subtitle)
+    choices = (
+        el("button", label, type="button", data_save=extension)
+        for extension, label in _FORMATS.items()
+    )
+    menu = el(
+        "details.ll-save",
+        el("summary", "Save", aria_label=f"Save the chart: {panel.title}"),
+        el("div", *choices),
+    )
+    return titled(panel.title, menu, {**box, "spec": to_spec(panel.chart)}, subtitle=panel.subtitle)
 
 
 def row(*parts: Panel | Element, widths: Sequence[int] = (), grow: bool = True) -> Element:
     """Panels side by side, and one above another on a narrow screen."""
     columns = " ".join(f"minmax(0,{width}fr)" for width in widths or [1] * len(parts))
     children = (figure(part) if isinstance(part, Panel) else part for part in parts)
-    return el("div.ll-panels" + ".ll-grow" * grow, *children, style=f"--columns:{columns}")
+    tag = "div.ll-panels.ll-grow" if grow else "div.ll-panels"
+    return el(tag, *children, style=f"--columns:{columns}")

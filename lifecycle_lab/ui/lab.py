@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 from ..errors import PlanError, SolverError
-from ..files.links import plan_from_link, plan_to_link
+from ..files.links import plan_from_link
 from ..files.plan_files import load_plan, plan_text
-from ..files.workbook import workbook_bytes
-from ..plan import Plan
+from ..plan import MAX_ASSETS, MAX_CASH_FLOWS, Plan
 from ..solver.solution import Solution
 from . import limits
+from .actions import ControlKey
 from .controls import Form
 from .elements import Element, button, el
 from .explorer import Explorer
 from .presets import presets
-from .report import report_bytes
 from .runner import Runner
 from .sidebar import sidebar
 from .surface import unexpected
@@ -28,10 +25,25 @@ from .views import TABS
 _PRESET = "preset"
 _UPLOADS = ("plan", "life_table", "returns")
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_RESULT_FILES: dict[str, tuple[str, str, Callable[[Solution], bytes]]] = {
-    "workbook": ("lifecycle-results.xlsx", _XLSX, workbook_bytes),
-    "report": ("lifecycle-report.html", "text/html", report_bytes),
+_DOWNLOADS = {
+    "plan": ("plan.toml", "application/toml"),
+    "workbook": ("lifecycle-results.xlsx", _XLSX),
+    "report": ("lifecycle-report.html", "text/html"),
 }
+_LISTS = ("assets", "cash_flows")
+_PLACES = range(max(MAX_ASSETS, MAX_CASH_FLOWS))
+_SIZES = range(2**53)  # bytes: any whole number that a browser can hold
+
+
+def _result_file(kind: str, solution: Solution) -> bytes:
+    """Few visitors ask for either file, so each writer is imported only then."""
+    if kind == "workbook":
+        from ..files.workbook import workbook_bytes
+
+        return workbook_bytes(solution)
+    from .report import report_bytes
+
+    return report_bytes(solution)
 
 
 class Lab(Explorer):
@@ -52,13 +64,12 @@ class Lab(Explorer):
     # The plan
 
     def _load(self, plan: Plan) -> None:
-        self._draft.load(plan)
-        self._edited, self._notice = [], ""
-        self._refresh()
+        self._notice = ""
+        super()._load(plan)
 
-    def _on_set(self, key: str, value: Any, continues: bool = False) -> None:
+    def _on_set(self, key: ControlKey, value: str | bool, continues: bool = False) -> None:
         if key == _PRESET:
-            self._load(next(group[value] for group in presets().values() if value in group))
+            self._load(next(group[str(value)] for group in presets().values() if value in group))
         elif key.startswith(UPLOAD):
             if self._upload is not None and self._upload.answer(key.removeprefix(UPLOAD), value):
                 self._read(self._upload)
@@ -66,20 +77,16 @@ class Lab(Explorer):
             self._notice = ""
             super()._on_set(key, value, continues)
 
-    def _on_reset(self) -> None:
-        self._settings = {}
-        self._load(self._first)
-
-    def _on_add(self, group: str) -> None:
+    def _on_add(self, group: Annotated[str, _LISTS]) -> None:
         self._draft.add(group)
         self._refresh()
 
-    def _on_remove(self, group: str, index: int) -> None:
+    def _on_remove(self, group: Annotated[str, _LISTS], index: Annotated[int, _PLACES]) -> None:
         self._draft.remove(group, index)
         self._edited = []
         self._refresh()
 
-    def _on_view(self, name: str) -> None:
+    def _on_view(self, name: Annotated[str, TABS]) -> None:
         self._view = name
         self._refresh()
 
@@ -97,7 +104,13 @@ class Lab(Explorer):
             self._notice = f"{error} The lab shows its usual plan instead."
             self._refresh()
 
-    def _on_upload(self, kind: str, name: str, size: int, content: bytes = b"") -> None:
+    def _on_upload(
+        self,
+        kind: Annotated[str, _UPLOADS],
+        name: str,
+        size: Annotated[int, _SIZES],
+        content: bytes = b"",
+    ) -> None:
         name = name[:200]
         self._on_dismiss()
         if max(size, len(content)) > limits.MAX_UPLOAD_BYTES:
@@ -136,7 +149,7 @@ class Lab(Explorer):
         self._reader.withdraw()
         self._upload, self._notice = None, ""
 
-    def _on_download(self, kind: str) -> None:
+    def _on_download(self, kind: Annotated[str, _DOWNLOADS]) -> None:
         """The file is of the plan as it now stands, even if the screen has yet to catch up."""
         asker, solved = (self._ticket or [None])[0], self._solved
         try:
@@ -146,14 +159,12 @@ class Lab(Explorer):
             return
 
         def write(*_: Any) -> tuple[dict[str, Any], bytes]:
-            about = {"kind": "download", "to": asker}
+            name, media = _DOWNLOADS[kind]
+            about = {"kind": "download", "to": asker, "name": name, "type": media}
             if kind == "plan":
-                return {**about, "name": "plan.toml", "type": "application/toml"}, plan_text(
-                    plan
-                ).encode()
-            name, media, content = _RESULT_FILES[kind]
+                return about, plan_text(plan).encode()
             solution = solved if solved and solved.plan == plan else limits.solve_within(plan)
-            return {**about, "name": name, "type": media}, content(solution)
+            return about, _result_file(kind, solution)
 
         self._notice = "Preparing the file…"
         self._writer.submit(write)
@@ -172,10 +183,9 @@ class Lab(Explorer):
 
     def _link(self) -> str:
         """Empty for a plan too large for an address."""
-        with contextlib.suppress(PlanError):
-            view = "" if self._view == next(iter(TABS)) else f"&view={self._view}"
-            return f"plan={plan_to_link(self._valid)}{view}"
-        return ""
+        code = self._plan_code()
+        view = "" if self._view == next(iter(TABS)) else f"&view={self._view}"
+        return f"plan={code}{view}" if code else ""
 
     def _state(self) -> dict[str, Any]:
         return {**super()._state(), "address": self._link()}

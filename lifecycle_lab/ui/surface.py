@@ -9,7 +9,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from . import vega
+from . import actions, vega
 
 log = logging.getLogger("lifecycle_lab")
 
@@ -28,9 +28,12 @@ def unexpected(error: BaseException) -> str:
 
 
 class Surface(anywidget.AnyWidget):
-    """A subclass answers action "x" in a method `_on_x`, and draws itself in `_draw`."""
+    """A subclass answers action "x" in a method `_on_x`, and draws itself in `_draw`.
 
-    _esm = static("dom.js", "charts.js", "sharing.js", "widget.js")
+    That method's annotations are enforced: see `actions`.
+    """
+
+    _esm = static("dom.js", "charts.js", "saving.js", "sharing.js", "connection.js", "widget.js")
     _css = static("base.css", "controls.css", "lab.css")
     _frame = traitlets.List().tag(sync=True)
     _results = traitlets.List().tag(sync=True)  # stands in the frame's data-results element
@@ -39,21 +42,28 @@ class Surface(anywidget.AnyWidget):
     def __init__(self) -> None:
         super().__init__()
         self._fault = ""
-        self._ticket: list[Any] | None = None  # the last action's sender and number
+        self._ticket: actions.Ticket | None = None  # that of the last action
         self.on_msg(self._receive)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} widget>"
 
-    def _receive(self, _: Any, message: dict[str, Any], buffers: list[Any]) -> None:
-        if message["action"] == "vega":
+    def set_state(self, sync_data: Any) -> None:
+        """State flows only to the browser. What it writes to a synced trait is ignored."""
+
+    def _receive(self, _: Any, message: Any, buffers: list[Any]) -> None:
+        if message == {"action": "vega"}:
             self.send({"kind": "vega"}, [vega.bundle()])
             return
-        self._ticket, self._fault = message.get("ticket"), ""
-        content = {"content": bytes(buffers[0])} if buffers else {}
+        if message == {"action": "resend"}:  # an update can be lost while a page is loading
+            self.send_state(["_frame", "_results", "_status"])
+            return
+        self._ticket, self._fault = actions.ticket_of(message), ""
         with self.hold_sync():
             try:
-                getattr(self, f"_on_{message['action']}")(**message.get("details", {}), **content)
+                actions.checked(self, message, buffers, self._frame + self._results)()
+            except actions.Refused as reason:
+                self._fault = f"The last request was ignored: {reason}. Nothing has changed."
             except Exception as error:
                 self._fault = unexpected(error)
             self._draw()

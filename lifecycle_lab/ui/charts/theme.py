@@ -1,19 +1,23 @@
-"""The one look: the SLP is solid, the closed form dashed or hollow, and each asset keeps a colour.
+"""The one look: the SLP is solid, the closed form dashed or hollow, and the optimum green.
 
+Altair is imported only by the functions that need it, because the lab's first page does without.
 Names that users type appear in charts only as data, never as field names or in expressions.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import altair as alt
 import numpy as np
 import pandas as pd
 
 from ...studies.answers import CLOSED_FORM, SLP
 
+if TYPE_CHECKING:
+    import altair as alt
+
+OPTIMUM = "optimum"
 INK, SOFT, LINE, ACCENT, HIGHLIGHT = "#1c2b3a", "#526173", "#e3e8ee", "#24486f", "#d55e00"
 # Okabe and Ito's colour-blind-safe palette, continued with Paul Tol's muted one.
 ASSET_COLOURS = (
@@ -21,8 +25,9 @@ ASSET_COLOURS = (
     *("#332288", "#999933", "#882255", "#44aa99", "#aa4499", "#117733"),
 )
 CASH_COLOUR = "#8794a3"
+OPTIMUM_COLOUR = "#0b7a55"
 METHOD_COLOURS = ("#332288", "#cc6677", "#999933", "#44aa99", "#1c2b3a")
-DASHES = {CLOSED_FORM: [7, 5], SLP: [1, 0]}
+DASHES = {CLOSED_FORM: [7, 5], SLP: [1, 0], OPTIMUM: [2, 3]}
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 _LABELS = {"labelFontSize": 15, "titleFontSize": 15, "titleFontWeight": 500, "labelLimit": 220}
 CONFIG: dict[str, Any] = {
@@ -59,7 +64,11 @@ PERCENT_AXIS: dict[str, Any] = {"format": ",.4~%"}
 
 
 class Panel(NamedTuple):
-    """One chart. The page sets its title and width, and at least `height` pixels of height."""
+    """One chart. The page sets its title and width, and at least `height` pixels of height.
+
+    `chart` is an Altair chart or a Vega-Lite specification. Its rows are what "Save as CSV" gives,
+    less the columns whose names start with "_", which serve only the drawing.
+    """
 
     title: str
     chart: Any
@@ -69,6 +78,8 @@ class Panel(NamedTuple):
 
 def source(frame: pd.DataFrame) -> alt.Chart:
     """A chart of the frame as plain rows, which skips Altair's slow handling of frames."""
+    import altair as alt
+
     finite = frame.replace([np.inf, -np.inf], np.nan)
     rows = finite.astype(object).where(finite.notna(), None).to_dict("records")
     with alt.utils.schemapi.debug_mode(False):
@@ -76,12 +87,39 @@ def source(frame: pd.DataFrame) -> alt.Chart:
 
 
 def to_spec(chart: Any) -> dict[str, Any]:
+    """What the browser draws. All rows are in "datasets", under names that do not depend on them,
+    so that the browser can tell when only the numbers have changed and update a chart in place.
+    """
+    spec = dict(chart) if isinstance(chart, dict) else chart.to_dict(validate=False)
+    named, datasets = spec.pop("datasets", {}), {}
+    new_names: dict[Any, str] = {}
+
+    def lifted(data: dict[str, Any]) -> dict[str, Any]:
+        rows = data.get("values", named.get(data.get("name")))
+        if rows is None:  # a generated sequence
+            return data
+        name = new_names.setdefault(id(rows), f"rows{len(new_names)}")
+        datasets[name] = rows
+        return {key: value for key, value in data.items() if key != "values"} | {"name": name}
+
+    def lift(part: Any) -> Any:
+        if isinstance(part, list):
+            return [lift(item) for item in part]
+        if not isinstance(part, dict):
+            return part
+        return {
+            key: lifted(value) if key == "data" and isinstance(value, dict) else lift(value)
+            for key, value in part.items()
+        }
+
     fit = {"type": "fit", "contains": "padding"}
-    return {**chart.to_dict(validate=False), "config": CONFIG, "autosize": fit, "padding": 4}
+    return {**lift(spec), "datasets": datasets, "config": CONFIG, "autosize": fit, "padding": 4}
 
 
 def asset_colour(names: Sequence[str], legend: bool = False) -> alt.Color:
     """`names` in the plan's order; "cash" is always grey."""
+    import altair as alt
+
     colours = [
         CASH_COLOUR if name == "cash" else ASSET_COLOURS[k % len(ASSET_COLOURS)]
         for k, name in enumerate(names)
@@ -103,18 +141,22 @@ def wrapped(length: int, size: int = 15) -> dict[str, Any]:
         "labelExpr": lines,
         "labelFontSize": size,
         "labelLineHeight": size + 2,
-        "labelOffset": alt.ExprRef(f"(1 - length({lines})) * {size / 2 + 1}"),
+        "labelOffset": {"expr": f"(1 - length({lines})) * {size / 2 + 1}"},
     }
 
 
-def source_dash(legend: bool = True) -> alt.StrokeDash:
-    scale = alt.Scale(domain=list(DASHES), range=list(DASHES.values()))
+def source_dash(legend: bool = True, sources: Sequence[str] = (CLOSED_FORM, SLP)) -> alt.StrokeDash:
+    import altair as alt
+
+    scale = alt.Scale(domain=list(sources), range=[DASHES[name] for name in sources])
     key = alt.Legend(title=None, symbolSize=700, symbolStrokeColor=ACCENT) if legend else None
     return alt.StrokeDash("source:N", scale=scale, legend=key)
 
 
 def by_method(methods: Sequence[str], field: str = "method:N") -> dict[str, Any]:
     """Colour and shape together, so that neither has to be told apart alone."""
+    import altair as alt
+
     legend = alt.Legend(title=None, columns=3)
     colours = alt.Scale(domain=list(methods), range=list(METHOD_COLOURS))
     return {
@@ -125,6 +167,8 @@ def by_method(methods: Sequence[str], field: str = "method:N") -> dict[str, Any]
 
 def beside_labels(frame: pd.DataFrame, column: str, font_size: int, least: float = 0) -> alt.Scale:
     """A bar chart's scale that leaves room on the right for the longest of `frame["label"]`."""
+    import altair as alt
+
     room = 10 + 0.64 * font_size * frame["label"].str.len().max()
     reach: list[Any] = [0, alt.ExprRef(f"max(width - {room:.0f}, 20)")]
     return alt.Scale(domain=padded([*frame[column], least], 0.02), nice=False, range=reach)

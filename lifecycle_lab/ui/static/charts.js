@@ -1,4 +1,5 @@
-// Draws Vega-Lite charts at the size of their boxes: hidden first, then swapped in.
+// Draws Vega-Lite charts at the size of their boxes. A chart whose numbers alone have changed is
+// updated in place. Any other is drawn hidden, and then swapped in.
 
 // The kernel sends the Vega bundle once a page, whichever widget asks first.
 const vegaSource = (globalThis.lifecycleLabVega ??= { asked: 0, pause: 1500 });
@@ -11,6 +12,24 @@ async function receiveVega(buffer) {
   await import(url);
   URL.revokeObjectURL(url);
   vegaSource.resolve(globalThis.vegaEmbed);
+}
+
+// A column whose name starts with "_" serves only the drawing, as a bar's label does.
+const isFigure = ([column]) => !column.startsWith("_");
+
+// All of a chart but its numbers. The rows' names count as part of it, because a live Vega view
+// keeps its categories in the order in which it first met them.
+function outlineOf({ datasets, ...rest }) {
+  const namesIn = (row) => Object.entries(row).filter((cell) => isFigure(cell) && typeof cell[1] === "string");
+  return JSON.stringify([rest, Object.values(datasets).map((rows) => rows.map(namesIn))]);
+}
+
+// Vega writes into the rows that it is given, so it always gets a copy.
+async function embedChart(element, spec, width, height) {
+  const embed = await vegaSource.ready;
+  const tooltip = { theme: "lifecycle", disableDefaultStyle: false };
+  const options = { renderer: "svg", actions: false, defaultStyle: false, tooltip };
+  return embed(element, { ...structuredClone(spec), width, height }, options);
 }
 
 class Charts {
@@ -40,7 +59,9 @@ class Charts {
       this.observer.observe(box);
     }
     const state = this.boxes.get(box);
-    if (state.spec !== spec) Object.assign(state, { spec, text: JSON.stringify(spec) });
+    if (state.spec === spec) return;
+    Object.assign(state, { spec, outline: outlineOf(spec), rows: JSON.stringify(spec.datasets) });
+    box.labSpec = spec;
     this.ask();
     this.draw(box);
   }
@@ -49,34 +70,49 @@ class Charts {
     const state = this.boxes.get(box);
     if (!state || state.drawing) return;
     state.drawing = true;
-    const embed = await vegaSource.ready;
+    await vegaSource.ready;
     while (this.boxes.has(box) && box.clientWidth > 0) {
       // Charts are laid out for 16px text and scale with the page's.
       const zoom = parseFloat(getComputedStyle(box).fontSize) / 16;
       const [width, height] = [box.clientWidth, box.clientHeight].map((n) => Math.round(n / zoom));
-      const wanted = `${width} ${height} ${state.text}`;
-      if (wanted === state.shown) break;
-      state.shown = wanted;
-      const stage = box.appendChild(document.createElement("div"));
-      stage.style.visibility = "hidden";
-      let result;
-      try {
-        const spec = { ...JSON.parse(state.text), width, height };
-        const tooltip = { theme: "lifecycle", disableDefaultStyle: false };
-        result = await embed(stage, spec, { renderer: "svg", actions: false, defaultStyle: false, tooltip });
-      } catch (error) {
-        stage.className = "ll-chart-failure";
-        stage.textContent = `This chart could not be drawn: ${error.message}`;
-      }
-      state.result?.finalize();
-      state.result = result;
-      stage.style.visibility = "";
-      box.replaceChildren(stage);
+      const before = state.shown;
+      state.shown = { outline: `${width} ${height} ${state.outline}`, rows: state.rows };
+      const sameOutline = before?.outline === state.shown.outline;
+      if (sameOutline && before.rows === state.rows) break;
+      const updated = sameOutline && (await this.update(state));
+      if (!updated) await this.replace(box, state, width, height);
       document.getElementById("vg-tooltip-element")?.classList.remove("visible");
     }
     if (!this.boxes.has(box)) state.result?.finalize();
     state.drawing = false;
     this.changed();
+  }
+
+  // False if the view will not take the rows, and has to be drawn anew.
+  async update({ result, rows }) {
+    try {
+      for (const [name, values] of Object.entries(JSON.parse(rows))) result.view.data(name, values);
+      await result.view.resize().runAsync();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  async replace(box, state, width, height) {
+    const stage = box.appendChild(document.createElement("div"));
+    stage.style.visibility = "hidden";
+    let result;
+    try {
+      result = await embedChart(stage, state.spec, width, height);
+    } catch (error) {
+      stage.className = "ll-chart-failure";
+      stage.textContent = `This chart could not be drawn: ${error.message}`;
+    }
+    state.result?.finalize();
+    state.result = result;
+    stage.style.visibility = "";
+    box.replaceChildren(stage);
   }
 
   // Forget the charts that are no longer under `root`.

@@ -35,6 +35,10 @@ function patchElement(element, node, page) {
     if (before[name] !== attrs[name]) element.setAttribute(name, attrs[name]);
   }
   element.labAttrs = attrs;
+  // A part that is being worked out again keeps its height, so that nothing below it jumps.
+  if ("data-awaited" in attrs && !("data-awaited" in before) && element.firstChild) {
+    element.style.minHeight = `${element.offsetHeight}px`;
+  } else if ("data-awaited" in before && !("data-awaited" in attrs)) element.style.minHeight = "";
   if (node.spec) page.charts.show(element, node.spec);
   else patchChildren(element, "data-results" in attrs ? page.results() : (node.children ?? []), page);
 

@@ -1,4 +1,4 @@
-// What only the browser can do: its address, the clipboard, downloads and uploads.
+// What only the browser can do: its address, the clipboard and uploads.
 
 // In JupyterLab the address belongs to the workspace, so the lab leaves it alone.
 const ownsAddress = "voila" in document.body.dataset;
@@ -27,12 +27,13 @@ async function copyLink(launcher) {
   }
 }
 
-function download(name, type, buffer) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([buffer], { type }));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 30000);
+// In Voilà a link to the lab beside this notebook works as it stands. JupyterLab would open the
+// lab's source, so there the link goes to the same file as Voilà serves it.
+function labAddress(relative) {
+  if (ownsAddress) return relative;
+  const settings = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}");
+  const folder = location.pathname.match(/\/(?:tree|notebooks)\/(.*\/)?[^/]*$/)?.[1] ?? "";
+  return `${settings.baseUrl ?? "/"}voila/render/${folder}${relative}`;
 }
 
 // An oversized message would close the kernel's connection, so only the size of one is sent.

@@ -1,27 +1,46 @@
 // The widget: sends what the reader does to Python, and shows what comes back.
 
-const SILENCE = 20000; // milliseconds without a reply before the connection counts as lost
+const HOLD = 1000; // milliseconds for which a slider's move may wait for the figures of the last
+const FOLLOWING = 500; // figures that come this often, in milliseconds, are keeping up with a drag
 
 function render({ model, el }) {
   const root = el.appendChild(document.createElement("div"));
   root.className = `ll tex2jax_ignore mathjax_ignore ${ownsAddress ? "ll-voila" : "ll-notebook"}`;
   const me = Math.random().toString(36).slice(2);
-  let [sent, answered, silence, lost] = [0, 0, null, false];
+  const status = () => model.get("_status");
+  let [sent, answered] = [0, 0];
+  let held = null; // a slider's latest move, not yet sent
+  let [holding, following, refreshing] = [null, null, false];
 
+  const resend = () => model.send({ action: "resend" });
+  const connection = new Connection(model.widget_manager?.kernel, showState, resend);
   const page = {
-    waiting: () => answered < sent,
+    waiting: () => answered < sent || held !== null,
     results: () => model.get("_results"),
     charts: new Charts(() => model.send({ action: "vega" }), showState),
   };
 
+  // busy: the figures are for an earlier plan. partial: they are current, and more is to come.
+  function stateNow() {
+    const { busy, partial, problem } = status();
+    if (connection.lost) return "lost";
+    if (page.waiting() || busy || page.charts.drawing) return "busy";
+    if (problem) return "problem";
+    return partial ? "partial" : "ready";
+  }
+
   function showState() {
-    const { busy, problem, progress } = model.get("_status");
-    const working = page.waiting() || busy || page.charts.drawing;
-    root.dataset.state = lost ? "lost" : working ? "busy" : problem ? "problem" : "ready";
-    root.querySelector("[data-results]")?.setAttribute("aria-busy", Boolean(working));
-    root.style.setProperty("--progress", progress ? progress[0] / progress[1] : 0);
-    const count = root.querySelector(".ll-progress");
-    if (count) count.dataset.count = progress ? `${progress[0]} of ${progress[1]}` : "";
+    const { progress, name, plan } = status();
+    const state = stateNow();
+    if (name !== undefined && (state === "lost" || root.dataset.state === "lost")) {
+      rescued.keep(name, state === "lost" ? plan : null);
+    }
+    root.dataset.state = state;
+    root.querySelector("[data-results]")?.setAttribute("aria-busy", state === "busy");
+    for (const bar of root.querySelectorAll(".ll-progress, .ll-pending")) {
+      bar.style.setProperty("--progress", progress ? progress[0] / progress[1] : 0);
+      bar.dataset.count = progress ? `${progress[0]} of ${progress[1]}` : "";
+    }
   }
 
   function redraw() {
@@ -37,22 +56,57 @@ function render({ model, el }) {
     showState();
   }
 
+  // One message from the kernel changes up to three traits. The page is patched once for all.
+  function refreshSoon() {
+    if (refreshing) return;
+    refreshing = true;
+    queueMicrotask(() => {
+      refreshing = false;
+      refresh();
+    });
+  }
+
+  function refresh() {
+    const { ticket, address, busy } = status();
+    if (ticket?.[0] === me && ticket[1] > answered) {
+      answered = ticket[1];
+      connection.gotReply();
+    }
+    if (held && answered === sent && !busy) {
+      root.dataset.following = "";
+      clearTimeout(following);
+      following = setTimeout(() => delete root.dataset.following, FOLLOWING);
+      sendHeld();
+    }
+    redraw();
+    // Safari throws if the address changes 100 times in half a minute, as it would in a drag.
+    if (ownsAddress && address !== undefined && !page.waiting() && !busy) writeAddress(address);
+  }
+
   function send(action, details = {}, buffers = []) {
+    sendHeld();
     model.send({ action, details, ticket: [me, ++sent] }, undefined, buffers);
-    silence ??= setTimeout(() => ((lost = true), showState()), SILENCE);
+    connection.expectReply();
     showState();
   }
 
-  function onStatus() {
-    const { ticket, address } = model.get("_status");
-    if (ticket?.[0] === me && ticket[1] > answered) {
-      [answered, lost] = [ticket[1], false];
-      clearTimeout(silence);
-      silence = null;
-      redraw();
-    }
-    if (ownsAddress && address !== undefined && !page.waiting()) writeAddress(address);
-    showState();
+  // Each new value cancels the solve in hand, so a drag that sent them all would show nothing
+  // until it ended. A move waits for the figures of the one before, and only the latest is kept.
+  function move(slider) {
+    const key = slider.dataset.key;
+    if (held?.key !== key) sendHeld();
+    // A drag is one step to undo, so only its first move starts a new one.
+    held = { key, value: slider.value, continues: held?.continues ?? Boolean(slider.labDragging) };
+    slider.labDragging = true;
+    if (answered === sent && !status().busy) sendHeld();
+    else holding ??= setTimeout(sendHeld, HOLD);
+  }
+
+  function sendHeld() {
+    const details = held;
+    clearTimeout(holding);
+    [held, holding] = [null, null];
+    if (details) send("set", details);
   }
 
   function onMessage(message, [buffer] = []) {
@@ -60,34 +114,39 @@ function render({ model, el }) {
     if (message.kind === "download" && message.to === me) download(message.name, message.type, buffer);
   }
 
-  function set(control, continues = false) {
+  function set(control) {
     const value = control.type === "checkbox" ? control.checked : control.value;
     control.labTyping = false;
-    send("set", { key: control.dataset.key, value, continues });
+    send("set", { key: control.dataset.key, value });
   }
 
   root.addEventListener("input", ({ target }) => {
     if (target.type === "range") {
       const box = target.closest(".ll-field").querySelector("input[type=text]");
       if (box) box.value = target.value;
-      set(target, target.labDragging);
-      target.labDragging = true;
+      move(target);
     } else if (target.matches("input[type=text], textarea")) target.labTyping = true;
   });
+  root.addEventListener("pointerup", sendHeld);
   root.addEventListener("change", ({ target }) => {
     if (target.type === "range") target.labDragging = false;
     else if (target.dataset.upload) upload(target, send);
     else if (target.dataset.key && (target.type !== "text" || target.labTyping)) set(target);
   });
   root.addEventListener("focusout", ({ target }) => (target.labTyping = false));
-  root.addEventListener("click", async ({ target }) => {
+  root.addEventListener("click", async (event) => {
+    const { target } = event;
+    const link = target.closest("a[data-lab]");
+    if (link && !ownsAddress) {
+      event.preventDefault();
+      event.stopPropagation();
+      open(labAddress(link.labAttrs.href), "_blank", "noopener");
+    }
     const button = target.closest("[data-action]");
-    const menu = root.querySelector(".ll-menu[open]");
-    if (button && menu?.contains(button)) menu.firstChild.focus();
-    if (menu && (button || !menu.contains(target))) menu.open = false;
     if (!button) return;
     const [action, details] = JSON.parse(button.dataset.action);
-    if (action === "choose-file") root.querySelector(`[data-upload="${details.kind}"]`).click();
+    if (action === "reload") location.reload();
+    else if (action === "choose-file") root.querySelector(`[data-upload="${details.kind}"]`).click();
     else if (action !== "copy-link") send(action, details);
     else if (await copyLink(details.launcher)) {
       button.dataset.done = "";
@@ -101,25 +160,29 @@ function render({ model, el }) {
     const next = { ArrowLeft: tab?.previousElementSibling, ArrowRight: tab?.nextElementSibling }[event.key];
     next?.focus();
     next?.click();
-    if (event.key === "Escape") root.querySelector(".ll-menu[open]")?.removeAttribute("open");
   });
+  watchMenus(root);
   root.dataset.lmSuppressShortcuts = "true"; // keys typed here are not JupyterLab's commands
 
   const listeners = {
-    "change:_frame": redraw,
-    "change:_results": redraw,
-    "change:_status": onStatus,
+    "change:_frame": refreshSoon,
+    "change:_results": refreshSoon,
+    "change:_status": refreshSoon,
     "msg:custom": onMessage,
   };
   for (const name in listeners) model.on(name, listeners[name]);
-  redraw();
-  if (ownsAddress && model.get("_status").address !== undefined) {
-    if (Object.values(readAddress()).some((part) => part !== null)) send("open", readAddress());
-    else onStatus();
-  }
+
+  const { name, address, busy, partial } = status();
+  const asked = ownsAddress && address !== undefined ? readAddress() : { plan: null };
+  const kept = name === undefined ? null : rescued.take(name);
+  asked.plan ??= kept;
+  if (Object.values(asked).some((part) => part !== null)) send("open", asked);
+  else if (busy || partial) resend();
+  refresh();
   return () => {
     for (const name in listeners) model.off(name, listeners[name]);
-    clearTimeout(silence);
+    clearTimeout(holding);
+    connection.close();
     page.charts.close();
   };
 }

@@ -1,12 +1,17 @@
-"""What a view is: a function from a solved plan to elements, and any settings of its own."""
+"""What a view is: a function from a solved plan to elements, and any settings of its own.
+
+A view with slow parts is a generator. It yields the whole list of elements so far, with
+`elements.pending` where the rest will go, and each list is shown at once.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import contextlib
+import importlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-
-import altair as alt
 
 from ..._clock import Cancel
 from ...errors import PlanError, SolverError
@@ -15,7 +20,7 @@ from ...plan.fields import Choice, Input
 from ...solver.solution import Solution
 from ...studies.running import Options, Progress
 from .. import typed
-from ..elements import Element, warning
+from ..elements import Element, warning, without_pending
 
 Values = Mapping[str, Any]
 
@@ -47,9 +52,14 @@ class Setting(NamedTuple):
     entry: str | None = None
 
 
+class Step(NamedTuple):
+    elements: list[Element]
+    is_last: bool
+
+
 @dataclass(frozen=True)
 class View:
-    draw: Callable[[Scene, Values], list[Element]]
+    draw: Callable[[Scene, Values], list[Element] | Iterator[list[Element]]]
     # The view's own controls with their defaults. They may depend on what the others hold.
     settings: Callable[[Plan, Values], dict[str, Setting]] = lambda plan, entries: {}
 
@@ -66,12 +76,61 @@ class View:
                     result[name] = setting._replace(error=str(error), entry=entries[name])
         return result
 
-    def render(self, scene: Scene, entries: Values) -> list[Element]:
+    def steps(self, scene: Scene, entries: Values) -> Iterator[Step]:
+        """The view as it fills in. A part that fails leaves those before it, and says why."""
         controls = self.controls(scene.plan, entries)
         if any(setting.error for setting in controls.values()):
-            return [warning("Correct the setting above to see this view.")]
+            yield Step([warning("Correct the setting above to see this view.")], True)
+            return
+        elements: list[Element] = []
         try:
-            with alt.utils.schemapi.debug_mode(False):  # the tests validate every chart instead
-                return self.draw(scene, {name: setting.value for name, setting in controls.items()})
+            with _unvalidated():
+                drawn = self.draw(scene, {name: each.value for name, each in controls.items()})
+            if isinstance(drawn, list):
+                elements = drawn
+            else:
+                while (more := _next_of(drawn)) is not None:
+                    elements = more
+                    yield Step(elements, False)
         except (PlanError, SolverError) as error:
-            return [warning(f"This view has no answer for this plan. {error}")]
+            what = "The rest of this view" if elements else "This view"
+            why = warning(f"{what} has no answer for this plan. {error}")
+            elements = [*without_pending(elements), why]
+        yield Step(elements, True)
+
+    def render(self, scene: Scene, entries: Values) -> list[Element]:
+        """The finished view."""
+        *_, last = self.steps(scene, entries)
+        return last.elements
+
+
+def _next_of(steps: Iterator[list[Element]]) -> list[Element] | None:
+    with _unvalidated():
+        return next(steps, None)
+
+
+def _unvalidated() -> contextlib.AbstractContextManager[None]:
+    """Altair checks each object as it is made, which is slow. The tests check every chart."""
+    if "altair" not in sys.modules:
+        return contextlib.nullcontext()
+    from altair.utils.schemapi import debug_mode
+
+    return debug_mode(False)
+
+
+class Catalogue(Mapping[str, View]):
+    """Views by name, each imported on first use. A place is "module.NAME" in this package."""
+
+    def __init__(self, places: Mapping[str, str]) -> None:
+        self._places = places
+
+    def __getitem__(self, name: str) -> View:
+        module, attribute = self._places[name].split(".")
+        view: View = getattr(importlib.import_module(f".{module}", __package__), attribute)
+        return view
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
