@@ -84,25 +84,33 @@ class Server:
         self._log.close()
 
 
-def lab_server(*options):
-    return Server(
-        sys.executable, "-m", "lifecycle_lab", "--no-browser", "--port", "{port}", *options
-    )
+def lab_server(*options, root=None, env=None, cwd=None):
+    """`lifecycle-lab`, from the installed package or from the source tree in the folder `root`."""
+    if root is not None:
+        templates = (found.parent for found in root.glob("lifecycle_lab/**/jupyter/voila"))
+        paths = {"PYTHONPATH": str(root), "JUPYTER_PATH": os.pathsep.join(map(str, templates))}
+        env, cwd = {**paths, **(env or {})}, cwd or root
+    command = sys.executable, "-m", "lifecycle_lab", "--no-browser", "--port", "{port}"
+    return Server(*command, *options, env=env, cwd=cwd)
 
 
 class Visitor:
-    """One person's page. Requests to any other server are refused, and recorded in `outside`."""
+    """One person's page. Requests to any other server are refused, and recorded in `outside`.
 
-    def __init__(self, browser, url, width=1366, height=768, script=None):
+    Watching requests slows them and turns the browser's cache off, so timings pass `watch=False`.
+    """
+
+    def __init__(self, browser, url, width=1366, height=768, script=None, watch=True):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE)
         self.page = self.context.new_page()
         self.outside, self.errors = [], []
         home = urlsplit(url).netloc
-        self.context.route(
-            lambda address: urlsplit(address).netloc != home and address.startswith("http"),
-            self._refuse,
-        )
+        if watch:
+            self.context.route(
+                lambda address: urlsplit(address).netloc != home and address.startswith("http"),
+                self._refuse,
+            )
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.sockets = []
         self.page.on("websocket", lambda opened: self.sockets.append(opened))

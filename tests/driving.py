@@ -2,6 +2,8 @@
 
 import json
 
+from lifecycle_lab.ui.elements import walk
+
 
 def act(widget, action, content=None, **details):
     widget._receive(
@@ -12,13 +14,6 @@ def act(widget, action, content=None, **details):
 
 def enter(widget, key, value):
     act(widget, "set", key=key, value=value)
-
-
-def walk(nodes):
-    for node in nodes:
-        if isinstance(node, dict):
-            yield node
-            yield from walk(node["children"])
 
 
 def text(nodes):

@@ -1,48 +1,52 @@
-"""A solution or a study's frame as a picture."""
+"""A solution, an optimum or a study's frame as a picture."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import altair as alt
-import pandas as pd
+import traitlets
 
-from ..errors import PlanError
-from ..solver.solution import Solution
 from . import vega
-from .charts import STUDY_CHARTS, answer
-from .charts.theme import CONFIG, Panel
-from .elements import el, row
+from .charts import panels_of
+from .elements import Element, el, row
 from .surface import Surface
 
-
-def _panels(result: Solution | pd.DataFrame) -> list[Panel]:
-    if isinstance(result, Solution):
-        return answer.panels(answer.decisions(result))
-    study = getattr(result, "attrs", {}).get("study")
-    if study not in STUDY_CHARTS:
-        raise PlanError("There is no chart for this. Give a Solution, or a frame from lab.studies.")
-    return STUDY_CHARTS[study](result)
+if TYPE_CHECKING:
+    import altair as alt
 
 
-def chart(result: Solution | pd.DataFrame) -> alt.ConcatChart:
-    """An Altair chart, to restyle or save. Altair displays it through a CDN; `ui.show` does not."""
-    parts = [
-        panel.chart.properties(
-            title=alt.Title(panel.title, subtitle=panel.subtitle), width=420, height=panel.height
-        )
-        for panel in _panels(result)
-    ]
-    own_scales: dict[str, Any] = dict.fromkeys(
-        ("color", "shape", "strokeDash", "size"), "independent"
-    )
-    return alt.concat(*parts, columns=2).resolve_scale(**own_scales).configure(**CONFIG)
+class ChartWidget(Surface):
+    """The charts of `result`. Assign a new result, or link one, and they change in place."""
+
+    result = traitlets.Any(help="A Solution, a WholeLife, or a frame from a study.")
+
+    def __init__(self, result: Any) -> None:
+        frame = _frame_of(result)  # before the widget exists, so that a refusal leaves nothing open
+        vega.bundle()
+        super().__init__()
+        self._frame = frame
+        self._trait_values["result"] = result
+
+    @traitlets.validate("result")
+    def _redraw(self, proposal: dict[str, Any]) -> Any:
+        """A result that has no chart is refused here, and the one on show stays."""
+        self._frame = _frame_of(proposal["value"])
+        return proposal["value"]
 
 
-def show(result: Solution | pd.DataFrame) -> Surface:
-    """The same picture as a widget that works offline."""
-    vega.bundle()
-    panels, surface = _panels(result), Surface()
+def _frame_of(result: Any) -> list[Element]:
+    panels = panels_of(result)
     rows = (row(*panels[first : first + 2]) for first in range(0, len(panels), 2))
-    surface._frame = [el("div.ll-card", *rows)]
-    return surface
+    return [el("div.ll-card", *rows)]
+
+
+def show(result: Any) -> ChartWidget:
+    """A widget that draws a Solution, a WholeLife or a study's frame, and works offline."""
+    return ChartWidget(result)
+
+
+def chart(result: Any) -> alt.ConcatChart:
+    """The same picture as an Altair chart, to restyle or save."""
+    from .pictures import side_by_side
+
+    return side_by_side(panels_of(result))

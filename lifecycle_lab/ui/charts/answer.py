@@ -1,117 +1,207 @@
-"""This year's decision: the closed form against the SLP."""
+"""This year's decision: the closed form, the SLP and the whole-life optimum side by side.
+
+These two charts are redrawn at every move of a slider. So they are written as plain Vega-Lite,
+which takes a hundredth of the time that Altair does, and all that a move changes is in their rows.
+"""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
-import altair as alt
-import pandas as pd
-
-from ..._display import money, percent
+from ..._display import Answer, money, percent
 from ...errors import PlanError
-from ...model.closed_form import ClosedForm, closed_form
+from ...model.closed_form import closed_form
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, SLP, needs_money
 from .theme import (
     ACCENT,
     INK,
     MONEY_AXIS,
+    OPTIMUM,
+    OPTIMUM_COLOUR,
     PERCENT_AXIS,
     SOFT,
     Panel,
-    asset_colour,
-    beside_labels,
-    source,
     wrapped,
 )
 
 PINNED = "pinned SLP"
-_FILL = {CLOSED_FORM: 0.0, SLP: 1.0, PINNED: 0.35}
-Decisions = dict[str, ClosedForm | Solution]
+# By source. None keeps a place for an answer that is still being worked out.
+Decisions = Mapping[str, Answer | None]
+Row = dict[str, Any]
+
+_FILL = {CLOSED_FORM: 0.0, SLP: 1.0, OPTIMUM: 1.0, PINNED: 0.35}
+_AWAITED = "…"
+_DWARFS = 2.5  # a closed-form bar this many times the others' longest is cut...
+_CUT_AT = 1.2  # ...to this many times it
 
 
-def decisions(solution: Solution, pinned: Solution | None = None) -> Decisions:
-    found: Decisions = {}
+def decisions(
+    solution: Solution, pinned: Solution | None = None, best: Answer | None = None
+) -> dict[str, Answer | None]:
+    """The answers that there are, in the order in which they are drawn."""
+    found: dict[str, Answer | None] = {}
     with contextlib.suppress(PlanError):
         found[CLOSED_FORM] = closed_form(solution.plan)
-    return found | {SLP: solution} | ({PINNED: pinned} if pinned else {})
+    others = {SLP: solution, PINNED: pinned, OPTIMUM: best}
+    return found | {name: answer for name, answer in others.items() if answer is not None}
+
+
+def _by_source(answers: Decisions, looks: list[Any]) -> dict[str, Any]:
+    scale = {"domain": list(answers), "range": looks}
+    return {"field": "source", "type": "nominal", "scale": scale, "legend": None}
 
 
 def _looks(answers: Decisions) -> dict[str, Any]:
+    """The closed form is hollow and dashed, a pinned result pale, and the optimum green."""
+    colours = [OPTIMUM_COLOUR if name == OPTIMUM else ACCENT for name in answers]
     dashes = [[7, 4] if name == CLOSED_FORM else [1, 0] for name in answers]
-    scale = alt.Scale(domain=list(answers), range=dashes)
     return {
-        "fillOpacity": alt.FillOpacity("fill:Q", scale=None),
-        "strokeDash": alt.StrokeDash("source:N", scale=scale, legend=None),
+        "fill": _by_source(answers, colours),
+        "stroke": _by_source(answers, colours),
+        "strokeDash": _by_source(answers, dashes),
+        "fillOpacity": {"field": "_fill", "type": "quantitative", "scale": None},
     }
 
 
-def _frame(rows: list[tuple[str, str, float]], spell: Callable[[float], str]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, columns=["source", "asset", "value"])
-    return frame.assign(label=frame["value"].map(spell), fill=frame["source"].map(_FILL))
+def _row(source: str, length: float | None, label: str, **figures: Any) -> Row:
+    """A bar of that length, or none, with its label at the end that is right of zero."""
+    drawing = {"_bar": length, "_end": max(length or 0, 0), "_label": label, "_fill": _FILL[source]}
+    return {"source": source, **figures, **drawing}
+
+
+def _bars(encoding: dict[str, Any]) -> dict[str, Any]:
+    """A screen reader is given each bar's label instead, which is the figure itself."""
+    return {"mark": {"type": "bar", "strokeWidth": 2.5, "aria": False}, "encoding": encoding}
+
+
+def _labels(answers: Decisions, spoken: str, channel: str, **mark: Any) -> dict[str, Any]:
+    colours = [{SLP: INK, OPTIMUM: OPTIMUM_COLOUR}.get(name, SOFT) for name in answers]
+    return {
+        "mark": {"type": "text", "description": {"expr": spoken}, **mark},
+        "encoding": {
+            channel: {"field": "_end", "type": "quantitative"},
+            "text": {"field": "_label", "type": "nominal"},
+            "color": _by_source(answers, colours),
+        },
+    }
+
+
+def _chart(rows: list[Row], shared: dict[str, Any], *layers: dict[str, Any]) -> dict[str, Any]:
+    return {"data": {"values": rows}, "encoding": shared, "layer": list(layers)}
 
 
 def consumption(answers: Decisions) -> Panel:
-    frame = _frame([(name, "", answer.consumption) for name, answer in answers.items()], money)
-    bands = alt.Scale(domain=list(answers), paddingInner=0.3, paddingOuter=0.15)
-    below_labels = alt.Scale(range=[alt.ExprRef("height"), 34], nice=False)
-    base = source(frame).encode(
-        x=alt.X("source:N", title=None, scale=bands, axis=alt.Axis(labelAngle=0)),
-        y=alt.Y("value:Q", title=None, axis=alt.Axis(**MONEY_AXIS), scale=below_labels),
-    )
-    bars = base.mark_bar(fill=ACCENT, stroke=ACCENT, strokeWidth=2.5).encode(**_looks(answers))
-    size = 22 if frame["label"].str.len().sum() <= 21 else 14
-    labels = base.mark_text(dy=-16, fontSize=size, fontWeight=700).encode(text="label:N")
-    subtitle = ""
-    if CLOSED_FORM in answers:
-        ratio = answers[SLP].consumption / answers[CLOSED_FORM].consumption - 1
-        subtitle = f"SLP {percent(abs(ratio))} {'above' if ratio > 0 else 'below'}"
-    return Panel("Consumption this year", bars + labels, 230, subtitle)
+    rows = [
+        _row(name, None, _AWAITED, consumption=None)
+        if answer is None
+        else _row(
+            name, answer.consumption, money(answer.consumption), consumption=answer.consumption
+        )
+        for name, answer in answers.items()
+    ]
+    x = {
+        "field": "source",
+        "type": "nominal",
+        "scale": {"domain": list(answers), "paddingInner": 0.25, "paddingOuter": 0.1},
+        "axis": {"title": None, "labelAngle": 0, "labelFontSize": 15},
+    }
+    if len(answers) > 3:
+        x["axis"] = {**x["axis"], "labelExpr": "split(datum.label, ' ')"}
+    y = {
+        "field": "_bar",
+        "type": "quantitative",
+        "stack": None,
+        "scale": {"range": [{"expr": "height"}, 34], "nice": False},  # leaves room for the labels
+        "axis": {"title": None, **MONEY_AXIS},
+    }
+    characters = len(rows) * max(len(row["_label"]) for row in rows)
+    size = 22 if characters <= 18 else 17 if characters <= 24 else 13
+    spoken = "datum.source + ': ' + datum._label"
+    labels = _labels(answers, spoken, "y", dy=-16, fontSize=size, fontWeight=700)
+    chart = _chart(rows, {"x": x}, _bars({"y": y, **_looks(answers)}), labels)
+    return Panel("Consumption this year", chart, 230)
+
+
+def _holdings(answers: Decisions, names: list[str], in_money: bool) -> list[Row]:
+    column, spell = ("holding", money) if in_money else ("weight", percent)
+    rows = []
+    for source, answer in answers.items():
+        if answer is None:
+            rows += [_row(source, None, _AWAITED, asset=name, **{column: None}) for name in names]
+        elif needs_money(answer) and not in_money:  # shares of a debt would have the wrong signs
+            for name, amount in answer.holdings.items():
+                label = f"{'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
+                rows.append(_row(source, None, label, asset=name, weight=None, holding=amount))
+        else:
+            for name, value in (answer.holdings if in_money else answer.weights).items():
+                rows.append(_row(source, value, spell(value), asset=name, **{column: value}))
+    return rows
+
+
+def _cut_long_bars(rows: list[Row]) -> bool:
+    """A closed form that borrows against a whole career would flatten the other bars."""
+    formula = [row for row in rows if row["source"] == CLOSED_FORM and row["_bar"] is not None]
+    others = (abs(row["_bar"] or 0) for row in rows if row["source"] != CLOSED_FORM)
+    longest = max(others, default=0)
+    if not 0 < _DWARFS * longest < max((abs(row["_bar"]) for row in formula), default=0):
+        return False
+    for row in formula:
+        length = min(max(row["_bar"], -0.25 * longest), _CUT_AT * longest)
+        if length != row["_bar"]:
+            row.update(_bar=length, _end=max(length, 0), _label=f"{row['_label']} (cut)")
+    return True
 
 
 def allocation(answers: Decisions) -> Panel:
-    in_money = needs_money(*answers.values())
-    rows = [
-        (name, asset, value)
-        for name, answer in answers.items()
-        for asset, value in (answer.holdings if in_money else answer.weights).items()
-    ]
-    frame = _frame(rows, money if in_money else percent)
+    known = {name: answer for name, answer in answers.items() if answer is not None}
+    main = known.get(SLP) or next(iter(known.values()))
+    *risky, cash = main.weights
+    every = dict.fromkeys([*risky, *(name for answer in known.values() for name in answer.weights)])
+    names = [*(name for name in every if name != cash), cash]  # a pinned plan may have others
+
+    in_money = needs_money(main)
+    rows = _holdings(answers, list(main.weights), in_money)
     subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
-    # A closed form that borrows against a whole career would flatten the SLP's bars.
-    longest = frame.loc[frame["source"] != CLOSED_FORM, "value"].abs().max()
-    if is_cut := frame["value"].abs().max() > 6 * longest > 0:
-        frame["value"] = frame["value"].clip(-2 * longest, 2 * longest)
+    if not in_money and needs_money(*known.values()):
+        subtitle += "; in money where nothing is left"
+    if _cut_long_bars(rows):
         subtitle += "; long bars are cut"
-    own = list(answers[SLP].weights)
-    names = [*own[:-1], *(name for name in frame["asset"].unique() if name not in own), own[-1]]
-    bars_high = len(names) * len(answers)
+
+    count = len(names) * len(answers)
+    size = 17 if count <= 9 else 14
     name_size = 15 if max(map(len, names)) <= 14 else 13
-    base = source(frame.assign(edge=frame["value"].clip(lower=0))).encode(
-        y=alt.Y(
-            "asset:N",
-            title=None,
-            scale=alt.Scale(domain=names, paddingInner=0.25),
-            axis=alt.Axis(labelFontWeight=600, labelLimit=160, **wrapped(17, name_size)),
-        ),
-        yOffset=alt.YOffset("source:N", scale=alt.Scale(domain=list(answers), paddingInner=0.16)),
-    )
-    size, colour = 20 if bars_high <= 9 else 15, asset_colour(names)
-    axis = None if is_cut else alt.Axis(**(MONEY_AXIS if in_money else PERCENT_AXIS))
-    bars = base.mark_bar(strokeWidth=2.5).encode(
-        x=alt.X("value:Q", title=None, axis=axis, scale=beside_labels(frame, "value", size)),
-        color=colour,
-        stroke=alt.Stroke("asset:N", scale=colour["scale"], legend=None),
-        **_looks(answers),
-    )
-    labels = base.mark_text(align="left", dx=8, fontSize=size).encode(
-        x="edge:Q",
-        text="label:N",
-        color=alt.condition(alt.datum.source == SLP, alt.value(INK), alt.value(SOFT)),
-    )
-    return Panel("Allocation", bars + labels, max(230, 26 * bars_high + 30), subtitle)
+    y = {
+        "field": "asset",
+        "type": "nominal",
+        "scale": {"domain": names, "paddingInner": 0.2},
+        "axis": {
+            "title": None,
+            "labelFontWeight": 600,
+            "labelLimit": 160,
+            **wrapped(17, name_size),
+        },
+    }
+    offset = {
+        "field": "source",
+        "type": "nominal",
+        "scale": {"domain": list(answers), "paddingInner": 0.2},
+    }
+    beside_bars = (len(row["_label"]) for row in rows if row["_bar"] is not None)
+    room = round(10 + 0.6 * size * max([7, *beside_bars]))
+    x = {
+        "field": "_bar",
+        "type": "quantitative",
+        "stack": None,
+        "scale": {"range": [0, {"expr": f"max(width - {room}, 20)"}], "nice": False},
+        "axis": {"title": None, **(MONEY_AXIS if in_money else PERCENT_AXIS)},
+    }
+    spoken = "datum.asset + ', ' + datum.source + ': ' + datum._label"
+    labels = _labels(answers, spoken, "x", align="left", dx=8, fontSize=size)
+    chart = _chart(rows, {"y": y, "yOffset": offset}, _bars({"x": x, **_looks(answers)}), labels)
+    return Panel("Allocation", chart, max(230, 22 * count + 30), subtitle)
 
 
 def panels(answers: Decisions) -> list[Panel]:

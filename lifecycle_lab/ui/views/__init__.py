@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from . import answer, frictions, gap, lessons, life, paper, sweep, tree, utility
-from .view import View
+from .view import Catalogue
 
-VIEWS: dict[str, View] = {
-    "answer": answer.VIEW,
-    "gap": gap.VIEW,
-    "tree": tree.VIEW,
-    "utility": utility.VIEW,
-    "life": life.VIEW,
-    "sweep": sweep.VIEW,
-    "frictions": frictions.VIEW,
-    "merton": lessons.MERTON,
-    "fan": tree.FAN,
-    "mortality": lessons.MORTALITY,
-    "no-trade": frictions.NO_TRADE,
-    "income": lessons.INCOME,
-    "intervals": lessons.INTERVALS,
-    "paper": paper.VIEW,
-}
+VIEWS = Catalogue(
+    {
+        "answer": "answer.VIEW",
+        "gap": "gap.VIEW",
+        "tree": "tree.VIEW",
+        "utility": "utility.VIEW",
+        "life": "life.VIEW",
+        "sweep": "sweep.VIEW",
+        "frictions": "frictions.VIEW",
+        "fan": "tree.FAN",
+        "no-trade": "frictions.NO_TRADE",
+        "paper": "paper.VIEW",
+    },
+    others="lessons.VIEWS",
+)
 # The lab's tabs. Links name a tab by its key, so a key must never change.
 TABS = {
     "answer": "Answer",

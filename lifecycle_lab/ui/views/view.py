@@ -119,18 +119,26 @@ def _unvalidated() -> contextlib.AbstractContextManager[None]:
 
 
 class Catalogue(Mapping[str, View]):
-    """Views by name, each imported on first use. A place is "module.NAME" in this package."""
+    """Views by name, each imported on first use. A place is "module.NAME" in this package.
 
-    def __init__(self, places: Mapping[str, str]) -> None:
-        self._places = places
+    `others` is the place of a dictionary of more views, which is opened for any other name.
+    """
+
+    def __init__(self, places: Mapping[str, str], others: str) -> None:
+        self._places, self._others = places, others
 
     def __getitem__(self, name: str) -> View:
-        module, attribute = self._places[name].split(".")
-        view: View = getattr(importlib.import_module(f".{module}", __package__), attribute)
-        return view
+        if name in self._places:
+            return _imported(self._places[name])
+        return _imported(self._others)[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._places)
+        return iter({**self._places, **_imported(self._others)})
 
     def __len__(self) -> int:
-        return len(self._places)
+        return len(list(iter(self)))
+
+
+def _imported(place: str) -> Any:
+    module, name = place.rsplit(".", 1)
+    return getattr(importlib.import_module(f".{module}", __package__), name)

@@ -1,0 +1,30 @@
+"""The released commit, unpacked from git's history, for benchmarks that compare with it."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import subprocess
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+RELEASED = "6ec69bc"
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@contextlib.contextmanager
+def released_checkout() -> Iterator[Path]:
+    """A temporary folder that holds the commit's files. Ends the program if git cannot give it."""
+    command = ["git", "-C", str(ROOT), "archive", "--format=zip", RELEASED]
+    try:
+        archive = subprocess.run(command, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        raise SystemExit(
+            f"This benchmark compares with commit {RELEASED}, and git cannot find it in {ROOT}. "
+            "Run it in a full clone; `git fetch --unshallow` completes a shallow one."
+        ) from None
+    with tempfile.TemporaryDirectory(prefix="lifecycle-lab-released-") as folder:
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+        yield Path(folder)
