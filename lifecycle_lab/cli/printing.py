@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -13,9 +14,14 @@ from ..errors import PlanError
 from ..model.closed_form import closed_form
 from ..model.mortality import credit
 from ..solver.solution import Solution
-from ..studies.answers import comparison
+from ..studies.answers import INSURANCE, comparison, optimum_or_reason
+from ..studies.departure import departure
+from ..studies.optimum import WholeLife
 from ..studies.paper import paper_rows
 from ..studies.paper_cases import TITLES
+from ..studies.running import reporter
+
+_ROW_NAMES = {"cover": "life cover", "annuitised": "in annuities"}
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -31,20 +37,48 @@ def _bullets(notes: Sequence[str]) -> list[str]:
 
 
 def as_comparison(solution: Solution) -> str:
-    frame, ignores = comparison(solution)
-    rows = [["", "closed form", f"SLP ({solution.engine})"]]
+    """The three answers side by side, then what qualifies each."""
+    best = optimum_or_reason(solution.plan, progress=reporter(True))
+    frame, ignores = comparison(solution, best)
+    rows = [["", "closed form", f"SLP ({solution.engine})", "optimum"]]
     for line in frame.itertuples():
         spell = percent if line.quantity == "weight" else money
-        closed = "none" if pd.isna(line.closed_form) else spell(line.closed_form)
-        rows.append([line.asset or "consumption", closed, spell(line.slp)])
+        answers = (line.closed_form, line.slp, line.optimum)
+        missing = "-" if line.quantity in INSURANCE else "none"
+        name = line.asset or _ROW_NAMES.get(line.quantity, line.quantity)
+        rows.append([name, *(missing if pd.isna(x) else spell(x) for x in answers)])
     lines = _aligned(rows)
-    for heading, notes in (("The closed form:", ignores), ("Warnings:", solution.warnings)):
-        lines += ["", heading, *_bullets(notes)] if notes else []
+    for heading, notes in (
+        ("The optimum:", _about_the_optimum(solution, best)),
+        ("The closed form:", ignores),
+        ("Warnings:", solution.warnings),
+    ):
+        if notes:
+            lines += ["", heading, *_bullets(notes)]
     return "\n".join([*lines, "", credit(solution.plan.investor.mortality)]).rstrip()
 
 
+def _about_the_optimum(solution: Solution, best: WholeLife | str) -> list[str]:
+    if isinstance(best, str):
+        return [f"It has no answer: {best}"]
+    notes = []
+    if far := departure(solution, best):
+        notes.append(far.sentence)
+        if far.tail_cures:
+            notes.append('To close that gap, set tail = "whole-life" under [method].')
+    notes.append(
+        f"Its whole life is as good as a sure {money(best.certainty_equivalent)} a year: "
+        "the certainty equivalent."
+    )
+    return notes + [warning for warning in best.warnings if warning not in solution.warnings]
+
+
 def as_json(solution: Solution) -> str:
-    """`closed_form` is null, and a warning says why, where only the program finds a way."""
+    """The SLP's answer at the top, and the other two under their names.
+
+    Either of those is null if it has no answer. The closed form's reason is then the last of
+    `warnings`, and the optimum's is `optimum_error`.
+    """
     closed, warnings = None, list(solution.warnings)
     try:
         formula = closed_form(solution.plan)
@@ -55,14 +89,27 @@ def as_json(solution: Solution) -> str:
         }
     except PlanError as error:
         warnings.append(f"The closed form has no answer: {error}")
+    best = optimum_or_reason(solution.plan, progress=reporter(True))
+    optimum = None
+    if not isinstance(best, str):
+        optimum = {
+            **_decision(best),
+            "certainty_equivalent": best.certainty_equivalent,
+            "warnings": best.warnings,
+        }
     answer = {
-        "consumption": solution.consumption,
-        "weights": solution.weights,
+        **_decision(solution),
         "engine": solution.engine,
+        "closed_form": closed,
+        "optimum": optimum,
+        "optimum_error": best if isinstance(best, str) else None,
+        "warnings": warnings,
     }
-    return json.dumps(
-        {**answer, "closed_form": closed, "warnings": warnings}, indent=2, allow_nan=False
-    )
+    return json.dumps(answer, indent=2, allow_nan=False)
+
+
+def _decision(answer: Solution | WholeLife) -> dict[str, Any]:
+    return {name: getattr(answer, name, 0.0) for name in ("consumption", "weights", *INSURANCE)}
 
 
 def as_tables(frame: pd.DataFrame) -> str:

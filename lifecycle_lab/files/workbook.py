@@ -1,32 +1,48 @@
-"""A solution as an Excel workbook. Text is always written as text, never as a formula or a link."""
+"""A solution and its plan's optimum as an Excel workbook.
+
+Text is always written as text, never as a formula or a link.
+"""
 
 from __future__ import annotations
 
 import io
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from .._clock import Cancel
+from .._display import money
+from ..errors import SolverError
 from ..model.mortality import credit
+from ..model.stages import years_left
 from ..plan.fields import expect, plain
 from ..plan.paths import flatten
 from ..solver.solution import Solution
-from ..studies.answers import comparison
+from ..studies.answers import comparison, is_insured, optimum_or_reason
+from ..studies.optimum import WholeLife
 from .saving import PathLike, write_whole
 
 _MOST_ROWS = 200_000
+_LIVES = 10_000
+_CASH_ON_HAND = (0.5, 1, 1.5, 2, 3, 5, 10, 20, 40)  # multiples of the certainty equivalent
+_INSURANCE = (
+    "Cover is what life insurance adds to the estate if death comes in the first interval, and "
+    "annuitised is what annuities take from it. Both are expected amounts of money."
+)
 
 
-def workbook_bytes(solution: Solution) -> bytes:
+def workbook_bytes(solution: Solution, cancel: Cancel | None = None) -> bytes:
     import xlsxwriter
 
     expect(solution, Solution, "solution", "pass what solve returns.")
     plan = solution.plan
-    table, ignores = comparison(solution)
+    best = optimum_or_reason(plan, cancel)
+    table, ignores = comparison(solution, best)
     notes = [*solution.warnings, *(f"Closed form: {note}" for note in ignores)]
-    notes += ["Weights and rates are fractions.", credit(plan.investor.mortality)]
     sheets = {
         "Answer": table,
         "Plan": pd.DataFrame(_inputs(flatten(plan)), columns=["input", "value"]),
@@ -34,6 +50,14 @@ def workbook_bytes(solution: Solution) -> bytes:
         "Nodes": solution.nodes.reset_index(),
         "Positions": solution.positions,
     }
+    if isinstance(best, str):
+        notes.append(f"Optimum: It has no answer: {best}")
+    else:
+        sheets |= {"Policy": _policy(best), "Lives": best.simulate(lives=_LIVES, cancel=cancel)}
+        notes += _about_the_optimum(best)
+    if is_insured(plan):
+        notes.append(_INSURANCE)
+    notes += ["Weights and rates are fractions.", credit(plan.investor.mortality)]
     notes += [
         f"{name} holds the first {_MOST_ROWS:,} of {len(frame):,} rows."
         for name, frame in sheets.items()
@@ -49,8 +73,33 @@ def workbook_bytes(solution: Solution) -> bytes:
 
 
 def write_workbook(solution: Solution, path: PathLike) -> Path:
-    """Save the answer, the plan and every node as an .xlsx file."""
+    """Save the answers, the plan, every node and the whole-life optimum as an .xlsx file."""
     return write_whole(path, workbook_bytes(solution))
+
+
+def _policy(best: WholeLife) -> pd.DataFrame:
+    """The same amounts of cash on hand at every age, but for those too small for later payments."""
+    amounts = np.array([float(f"{k * best.certainty_equivalent:.2g}") for k in _CASH_ON_HAND])
+    first, parts = best.plan.investor.age, []
+    for age in range(first, first + years_left(best.plan)):
+        least = best.least_cash_on_hand(age)
+        enough = amounts[amounts > 1.01 * least]
+        with suppress(SolverError):  # an amount far from any that a life reaches may not converge
+            parts.append(best.policy(age, enough if len(enough) else least + amounts))
+    table = pd.concat(parts, keys=[part.attrs["age"] for part in parts], names=["age"])
+    return table.reset_index(allow_duplicates=True)  # an asset may be called "age"
+
+
+def _about_the_optimum(best: WholeLife) -> list[str]:
+    return [
+        *(f"Optimum: {warning}" for warning in best.warnings),
+        f"Optimum: Its whole life is as good as a sure {money(best.certainty_equivalent)} a year: "
+        "the certainty equivalent.",
+        "Policy gives the optimum's consumption and weights by age and cash on hand, which is "
+        "wealth plus the year's pay and cash flows. Pay is at its expected level.",
+        f"Lives gives percentiles and means of {_LIVES:,} simulated lives that follow the optimum, "
+        "for those alive at each age.",
+    ]
 
 
 def _inputs(values: dict[str, Any]) -> list[tuple[str, Any]]:
@@ -70,7 +119,7 @@ def _inputs(values: dict[str, Any]) -> list[tuple[str, Any]]:
 def _fill(sheet: Any, frame: pd.DataFrame, heading: Any) -> None:
     sheet.freeze_panes(1, 0)
     for column, name in enumerate(frame.columns):
-        values = frame[name].tolist()
+        values = frame.iloc[:, column].tolist()
         longest = max((len(value) for value in values[:200] if isinstance(value, str)), default=0)
         sheet.set_column(column, column, min(max(len(name), longest, 10) + 2, 110))
         sheet.write_string(0, column, name, heading)

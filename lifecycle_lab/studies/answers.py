@@ -1,4 +1,8 @@
-"""Answers as numbers in a row: consumption, then each weight. And the frames made from them."""
+"""Answers as numbers in a row, and the frames made from them.
+
+A row of figures is consumption, then each weight. For an insured plan, the life cover and the
+amount put into annuities follow.
+"""
 
 from __future__ import annotations
 
@@ -10,20 +14,43 @@ import pandas as pd
 
 from .._clock import Cancel
 from .._display import Answer
-from ..errors import PlanError
+from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
 from ..model.closed_form import closed_form
 from ..plan import Plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
+from .optimum import WholeLife, whole_life
+from .running import Progress
 
-CLOSED_FORM, SLP = "closed form", "SLP"
+CLOSED_FORM, SLP, OPTIMUM = "closed form", "SLP", "optimum"
+INSURANCE = ("cover", "annuitised")
 
 
-def figures(answer: Answer, in_money: bool = False) -> Floats:
-    return np.array(
-        [answer.consumption, *(answer.holdings if in_money else answer.weights).values()]
-    )
+def optimum_or_reason(
+    plan: Plan, cancel: Cancel | None = None, progress: Progress | None = None
+) -> WholeLife | str:
+    """The whole-life optimum, or why there is none.
+
+    The optimum must meet every payment at every age, so it can fail where the SLP, which looks only
+    a few years ahead, has an answer.
+    """
+    try:
+        return whole_life(plan, cancel=cancel, progress=progress)
+    except (PlanError, SolverError) as error:
+        return str(error)
+
+
+def is_insured(plan: Plan) -> bool:
+    return plan.insurance.offered != "none"
+
+
+def figures(answer: Answer, in_money: bool = False, insured: bool = False) -> Floats:
+    portfolio = answer.holdings if in_money else answer.weights
+    row = [answer.consumption, *portfolio.values()]
+    if insured:
+        row += [getattr(answer, name, np.nan) for name in INSURANCE]  # a closed form has neither
+    return np.array(row)
 
 
 def needs_money(*answers: Answer) -> bool:
@@ -35,27 +62,31 @@ def solved_figures(plan: Plan, cancel: Cancel | None) -> Floats:
     return figures(solve(plan, cancel=cancel))
 
 
-def closed_form_figures(plan: Plan, cancel: Cancel | None = None) -> Floats:
+def closed_form_figures(plan: Plan, insured: bool = False) -> Floats:
     """Weights are NaN where the closed form leaves a net debt, as shares of it would mislead."""
     answer = closed_form(plan)
-    return figures(answer) * np.where(
-        (np.arange(len(plan.names) + 1) > 0) & (answer.invested < 0), np.nan, 1
-    )
+    row = figures(answer, insured=insured)
+    if answer.invested < 0:
+        row[1 : 1 + len(plan.names)] = np.nan
+    return row
 
 
-def quantities(plan: Plan, in_money: bool = False) -> dict[str, list[str]]:
+def quantities(plan: Plan, in_money: bool = False, insured: bool = False) -> dict[str, list[str]]:
     """The two columns that say what each of `figures` is."""
     kind = "holding" if in_money else "weight"
-    return {"quantity": ["consumption"] + [kind] * len(plan.names), "asset": ["", *plan.names]}
+    labels = [("consumption", ""), *((kind, name) for name in plan.names)]
+    if insured:
+        labels += [(name, "") for name in INSURANCE]
+    return {"quantity": [label[0] for label in labels], "asset": [label[1] for label in labels]}
 
 
-def summary(plan: Plan, outcomes: list[Floats | str]) -> dict[str, Any]:
+def summary(plan: Plan, outcomes: list[Floats | str], insured: bool = False) -> dict[str, Any]:
     """Columns for the mean and spread of repeated solves, and for those that failed."""
     solved = [outcome for outcome in outcomes if not isinstance(outcome, str)]
     failures = [outcome for outcome in outcomes if isinstance(outcome, str)]
     spread = np.std(solved, axis=0, ddof=1) if len(solved) > 1 else np.nan
     return {
-        **quantities(plan),
+        **quantities(plan, insured=insured),
         "mean": np.mean(solved, axis=0) if solved else np.nan,
         "standard_error": spread / np.sqrt(max(len(solved), 1)),
         "standard_deviation": spread,
@@ -72,18 +103,27 @@ def study_frame(study: str, parts: Iterable[dict[str, Any]], **about: Any) -> pd
     return frame
 
 
-def comparison(solution: Solution) -> tuple[pd.DataFrame, list[str]]:
-    """The closed form beside the solution, and what the closed form ignores or why it fails."""
+def comparison(
+    solution: Solution, best: WholeLife | str | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The answers side by side, and what the closed form ignores or why it fails.
+
+    Columns: quantity, asset, closed_form, slp, and optimum if `best` is given. `best` is what
+    `optimum_or_reason` returns. An answer that does not exist is NaN.
+    """
+    plan, insured = solution.plan, is_insured(solution.plan)
     try:
-        formula = closed_form(solution.plan)
+        formula = closed_form(plan)
         in_money = needs_money(formula, solution)
-        closed, notes = figures(formula, in_money), formula.ignores
+        closed, notes = figures(formula, in_money, insured), formula.ignores
     except PlanError as error:  # it counts future income more cautiously than the program
         in_money = needs_money(solution)
-        closed, notes = np.full(len(solution.weights) + 1, np.nan), [f"It has no answer: {error}"]
+        closed, notes = np.array(np.nan), [f"It has no answer: {error}"]
     columns = {
-        **quantities(solution.plan, in_money),
+        **quantities(plan, in_money, insured),
         "closed_form": closed,
-        "slp": figures(solution, in_money),
+        "slp": figures(solution, in_money, insured),
     }
+    if best is not None:
+        columns["optimum"] = np.nan if isinstance(best, str) else figures(best, in_money, insured)
     return study_frame("comparison", [columns]), notes

@@ -15,7 +15,7 @@ from ..plan import Plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
 from .answers import figures, solved_figures, study_frame
-from .gap import on_fine_tree
+from .fine_tree import on_fine_tree
 from .running import Options, run_cases
 from .sweeps import TREES, over_trees
 from .welfare import loss

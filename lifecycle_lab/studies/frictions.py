@@ -1,4 +1,4 @@
-"""What the tax, the costs and the bounds cost, and where they bite. All use the exact engine."""
+"""What the tax, the costs and the bounds cost, and where they bite."""
 
 from __future__ import annotations
 
@@ -11,21 +11,23 @@ import pandas as pd
 from .._clock import Cancel, Clock
 from ..model.arrays import Floats
 from ..model.market import weight_bounds
-from ..plan import Plan
+from ..model.stages import intervals, years_left
+from ..plan import Plan, expect_plan
 from ..plan.fields import refuse
 from ..scenarios.tree import build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
 from ..solver.program import ARRIVAL, Program
 from ..solver.scaling import Scaling
-from ..solver.solution import Solution
 from ..solver.solve import solve
 from .answers import study_frame
+from .causes import has_costs
 from .running import Options, run_cases
-from .welfare import loss
+from .welfare import life_equivalent, loss
 
 _TIGHT = 1e-6  # of a node's means
 _STARTS, _RINGS = 24, 5
+_TAX, _COSTS, _ALL = "Capital gains tax", "Transaction costs", "All together"
 
 
 def _bounds(plan: Plan) -> list[tuple[str, str, Any, float]]:
@@ -41,36 +43,66 @@ def _bounds(plan: Plan) -> list[tuple[str, str, Any, float]]:
     ]
 
 
-def _cost(case: tuple[Solution, dict[str, Any]], cancel: Cancel | None) -> float:
-    burdened, changes = case
-    return loss(burdened, solve(burdened.plan.replace(changes), cancel=cancel))
+def _lasting_frictions(plan: Plan) -> dict[str, dict[str, Any]]:
+    """The tax and each bound by name, with the changes that take it away."""
+    removals: dict[str, dict[str, Any]] = {name: {path: None} for name, path, _, _ in _bounds(plan)}
+    if plan.market.capital_gains_tax:
+        return {_TAX: {"capital_gains_tax": 0}, **removals}
+    return removals
+
+
+def _cost(case: tuple[Plan, dict[str, Any] | None], cancel: Cancel | None) -> float:
+    """Of the frictions that the changes remove, for life; without changes, of trading costs."""
+    plan, changes = case
+    if changes is None:
+        free = plan.replace(transaction_cost=0)
+        return loss(solve(plan, cancel=cancel), solve(free, cancel=cancel))
+    return 1 - life_equivalent(plan, cancel) / life_equivalent(plan.replace(changes), cancel)
 
 
 def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
     """The share of total wealth that the investor would give up to be rid of each friction.
 
-    Total wealth counts future income and cash flows. The tax lasts for life. Costs, and bounds
-    unless the tail is "annual", last only as long as the tree. Columns: friction, wealth_share,
-    error.
+    Total wealth counts future income and cash flows. The tax and the bounds are priced over the
+    whole life, by the optimum. Trading costs are priced on the plan's tree, so for its years only.
+
+    Columns: friction, wealth_share, error, covers, years. `covers` is "life" or "tree", or "mixed"
+    for a total of both kinds. `years` is the most that life can last, or else the tree's length.
     """
-    burdened = solve(plan.replace(engine="exact"), cancel=options.get("cancel"))
-    removals: dict[str, dict[str, Any]] = {}
-    if plan.market.capital_gains_tax:
-        removals["Capital gains tax"] = {"capital_gains_tax": 0}
-    if plan.get("transaction_cost") != 0:
-        removals["Transaction costs"] = {"transaction_cost": 0}
-    removals |= {name: {path: None} for name, path, _, _ in _bounds(plan)}
-    if len(removals) > 1:
-        removals["All together"] = {
-            k: v for changes in removals.values() for k, v in changes.items()
-        }
-    outcomes = run_cases(_cost, [(burdened, changes) for changes in removals.values()], **options)
+    expect_plan(plan)
+    plan = plan.replace(engine="exact")
+    solve(plan, cancel=options.get("cancel"))  # refuse a plan that no one could afford
+    lasting = _lasting_frictions(plan)
+    cases: dict[str, dict[str, Any] | None] = {**lasting}
+    if has_costs(plan):
+        cases[_COSTS] = None
+    if len(lasting) > 1:
+        cases[_ALL] = {path: value for each in lasting.values() for path, value in each.items()}
+    solved = run_cases(_cost, [(plan, changes) for changes in cases.values()], **options)
+    costs = dict(zip(cases, solved, strict=True))
+    covers = dict.fromkeys(costs, "life")
+    if has_costs(plan):
+        covers[_COSTS] = "tree"
+        if lasting:
+            for_life = costs[_ALL if len(lasting) > 1 else next(iter(lasting))]
+            costs[_ALL], covers[_ALL] = _compounded(costs[_COSTS], for_life), "mixed"
+    names = [name for name in dict.fromkeys([_TAX, _COSTS, *lasting, _ALL]) if name in costs]
+    outcomes, tree_years = [costs[name] for name in names], sum(intervals(plan))
     columns = {
-        "friction": list(removals),
+        "friction": names,
         "wealth_share": [np.nan if isinstance(outcome, str) else outcome for outcome in outcomes],
         "error": [outcome if isinstance(outcome, str) else "" for outcome in outcomes],
+        "covers": [covers[name] for name in names],
+        "years": [years_left(plan) if covers[name] == "life" else tree_years for name in names],
     }
     return study_frame("friction_costs", [columns])
+
+
+def _compounded(first: float | str, second: float | str) -> float | str:
+    """The cost of two frictions removed one after the other, or the failure of either."""
+    if isinstance(first, str):
+        return first
+    return second if isinstance(second, str) else 1 - (1 - first) * (1 - second)
 
 
 def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:

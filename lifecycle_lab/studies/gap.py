@@ -2,46 +2,30 @@
 
 from __future__ import annotations
 
-import math
+from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 
 from .._clock import Cancel
-from ..model.closed_form import closed_form
-from ..model.quadrature import catalogue
+from ..errors import PlanError
+from ..model.closed_form import ClosedForm, closed_form
 from ..plan import Plan
-from ..scenarios.tree import branching
+from ..solver.solution import Solution
 from ..solver.solve import solve
-from .answers import figures, needs_money, quantities, study_frame
+from . import causes
+from .answers import figures, needs_money, optimum_or_reason, quantities, study_frame
+from .departure import diagnose
+from .fine_tree import on_fine_tree
+from .optimum import WholeLife
+from .reasons import main_reason
 from .welfare import loss
 
-_FINE_SCENARIOS = 8000
-_FINE_FIRST, _FINE_LATER = 64, 36  # the most branches worth having
-
-
-def on_fine_tree(plan: Plan) -> Plan:
-    """The plan with the exact engine on a cubature tree of several thousand scenarios.
-
-    Stage by stage, today's first, each fan moves up to the next more exact rule while there is
-    room.
-    """
-    assets = len(plan.assets)
-    smallest: dict[int, int] = {}
-    for order, size, _ in catalogue(assets):
-        smallest[order] = min(size, smallest.get(order, size))
-    base = plan.replace(method="cubature", fans=None, branching=None, engine="exact")
-    sizes = list(branching(plan if plan.tree.method == "cubature" else base))
-    for size in sorted(smallest.values()):
-        for stage, old in enumerate(sizes):
-            most = max(_FINE_FIRST, smallest.get(5, 0)) if stage == 0 else _FINE_LATER
-            if old < size <= most and math.prod(sizes) // old * size <= _FINE_SCENARIOS:
-                sizes[stage] = size
-    unused = [assets + 1] * (len(plan.tree.intervals) - len(sizes))  # stages after life's end
-    return base.replace(branching=sizes + unused)
+_NOTHING_ASSUMED = "the closed form is exact for this plan, but for rounding"
 
 
 def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
-    """Split the gap between the closed form and the SLP into three parts that add up to it.
+    """Split the gap between the closed form and the SLP into parts that add up to it.
 
     A row for consumption and for each weight, closed_form + model + tree + linearisation = slp:
 
@@ -50,23 +34,83 @@ def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     linearisation   the plan's engine, less exact on the same tree
     loss_bp         the true utility that the linearisation costs, in basis points of total wealth
 
+    The whole-life optimum splits the model's part again, economy + horizon = model:
+
+    optimum         the optimum itself
+    economy         the optimum, less the closed form: what the formula assumes away
+    horizon         exact on a fine tree, less the optimum: what the short tree and its tail add
+
     Where a portfolio is empty or in debt, the rows are holdings in money instead of weights.
+    `attrs["causes"]` has a clause for each part, and `attrs["largest"]` names the largest part.
+    If there is no optimum, its three columns are NaN and `attrs["optimum_error"]` says why.
     """
     formula = closed_form(plan)
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
     fine = solve(on_fine_tree(plan), cancel=cancel)
+    best = optimum_or_reason(plan, cancel)
     in_money = needs_money(formula, fine, exact, own)
     closed, on_fine, on_own, solved = (
         figures(each, in_money) for each in (formula, fine, exact, own)
     )
+    optimum = np.nan * closed if isinstance(best, str) else figures(best, in_money)
     columns = {
-        **quantities(plan, in_money),
         "closed_form": closed,
         "model": on_fine - closed,
         "tree": on_own - on_fine,
         "linearisation": solved - on_own,
         "slp": solved,
         "loss_bp": max(1e4 * loss(own, exact), 0.0),  # below zero only by rounding
+        "optimum": optimum,
+        "economy": optimum - closed,
+        "horizon": on_fine - optimum,
     }
-    return study_frame("gap", [columns], scenarios=own.scenarios, fine_scenarios=fine.scenarios)
+    # Compare the parts in shares of consumption and of the portfolio. A move shows in two weights.
+    portfolio = np.abs(closed[1:]).sum() if in_money else 1.0
+    units = np.append(closed[0], np.full(len(plan.names), 2 * max(portfolio, 1e-9 * closed[0])))
+    why = _model_causes(formula, best, fine, cancel)
+    why |= {"tree": causes.tree_cause(plan), "linearisation": causes.SEGMENTS}
+    sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why}
+    return study_frame(
+        "gap",
+        [quantities(plan, in_money) | columns],
+        scenarios=own.scenarios,
+        fine_scenarios=fine.scenarios,
+        causes=why,
+        largest=causes.strongest(sizes),
+        optimum_error=best if isinstance(best, str) else "",
+    )
+
+
+def _model_causes(
+    formula: ClosedForm, best: WholeLife | str, fine: Solution, cancel: Cancel | None
+) -> dict[str, str]:
+    plan = fine.plan
+    usual_tree = (
+        fine if fine.scenarios < 1000 else solve(plan.replace(branching=None), cancel=cancel)
+    )
+    if isinstance(best, str):
+        return {"model": main_reason(usual_tree, cancel) or _NOTHING_ASSUMED}
+    return {
+        "economy": _economy_cause(plan, formula, best, cancel),
+        "horizon": diagnose(usual_tree, best, cancel)[0],
+    }
+
+
+def _economy_cause(plan: Plan, formula: ClosedForm, best: WholeLife, cancel: Cancel | None) -> str:
+    """The way from the closed form to the optimum leads through the annual form."""
+    effects: dict[str, float] = {}
+    costless = optimum_or_reason(plan.replace(transaction_cost=0), cancel)
+    if causes.has_costs(plan) and not isinstance(costless, str):
+        effects[causes.COSTS] = causes.distance(best, costless)
+        best = costless
+    annual = formula
+    if not causes.is_yearly(plan):
+        effects |= causes.formula_effects(plan, causes.THE_FORMULA)
+        with suppress(PlanError):
+            annual = closed_form(plan.replace(tail="annual"))
+    if causes.has_future_money(plan):
+        spends_more = annual.consumption > best.consumption
+        cause = causes.income_cause(plan, causes.THE_FORMULA, spends_more)
+        effects[cause] = causes.distance(annual, best)
+    return causes.strongest(effects) if effects else _NOTHING_ASSUMED

@@ -1,33 +1,34 @@
-"""Whole lives: solve, draw a year's returns from the true distribution, and solve again."""
+"""Whole lives: solve, draw a year's returns and pay from the true distribution, and solve again."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
-from ..model import market, tails
+from ..model import tails
 from ..model.arrays import Floats
-from ..model.income import pay_value, receipts
+from ..model.income import cash_flow_value, has_risky_pay, pay_value, yearly_pay
+from ..model.insurance import offer
 from ..model.mortality import death_probabilities, survival
 from ..model.stages import years_left
-from ..plan import Plan, describe
+from ..plan import Plan, describe, expect_plan
 from ..plan.fields import Number
-from ..scenarios.tree import METHODS, build_tree
-from ..solver import exact
-from ..solver.affordability import affordable_part, shortfall
-from ..solver.program import CONSUMPTION, Program
-from .answers import CLOSED_FORM, SLP, study_frame
+from ..whole_life.recursion import solve_life
+from ..whole_life.simulation import draws
+from . import rolling
+from .answers import CLOSED_FORM, SLP, is_insured, study_frame
 from .running import Progress, reporter
 
 PERCENTILES = (5, 25, 50, 75, 95)
-_LIVES = Number("Lives", "", 1, 100_000, whole=True)
+LIVES = Number("Lives", "", 1, 100_000, whole=True)
 _LOOKAHEAD = Number("Years ahead", "", 1, 5, whole=True)
-_FORESIGHT = 15  # years: a small fan over a longer interval may allow arbitrage
-_BATCH = 20_000  # scenarios in one solve
+
+# Called each year with the arguments of `regret.Ledger.record`.
+Watcher = Callable[[int, Floats, Floats, Floats, Floats, Floats], None]
 
 
 def lifetime(
@@ -44,117 +45,145 @@ def lifetime(
     Each year every life solves the exact program from the holdings it has reached, on a cubature
     tree of `lookahead` yearly stages. By default the tree is this year alone, and one more interval
     where that is too short: up to a payment that must be saved for, or two years for trading costs
-    to repay. The closed form's rule is followed on the same returns.
+    to repay. The closed form's rule is followed on the same returns and pay.
 
     Columns: age, source, quantity, p5 to p95, survival, human_capital, and two running counts.
     `ruined` lives have arrived in debt or failed to meet a payment. `stopped` lives are those of
     them that the year's income could not rescue; they count with no consumption and no wealth.
+    Risky pay adds the quantity "pay", and insurance "cover" and "annuitised".
     """
-    lives = _LIVES.read(lives, "lives")
-    random = np.random.default_rng(describe("seed").read(seed, "seed"))
+    lives, lookahead, seed = checked(plan, lives, lookahead, seed)
+    return live(plan, lives, lookahead, seed, reporter(progress), cancel)
+
+
+def checked(
+    plan: Plan, lives: int, lookahead: int | None, seed: int
+) -> tuple[int, int | None, int]:
+    expect_plan(plan)
     if lookahead is not None:
         lookahead = _LOOKAHEAD.read(lookahead, "lookahead")
-    report, years = reporter(progress), years_left(plan)
+    return LIVES.read(lives, "lives"), lookahead, describe("seed").read(seed, "seed")
+
+
+def live(
+    plan: Plan,
+    lives: int,
+    lookahead: int | None,
+    seed: int,
+    report: Progress,
+    cancel: Cancel | None,
+    watch: Watcher | None = None,
+) -> pd.DataFrame:
+    """The `lifetime` frame. `watch` sees every decision of the SLP's lives."""
+    years, mean_pay = years_left(plan), yearly_pay(plan)
     alive = survival(death_probabilities(plan.investor.mortality), plan.investor.age)
+    # A tree chooses an estate only for its own few outcomes. For the true ones, the optimum does.
+    insurer = solve_life(plan, Clock(plan.method.time_limit, cancel)) if is_insured(plan) else None
     holdings = np.tile([*(asset.holding for asset in plan.assets), plan.cash.holding], (lives, 1))
-    formula = holdings.sum(axis=1)
+    formula_wealth, permanent, passing = holdings.sum(axis=1), np.ones(lives), np.ones(lives)
     going, ruined, parts = np.ones(lives, dtype=bool), np.zeros(lives, dtype=bool), []
-    for year in range(years):
+    for year, draw in zip(range(years), draws(plan, lives, seed), strict=False):
         report(year, years)
-        wealth = holdings.sum(axis=1)
-        consumption = np.zeros(lives)
-        ahead = _ahead(plan, year, lookahead, float(np.median(wealth)))
-        consumption[going], holdings[going] = _decide(ahead, year, holdings[going], cancel)
+        wealth, consumption = holdings.sum(axis=1), np.zeros(lives)
+        if going.any():
+            ahead = rolling.looking_ahead(plan, year, lookahead, float(np.median(wealth)))
+            consumption[going], holdings[going] = rolling.decide(
+                ahead, year, holdings[going], permanent[going], passing[going], cancel
+            )
         going = consumption > 0
         ruined |= ~going | ((wealth < -1e-9 * consumption) & (year > 0))
-        spent, invested = _follow_closed_form(plan, year, formula)
+        now, later = _receipts(plan, year, permanent, passing)
+        if watch is not None:
+            watch(year, wealth + now, permanent, consumption, holdings, ruined)
+        spent, invested = _closed_form_decision(plan, year, formula_wealth + now, later)
+        paths = {
+            SLP: _quantities(consumption, wealth * going, holdings),
+            CLOSED_FORM: _quantities(spent, formula_wealth, invested),
+        }
+        if has_risky_pay(plan):
+            for path in paths.values():
+                path["pay"] = mean_pay[year] * permanent * passing
+
+        # The year passes.
+        holdings, formula_wealth = draw.grown(holdings), draw.grown(invested).sum(axis=1)
+        permanent, passing = permanent * draw.lasting, draw.passing
+        if insurer is not None:
+            grown = holdings.sum(axis=1)
+            now, later = _receipts(plan, year + 1, permanent, passing)
+            estate, kept = insurer.insure(year, grown, now, permanent)
+            holdings[:, -1] += (kept - grown) * going
+            paths[SLP] |= _insurance((estate - grown) * going)
+            estate, kept = _closed_form_estate(plan, year, formula_wealth, now + later)
+            paths[CLOSED_FORM] |= _insurance(estate - formula_wealth)
+            formula_wealth = kept
+
         about = {
             "survival": alive[year],
             "human_capital": pay_value(plan, year),
             "ruined": int(ruined.sum()),
             "stopped": int((~going).sum()),
         }
-        paths = {
-            SLP: (consumption, wealth * going, holdings),
-            CLOSED_FORM: (spent, formula, invested),
-        }
         for source, path in paths.items():
             parts.append(
-                {"age": plan.investor.age + year, "source": source, **_spread(*path), **about}
+                {"age": plan.investor.age + year, "source": source} | _spread(path) | about
             )
-        returns = _draw(plan, random, lives)
-        holdings, formula = holdings * returns, (invested * returns).sum(axis=1)
     report(years, years)
     return study_frame("lifetime", parts, lives=lives)
 
 
-def _ahead(plan: Plan, year: int, lookahead: int | None, wealth: float) -> Plan:
-    """The plan with the tree for one year's decision."""
-    plan = plan.replace(method="cubature", fans=None, branching=None, subperiod_adjustment=True)
-    if lookahead is not None:
-        return plan.replace(intervals=[1] * lookahead)
-    best, smaller = METHODS["cubature"].preferred(plan)[:2]
-    if wait := _years_to_save(plan, year, wealth):
-        return plan.replace(intervals=[1, wait], branching=[best, best])
-    if plan.get("transaction_cost") != 0:
-        return plan.replace(intervals=[1, 2], branching=[best, smaller])
-    return plan.replace(intervals=[1])
+def _receipts(plan: Plan, year: int, permanent: Floats, passing: Floats) -> tuple[Floats, Floats]:
+    """Each life's receipts in one year, and the present value of its expected later ones."""
+    pay, flows = pay_value(plan, year, 1), cash_flow_value(plan, year, 1)
+    later = (pay_value(plan, year) - pay) * permanent + cash_flow_value(plan, year) - flows
+    return pay * permanent * passing + flows, later
 
 
-def _years_to_save(plan: Plan, year: int, wealth: float) -> int:
-    """Until the payment that leaves the least to live on, if the closed form would overspend it."""
-    waits = {flow.year - year for flow in plan.cash_flows if flow.amount < 0}
-    means = [
-        ((wealth + receipts(plan, year, w + 1)) / (w + 1), w) for w in waits if 0 < w <= _FORESIGHT
-    ]
-    yearly, wait = min(means, default=(np.inf, 0))
-    ratio = tails.wealth_to_consumption(plan, plan.investor.age + year)
-    return wait if yearly < 1.25 * (wealth + receipts(plan, year)) / ratio else 0
-
-
-def _decide(
-    plan: Plan, year: int, holdings: Floats, cancel: Cancel | None
+def _closed_form_decision(
+    plan: Plan, year: int, cash_on_hand: Floats, later_receipts: Floats
 ) -> tuple[Floats, Floats]:
-    """Consumption and new holdings for each life; zeros for one that cannot go on."""
-    distinct, which = np.unique(holdings, axis=0, return_inverse=True)
-    one = Program.of(plan, build_tree(plan, Clock(plan.method.time_limit, cancel)), year)
-    decisions = np.zeros((len(distinct), one.held.stop))
-    size = max(_BATCH // one.nodes[-1], 1)
-    for first in range(0, len(distinct), size):
-        clock = Clock(plan.method.time_limit, cancel)
-        batch = replace(one, holdings=distinct[first : first + size])
-        batch, start, works = affordable_part(batch, clock)
-        if works.any():
-            x = exact.solve(batch, start, clock)
-            decisions[first + np.flatnonzero(works)] = batch.at(x, 0)[:, : one.held.stop]
-        elif year == 0:
-            raise shortfall(one, clock)
-    return decisions[which.ravel(), CONSUMPTION], decisions[which.ravel(), one.held]
-
-
-def _follow_closed_form(plan: Plan, year: int, wealth: Floats) -> tuple[Floats, Floats]:
-    total = np.maximum(wealth + receipts(plan, year), 0)
+    total = np.maximum(cash_on_hand + later_receipts, 0)
     spent = total / tails.wealth_to_consumption(plan, plan.investor.age + year)
     risky = np.outer(total - spent, tails.portfolio(plan)[0])
-    cash = wealth + receipts(plan, year, 1) - spent - risky.sum(axis=1)
-    return spent, np.column_stack([risky, cash])
+    return spent, np.column_stack([risky, cash_on_hand - spent - risky.sum(axis=1)])
 
 
-def _draw(plan: Plan, random: np.random.Generator, lives: int) -> Floats:
-    logs = market.log_returns(plan, 1).from_standard(
-        random.standard_normal((lives, len(plan.assets)))
-    )
-    risky = market.after_tax(np.exp(logs), plan.market.capital_gains_tax)
-    return np.column_stack([risky, np.full(lives, market.cash_return(plan, 1))])
+def _closed_form_estate(
+    plan: Plan, year: int, wealth: Floats, receipts: Floats
+) -> tuple[Floats, Floats]:
+    """The estate Z that the closed form chooses at a year's end, and a survivor's wealth.
+
+    At the rate k, the best estate is m = (b × fair odds / k)^(1/γ) years of a survivor's
+    consumption, which is (B + k (B - Z) + H) / A. So Z = m ((1 + k) B + H) / (A + m k).
+    """
+    investor, age = plan.investor, plan.investor.age + year
+    dies = float(death_probabilities(investor.mortality)[age])
+    estate, kept = wealth, wealth
+    for rate, side in zip(offer(plan, dies), (-1, 1), strict=True):  # annuities, then cover
+        if rate is None:
+            continue
+        multiple = (investor.bequest_weight * dies / (1 - dies) / rate) ** (
+            1 / investor.risk_aversion
+        )
+        ratio = tails.wealth_to_consumption(plan, age + 1)
+        best = multiple * np.maximum((1 + rate) * wealth + receipts, 0) / (ratio + multiple * rate)
+        buys = side * (best - wealth) > 0
+        estate = np.where(buys, best, estate)
+        kept = np.where(buys, wealth + rate * (wealth - best), kept)
+    return estate, kept
 
 
-def _spread(consumption: Floats, wealth: Floats, holdings: Floats) -> dict[str, Any]:
+def _quantities(consumption: Floats, wealth: Floats, holdings: Floats) -> dict[str, Floats]:
     """The risky share counts only the lives that have something invested."""
     invested = holdings.sum(axis=1)
     has = invested > 1e-6 * consumption
     share = holdings[has, :-1].sum(axis=1) / invested[has] if has.any() else np.array([np.nan])
-    table = np.array(
-        [np.percentile(values, PERCENTILES) for values in (consumption, wealth, share)]
-    )
-    columns = {f"p{level}": table[:, k] for k, level in enumerate(PERCENTILES)}
-    return {"quantity": ["consumption", "wealth", "risky_share"], **columns}
+    return {"consumption": consumption, "wealth": wealth, "risky_share": share}
+
+
+def _insurance(added_to_estate: Floats) -> dict[str, Floats]:
+    return {"cover": np.maximum(added_to_estate, 0), "annuitised": np.maximum(-added_to_estate, 0)}
+
+
+def _spread(path: dict[str, Floats]) -> dict[str, Any]:
+    table = np.array([np.percentile(values, PERCENTILES) for values in path.values()])
+    return {"quantity": list(path), **{f"p{p}": table[:, k] for k, p in enumerate(PERCENTILES)}}

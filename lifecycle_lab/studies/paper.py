@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..plan.fields import Choice, refuse
 from .answers import study_frame, summary
-from .gap import on_fine_tree
+from .fine_tree import on_fine_tree
 from .paper_cases import GENERAL_NOTE, NOTES, TITLES, paper_cases
 from .running import Options
 from .sweeps import TREES, Case, over_trees

@@ -1,88 +1,93 @@
 """The main reason that the closed form and the SLP differ, quickly enough for every redraw.
 
-As in `gap`, the largest of linearisation, tree and model wins. The model's features are taken away
-one after another, and its reason is the one whose removal narrows the gap most. What is left at the
-end comes from deciding yearly instead of continuously.
+The default plan needs no further solve, and nor does a plan on the whole-life tail unless it has
+trading costs or departs from the default tree. No step here solves a whole life.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from .._clock import Cancel
-from ..errors import PlanError, SolverError
-from ..model.arrays import Floats
+from ..model import tails
+from ..model.closed_form import closed_form
+from ..model.stages import intervals, years_left
 from ..plan import Plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
-from .answers import closed_form_figures, figures
+from . import causes
+from .causes import THE_FORMULA, Feature
 
-UNBOUNDED = dict.fromkeys(("min_weight", "max_weight", "cash.min_weight", "cash.max_weight"))
-_SEGMENTS = "the SLP replaces utility with straight segments"
-_TREE = "the tree's few outcomes are not the true distribution"
 _AGREEMENT = 5e-4
-
-
-def _removals(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
-    method = plan.method
-    if method.engine != "exact" and method.breakpoint_method != "adaptive":
-        yield _SEGMENTS, {"engine": "exact"}
-    yield _TREE, {"method": "cubature", "branching": None, "fans": None}
-    yield "the closed form ignores transaction costs", {"transaction_cost": 0}
-    if method.tail == "annual":
-        yield "the weight bounds bind differently in the closed form", UNBOUNDED
-    else:
-        yield "the closed form ignores the weight bounds", UNBOUNDED
-    yield (
-        "the closed form borrows against, and insures, future income",
-        {"income.amount": 0, "cash_flows": [], "wealth": max(plan.wealth, 1.0)},
-    )
-    yield "the closed form only approximates the tax", {"capital_gains_tax": 0}
-    yield (
-        "the SLP decides only once in each long interval",
-        {"intervals": [1] * len(plan.tree.intervals)},
-    )
-    mortality = {
-        "richard": "the closed form can buy annuities and the SLP cannot",
-        "paper": "the printed closed form prices mortality differently",
-    }
-    if method.tail in mortality:
-        yield mortality[method.tail], {"mortality": "none"}
-
-
-def _gap(solution: Solution) -> Floats:
-    """Consumption's relative gap and each weight's, halved because every shift shows twice."""
-    closed, solved = closed_form_figures(solution.plan), figures(solution)
-    weights = np.nan_to_num(solved[1:] - closed[1:], nan=1.0)
-    return np.append(solved[0] / closed[0] - 1, weights / 2)
 
 
 def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
     """A clause to follow "because", or None where the two agree."""
-    left = _gap(solution)
-    if np.abs(left).sum() < _AGREEMENT:
+    plan = solution.plan
+    formula = closed_form(plan)
+    gap = causes.distance(solution, formula)
+    if gap < _AGREEMENT:
         return None
-    parts: dict[str, float] = {}
-    effects: dict[str, float] = {}
-    plan = solution.plan.replace(engine="exact")
-    for reason, changes in _removals(solution.plan):
-        simpler = plan.replace(changes)
-        if simpler == plan and "engine" not in changes:
-            continue
-        try:
-            remaining = _gap(solve(simpler, cancel=cancel))
-        except (PlanError, SolverError):  # the plan needs this feature to be solvable at all
-            continue
-        if reason in (_SEGMENTS, _TREE):
-            parts[reason] = np.abs(left - remaining).sum()
-        else:
-            effects[reason] = np.abs(left).sum() - np.abs(remaining).sum()
-        plan, left = simpler, remaining
-    continuous = "the closed form acts continuously and the SLP once a year"
-    effects[_TREE if plan.method.tail == "annual" else continuous] = np.abs(left).sum()
-    if parts and max(parts.values()) > sum(effects.values()):
-        return max(parts, key=parts.__getitem__)
-    return max(effects, key=effects.__getitem__)
+
+    def measure(simpler: Plan) -> float:
+        exact = solve(simpler.replace(engine="exact"), cancel=cancel)
+        return causes.distance(exact, closed_form(simpler))
+
+    income = causes.income_cause(plan, THE_FORMULA, formula.consumption > solution.consumption)
+    effects, bare, left = causes.weigh(plan, gap, _features(plan, income), measure)
+    if causes.is_yearly(plan):
+        remainder = {income if causes.has_future_money(plan) else causes.FEW_OUTCOMES: left}
+    else:
+        remainder = _mortality_and_timing(bare, left)
+    for cause, size in remainder.items():
+        effects[cause] = effects.get(cause, 0.0) + size
+    return causes.strongest(effects)
+
+
+def _features(plan: Plan, income_cause: str) -> Iterator[Feature]:
+    yield from causes.approximations(plan)
+    if causes.has_costs(plan):
+        yield Feature(causes.COSTS, {"transaction_cost": 0})
+    if not causes.is_yearly(plan):  # the annual form has the bounds and the tax exactly
+        if causes.has_bounds(plan):
+            yield Feature(causes.bounds_cause(THE_FORMULA), causes.UNBOUNDED)
+        if causes.has_future_money(plan):
+            yield Feature(income_cause, causes.without_future_money(plan))
+        if plan.market.capital_gains_tax:
+            yield Feature(causes.tax_cause(THE_FORMULA), {"capital_gains_tax": 0})
+    yield from causes.long_intervals(plan)
+
+
+def _mortality_and_timing(plan: Plan, gap: float) -> dict[str, float]:
+    """Split the gap of a plan that has no other feature left."""
+    timing = causes.timing_cause(THE_FORMULA)
+    is_richards_economy = plan.method.tail == "richard" and (
+        plan.insurance.offered == "both" and plan.insurance.load == 0
+    )
+    if plan.investor.mortality == "none" or is_richards_economy:
+        return {timing: gap}
+    from_timing = min(_gap_without_mortality(plan), gap)
+    return {timing: from_timing, causes.mortality_cause(plan, THE_FORMULA): gap - from_timing}
+
+
+def _gap_without_mortality(plan: Plan) -> float:
+    """The gap that yearly decisions alone would leave, found without a solve.
+
+    Without mortality, n yearly stages and the tail give wealth / consumption =
+    Σ_{j<n} e^(-νj) + e^(-νn) A(age + n). The weights hardly move, except that a yearly
+    investor cannot borrow as a continuous one does: that counts as the size of the loan.
+    """
+    plan = plan.replace(mortality="none")
+    investor, years = plan.investor, sum(intervals(plan))
+    gamma = investor.risk_aversion
+    weights, growth = tails.portfolio(plan)
+    nu = (-np.log(investor.discount_factor) - (1 - gamma) * growth) / gamma
+    at_the_end = investor.bequest_weight ** (1 / gamma)
+    if years < years_left(plan):
+        at_the_end = tails.wealth_to_consumption(plan, investor.age + years)
+    yearly = np.exp(-nu * np.arange(years)).sum() + np.exp(-nu * years) * at_the_end
+    spending = abs(tails.wealth_to_consumption(plan, investor.age) / yearly - 1)
+    positions = float(np.abs(weights).sum())
+    return float(spending + max(positions - 1, 0.0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,31 +14,46 @@ import pandas as pd
 from .._clock import Cancel
 from ..errors import PlanError
 from ..model.arrays import Floats
-from ..plan import Plan
-from ..plan.fields import Number, as_list
+from ..plan import Plan, expect_plan
+from ..plan.fields import Flag, Number, as_list
 from ..scenarios.tree import METHODS
+from ..solver.solve import solve
 from .answers import (
     CLOSED_FORM,
+    OPTIMUM,
     SLP,
     closed_form_figures,
+    figures,
+    is_insured,
     quantities,
-    solved_figures,
     study_frame,
     summary,
 )
+from .optimum import whole_life
 from .running import MAX_CASES, Options, attempt, run_cases
 
 Inputs = Mapping[str, Iterable[Any]]
-Case = tuple[Plan, dict[str, Any]]
+Case = tuple[Plan, dict[str, Any]]  # a plan, and the changes to make to it
 TREES = Number("Trees", "How many random trees to solve.", 1, 100_000, whole=True)
+_WITH_OPTIMUM = Flag("Optimum", "Solve the whole life for each setting too.")
 
 
-def solved_case(case: Case, cancel: Cancel | None) -> Floats:
-    return solved_figures(case[0].replace(case[1]), cancel)
+def _answer(case: Case, cancel: Cancel | None, source: str, insured: bool) -> Floats:
+    plan = case[0].replace(case[1])
+    if source == CLOSED_FORM:
+        return closed_form_figures(plan, insured)
+    answer = solve(plan, cancel=cancel) if source == SLP else whole_life(plan, cancel=cancel)
+    return figures(answer, insured=insured)
 
 
-def _closed_case(case: Case, cancel: Cancel | None) -> Floats:
-    return closed_form_figures(case[0].replace(case[1]))
+def _answers(
+    case: Case, cancel: Cancel | None, sources: list[str], insured: bool
+) -> list[Floats | str]:
+    """In one process, so that the optimum and a whole-life tail share one solve of the life."""
+    return [
+        attempt(partial(_answer, source=source, insured=insured), case, cancel)
+        for source in sources
+    ]
 
 
 def _grid(plan: Plan, inputs: Inputs, repeats: int = 1) -> list[dict[str, Any]]:
@@ -52,38 +68,63 @@ def _grid(plan: Plan, inputs: Inputs, repeats: int = 1) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
+def _any_insured(plan: Plan, inputs: Inputs) -> bool:
+    """Every setting has the same rows, so insurance has rows if any setting may offer it."""
+    return is_insured(plan) or any(path in ("offered", "insurance.offered") for path in inputs)
+
+
+def _cell(value: Any) -> Any:
+    """An input's value as a frame's cell. Intervals read "5-5-5", a profile "25: 1, 50: 1.6"."""
+    if isinstance(value, Mapping) and all(isinstance(key, int) for key in value):
+        value = list(value.items())
+    if isinstance(value, list | tuple | np.ndarray):
+        if all(_is_age_and_level(item) for item in value):
+            return ", ".join(f"{age}: {level}" for age, level in value)
+        return "-".join(map(str, value))
+    return value if np.isscalar(value) or value is None else str(getattr(value, "name", value))
+
+
+def _is_age_and_level(item: Any) -> bool:
+    is_pair = isinstance(item, list | tuple | np.ndarray) and len(item) == 2
+    return is_pair and isinstance(item[0], int | float | np.number) and bool(item[0] > 1)
+
+
 def _cells(setting: dict[str, Any]) -> dict[str, Any]:
-    """A setting as a frame's cells: a list such as the intervals becomes "5-5-5"."""
-
-    def cell(value: Any) -> Any:
-        if isinstance(value, list | tuple | np.ndarray):
-            return "-".join(map(str, value))
-        return value if np.isscalar(value) or value is None else str(getattr(value, "name", value))
-
-    return {path: cell(value) for path, value in setting.items()}
+    return {path: _cell(value) for path, value in setting.items()}
 
 
-def sweep(plan: Plan, inputs: Inputs, **options: Unpack[Options]) -> pd.DataFrame:
+def sweep(
+    plan: Plan, inputs: Inputs, *, optimum: bool = False, **options: Unpack[Options]
+) -> pd.DataFrame:
     """The closed form and the SLP over one or two inputs: `sweep(plan, {"age": [30, 50, 70]})`.
 
-    Columns: the inputs, source, quantity, asset, value, and error for a case that failed.
+    `optimum=True` adds the whole-life optimum as a third source. Columns: the inputs, source,
+    quantity, asset, value, and error for a case that failed.
     """
+    expect_plan(plan)
     if not isinstance(inputs, Mapping) or len(inputs) not in (1, 2):
         raise PlanError(
             'inputs must name one or two inputs, as in {"age": [30, 50, 70]}.', "inputs"
         )
-    settings = _grid(plan, inputs)
-    solved = run_cases(solved_case, [(plan, setting) for setting in settings], **options)
-    parts = []
-    for setting, slp in zip(settings, solved, strict=True):
-        for source, outcome in ((CLOSED_FORM, attempt(_closed_case, (plan, setting))), (SLP, slp)):
+    sources = [CLOSED_FORM, SLP]
+    if _WITH_OPTIMUM.read(optimum, "optimum"):
+        sources.append(OPTIMUM)
+    settings, insured = _grid(plan, inputs), _any_insured(plan, inputs)
+    work = partial(_answers, sources=sources, insured=insured)
+    solved = run_cases(work, [(plan, setting) for setting in settings], **options)
+    labels, parts = quantities(plan, insured=insured), []
+    for setting, outcomes in zip(settings, solved, strict=True):
+        for number, source in enumerate(sources):
+            outcome = outcomes if isinstance(outcomes, str) else outcomes[number]
             value, error = (np.nan, outcome) if isinstance(outcome, str) else (outcome, "")
-            block = {"source": source, **quantities(plan), "value": value, "error": error}
+            block = {"source": source, **labels, "value": value, "error": error}
             parts.append(_cells(setting) | block)
     return study_frame("sweep", parts, inputs=list(inputs))
 
 
-def over_trees(cases: list[Case], trees: int, options: Options) -> list[list[Floats | str]]:
+def over_trees(
+    cases: list[Case], trees: int, options: Options, insured: bool = False
+) -> list[list[Floats | str]]:
     """Each case on `trees` random trees. Seeds count up from the plan's, alike for all."""
     counts = [
         trees
@@ -96,27 +137,40 @@ def over_trees(cases: list[Case], trees: int, options: Options) -> list[list[Flo
         for (plan, changes), count in zip(cases, counts, strict=True)
         for number in range(count)
     ]
-    outcomes = iter(run_cases(solved_case, repeated, **options))
+    outcomes = iter(run_cases(partial(_answer, source=SLP, insured=insured), repeated, **options))
     return [list(itertools.islice(outcomes, count)) for count in counts]
 
 
 def sampling(
-    plan: Plan, inputs: Inputs | None = None, *, trees: int = 100, **options: Unpack[Options]
+    plan: Plan,
+    inputs: Inputs | None = None,
+    *,
+    trees: int = 100,
+    optimum: bool = False,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Means and standard errors over repeated trees, the same trees for every setting of `inputs`.
 
     A plan whose trees are not random is sampled by the paper's moment matching. Columns: the
     inputs, quantity, asset, mean, standard_error, standard_deviation, trees, failed, error,
-    closed_form.
+    closed_form, and optimum if it is asked for. The last two are NaN where they have no answer.
     """
-    trees = TREES.read(trees, "trees")
+    expect_plan(plan)
+    trees, optimum = TREES.read(trees, "trees"), _WITH_OPTIMUM.read(optimum, "optimum")
     if not METHODS[plan.tree.method].random:
         plan = plan.replace(method="moment-matching", fans=None)
-    settings = _grid(plan, inputs or {}, trees)
+    settings, insured = _grid(plan, inputs or {}, trees), _any_insured(plan, inputs or {})
+    cases = [(plan, setting) for setting in settings]
+    solved = over_trees(cases, trees, options, insured)
+    formula = partial(_answer, source=CLOSED_FORM, insured=insured)
+    beside = {"closed_form": [attempt(formula, case) for case in cases]}
+    if optimum:
+        best = partial(_answer, source=OPTIMUM, insured=insured)
+        beside["optimum"] = run_cases(best, cases, **options)
     parts = []
-    solved = over_trees([(plan, setting) for setting in settings], trees, options)
-    for setting, outcomes in zip(settings, solved, strict=True):
-        closed = attempt(_closed_case, (plan, setting))
-        closed_form = {"closed_form": np.nan if isinstance(closed, str) else closed}
-        parts.append(_cells(setting) | summary(plan, outcomes) | closed_form)
+    for number, setting in enumerate(settings):
+        part = _cells(setting) | summary(plan, solved[number], insured)
+        for column, outcomes in beside.items():
+            part[column] = np.nan if isinstance(outcomes[number], str) else outcomes[number]
+        parts.append(part)
     return study_frame("sampling", parts, inputs=list(inputs or {}))

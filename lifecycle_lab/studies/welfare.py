@@ -1,42 +1,30 @@
-"""Comparing two solutions' true expected utility, as a share of total wealth.
+"""Comparing two lives' expected utility, as a share of total wealth.
 
 Utility is homogeneous: scaling all money (holdings, income and cash flows) by k scales the
-certainty equivalent by k. So the share needs no search.
+certainty equivalent by k. So the share that the worse life loses is one minus the ratio of the two
+certainty equivalents, and needs no search.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..model import tails
-from ..model.market import cash_rate
-from ..model.stages import subperiod_costs
-from ..solver.program import Program
+from .._clock import Cancel
+from ..plan import Plan
 from ..solver.solution import Solution
+from .optimum import whole_life
 
 
 def loss(worse: Solution, better: Solution) -> float:
-    """The share of total wealth to take from `better` to make it no better than `worse`."""
-    exponent = 1 - worse.plan.investor.risk_aversion
-    low, high = worse._program, better._program
-    gain = float(high.value(better._x)[0] - low.value(worse._x)[0])
-    # The weights α and A depend on the market, so their sums differ between the two programs.
-    if abs(exponent) > 1e-6:
-        gain += np.log(high.weights.sum() / low.weights.sum()) / exponent
-    else:
-        gain += (_log_utility_bonus(high) - _log_utility_bonus(low)) / low.weights.sum()
+    """The share to take from `better` to make it no better than `worse`.
+
+    The two must share their market, preferences, intervals and tail, so that their objectives
+    weigh the same terms alike. They may differ in engine or in trading costs.
+    """
+    gain = better._program.value(better._x)[0] - worse._program.value(worse._x)[0]
     return float(-np.expm1(-gain))
 
 
-def _log_utility_bonus(program: Program) -> float:
-    """What the market adds to log utility, whatever is decided, in the tail and in intervals."""
-    plan, total = program.plan, 0.0
-    for term in program.terms:
-        if term.kind == "tail":
-            age = plan.investor.age + program.stages[-1].end
-            total += term.weight / term.divisor * tails.log_utility_bonus(plan, age)
-        elif term.kind == "consumption" and plan.method.subperiod_adjustment:
-            stage = program.stages[term.stage]
-            waits = float(np.arange(stage.years) @ subperiod_costs(plan, stage.start, stage.years))
-            total += term.weight / stage.annuity * cash_rate(plan) * waits
-    return total
+def life_equivalent(plan: Plan, cancel: Cancel | None) -> float:
+    """The certainty equivalent of the plan's whole-life optimum, with trading free of cost."""
+    return whole_life(plan.replace(transaction_cost=0), cancel=cancel).certainty_equivalent

@@ -22,8 +22,8 @@ def run(capsys, tmp_path, monkeypatch):
 
 def test_solve_prints_the_comparison(run):
     rows = [line.split() for line in run("solve").splitlines()]
-    assert ["consumption", "5.351", "5.318"] in rows
-    assert ["A", "8.33%", "8.25%"] in rows
+    assert ["consumption", "5.351", "5.318", "4.704"] in rows
+    assert ["A", "8.33%", "8.25%", "8.25%"] in rows
 
 
 def test_solve_as_json(run):

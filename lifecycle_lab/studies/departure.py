@@ -1,0 +1,125 @@
+"""Where the SLP is far from the whole-life optimum: by how much, why, and what would cure it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .._clock import Cancel
+from .._display import Answer, money, percent
+from ..errors import PlanError, SolverError
+from ..model.stages import intervals
+from ..plan import Plan
+from ..solver.solution import Solution
+from ..solver.solve import solve
+from . import causes
+from .causes import THE_TAIL, Feature
+from .optimum import WholeLife
+
+_FAR_IN_CONSUMPTION, _FAR_IN_A_WEIGHT = 0.01, 0.02
+_TINY_PORTFOLIO = 0.01  # of a year's consumption: its weights do not matter
+_YEARS_TO_REPAY_COSTS = 3
+
+
+class Departure(NamedTuple):
+    sentence: str  # how far the SLP is from the optimum, and why
+    cause: str  # the sentence's clause after "because"
+    tail_cures: bool  # whether the whole-life tail alone brings the SLP near the optimum
+
+
+def departure(
+    solution: Solution, best: WholeLife, cancel: Cancel | None = None
+) -> Departure | None:
+    """None where the SLP is within 1% of the optimum's consumption and 2 points of each weight."""
+    differences = _differences(solution, best)
+    if not differences:
+        return None
+    cause, tail_cures = diagnose(solution, best, cancel)
+    sentence = f"Against the optimum, the SLP {' and '.join(differences)}, mainly because {cause}."
+    return Departure(sentence, cause, tail_cures)
+
+
+def _differences(answer: Answer, best: WholeLife) -> list[str]:
+    """What `answer` does differently, if it is far enough from the optimum to say."""
+    found = []
+    excess = answer.consumption / best.consumption - 1
+    if abs(excess) > _FAR_IN_CONSUMPTION:
+        size = percent(abs(excess), 1 if abs(excess) < 0.1 else 0)
+        found.append(f"consumes {size} too {'much' if excess > 0 else 'little'}")
+    if min(answer.invested, best.invested) > _TINY_PORTFOLIO * best.consumption:
+        misses = {name: abs(answer.weights[name] - best.weights[name]) for name in best.weights}
+        name = causes.strongest(misses)
+        if misses[name] > _FAR_IN_A_WEIGHT:
+            held, wanted = percent(answer.weights[name], 0), percent(best.weights[name], 0)
+            found.append(f"holds {held} in {name} instead of {wanted}")
+    elif abs(answer.invested - best.invested) > _TINY_PORTFOLIO * best.consumption and not found:
+        found.append(f"invests {money(answer.invested)} instead of {money(best.invested)}")
+    return found
+
+
+def diagnose(solution: Solution, best: WholeLife, cancel: Cancel | None) -> tuple[str, bool]:
+    """The main cause of the SLP's distance from the optimum, and whether the tail would cure it."""
+    plan = solution.plan
+    if plan.method.tail == "whole-life":
+        return _method_cause(solution, best, cancel), False
+    try:
+        mended = _solve(plan.replace(tail="whole-life"), cancel)
+    except (PlanError, SolverError):
+        return _tail_cause(solution, best, cancel), False
+    tail_cures = not _differences(mended, best)
+    if tail_cures or causes.distance(solution, mended) > causes.distance(mended, best):
+        return _tail_cause(solution, mended, cancel), tail_cures
+    return _method_cause(mended, best, cancel), False
+
+
+def _solve(plan: Plan, cancel: Cancel | None) -> Solution:
+    """The plan's own answer, by the exact engine where that gives the same one sooner."""
+    if not causes.has_coarse_breakpoints(plan):
+        plan = plan.replace(engine="exact")
+    return solve(plan, cancel=cancel)
+
+
+def _tail_cause(solution: Solution, mended: Answer, cancel: Cancel | None) -> str:
+    """The way from the plan's tail to the whole-life tail leads through the annual form.
+
+    The first step takes out annuities and continuous time. The second stops treating future income
+    as wealth.
+    """
+    plan = solution.plan
+    annual: Answer = solution
+    if plan.method.tail != "annual":
+        annual = mended
+        if causes.has_future_money(plan):
+            try:
+                annual = _solve(plan.replace(tail="annual"), cancel)
+            except (PlanError, SolverError):
+                annual = solution
+    if causes.distance(annual, mended) >= causes.distance(solution, mended) / 2 and (
+        _same_side(solution, annual, mended)
+    ):
+        if not causes.has_future_money(plan):
+            return causes.FEW_OUTCOMES
+        return causes.income_cause(plan, THE_TAIL, annual.consumption > mended.consumption)
+    return causes.strongest(causes.formula_effects(plan, THE_TAIL))
+
+
+def _same_side(one: Answer, other: Answer, target: Answer) -> bool:
+    """Whether two answers both consume more than `target`, or both less, or as good as the same."""
+    first, second = (answer.consumption / target.consumption - 1 for answer in (one, other))
+    return first * second > 0 or abs(first) < _FAR_IN_CONSUMPTION
+
+
+def _method_cause(solution: Solution, best: WholeLife, cancel: Cancel | None) -> str:
+    """With the whole-life tail, only the breakpoints and the tree can be at fault."""
+    plan = solution.plan
+    features = [*causes.approximations(plan), *causes.long_intervals(plan)]
+    if causes.has_costs(plan) and sum(intervals(plan)) < _YEARS_TO_REPAY_COSTS:
+        longer = {"intervals": [1] * _YEARS_TO_REPAY_COSTS, "branching": None, "fans": None}
+        features.append(Feature(causes.SHORT_TREE, {**longer, "method": "cubature"}))
+    effects, _, left = causes.weigh(
+        plan,
+        causes.distance(solution, best),
+        features,
+        lambda simpler: causes.distance(_solve(simpler, cancel), best),
+    )
+    effects[causes.FEW_OUTCOMES] = effects.get(causes.FEW_OUTCOMES, 0.0) + left
+    return causes.strongest(effects)
