@@ -35,15 +35,17 @@ def _plan(path: str | None) -> Plan:
 def _serve(args: argparse.Namespace) -> None:
     from .server import serve
 
-    _warm(args)
     folder = args.course or course.notebooks()
-    serve(folder, args.host, args.port, args.token, args.preheat, not args.no_browser)
+    browser = not args.no_browser
+    serve(folder, args.host, args.port, args.token, args.preheat, browser, args.max_pages)
 
 
 def _warm(_: argparse.Namespace) -> None:
-    from ..ui import dashboard
+    from ..ui import vega
+    from .warming import warm_up
 
-    dashboard().close()
+    vega.bundle()
+    warm_up()
 
 
 def _solve(args: argparse.Namespace) -> None:
@@ -119,7 +121,13 @@ def _parser() -> argparse.ArgumentParser:
         default=1,
         choices=range(101),
         metavar="N",
-        help="kernels kept ready (default 1)",
+        help="kernels kept ready for any page (default 1)",
+    )
+    parser.add_argument(
+        "--max-pages",
+        type=int,
+        metavar="N",
+        help="pages open at once (default 60, or twice --preheat if that is more)",
     )
     parser.add_argument(
         "--course", type=Path, metavar="FOLDER", help="serve your own copy of the notebooks"
