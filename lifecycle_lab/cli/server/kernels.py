@@ -13,6 +13,7 @@ from typing import Any
 
 import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.session import Session
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import Int
 
@@ -91,7 +92,9 @@ class Kernels(AsyncMappingKernelManager):
             return self._spares[-1]
 
     async def _until_ready(self, kernel_id: str) -> None:
-        client = self.get_kernel(kernel_id).client()
+        kernel = self.get_kernel(kernel_id)
+        # A page may connect meanwhile, and of two clients in one session only one gets replies.
+        client = kernel.client(session=Session(key=kernel.session.key))
         client.start_channels(stdin=False, hb=False, control=False)
         try:
             with contextlib.suppress(RuntimeError):  # a page took it, and has left already

@@ -129,6 +129,9 @@ def _settings(
         multi_kernel_manager_class=Kernels,
         kernel_spec_manager_class=ThisPython,
     )
+    config.VoilaExecutor.cell_error_instruction = (
+        "The cells after it were not run. The server's console shows the error."
+    )
     config.Kernels.update(
         preheat=preheat, max_pages=max_pages, cull_idle_timeout=_IDLE_SECONDS, cull_interval=60
     )

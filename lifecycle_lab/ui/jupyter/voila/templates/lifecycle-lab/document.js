@@ -42,6 +42,19 @@ const lessonPage = (() => {
     }
   }
 
+  // pandas leaves a header's corner empty, which a screen reader would announce as a heading.
+  function demoteEmptyHeaders() {
+    for (const header of all("main :is(.table, .output:not(.widget)) th:empty")) {
+      header.replaceWith(Object.assign(document.createElement("td"), { colSpan: header.colSpan }));
+    }
+  }
+
+  function tidy() {
+    demoteEmptyHeaders();
+    measureFormulas();
+    offerScrolling();
+  }
+
   function unfoldForPrinting() {
     const folded = all(".prose details:not([open], .answer)");
     for (const part of folded) part.open = true;
@@ -52,7 +65,7 @@ const lessonPage = (() => {
   function prepare() {
     markNavigation();
     wrapTables();
-    const resized = new ResizeObserver(() => requestAnimationFrame(() => (measureFormulas(), offerScrolling())));
+    const resized = new ResizeObserver(() => requestAnimationFrame(tidy));
     for (const part of all(".prose, .outputs")) resized.observe(part);
     addEventListener("beforeprint", unfoldForPrinting);
   }
