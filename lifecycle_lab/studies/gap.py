@@ -19,12 +19,16 @@ from .departure import diagnose
 from .fine_tree import on_fine_tree
 from .optimum import WholeLife
 from .reasons import main_reason
+from .running import Progress, reporter
 from .welfare import loss
 
+_STEPS = 4
 _NOTHING_ASSUMED = "the closed form is exact for this plan, but for rounding"
 
 
-def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
+def gap(
+    plan: Plan, *, progress: Progress | bool = True, cancel: Cancel | None = None
+) -> pd.DataFrame:
     """Split the gap between the closed form and the SLP into parts that add up to it.
 
     A row for consumption and for each weight, closed_form + model + tree + linearisation = slp:
@@ -44,11 +48,15 @@ def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     `attrs["causes"]` has a clause for each part, and `attrs["largest"]` names the largest part.
     If there is no optimum, its three columns are NaN and `attrs["optimum_error"]` says why.
     """
-    formula = closed_form(plan)
+    formula, report = closed_form(plan), reporter(progress)
+    report(0, _STEPS)
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
+    report(1, _STEPS)
     fine = solve(on_fine_tree(plan), cancel=cancel)
+    report(2, _STEPS)
     best = optimum_or_reason(plan, cancel)
+    report(3, _STEPS)
     in_money = needs_money(formula, fine, exact, own)
     closed, on_fine, on_own, solved = (
         figures(each, in_money) for each in (formula, fine, exact, own)
@@ -71,6 +79,7 @@ def gap(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     why = _model_causes(formula, best, fine, cancel)
     why |= {"tree": causes.tree_cause(plan), "linearisation": causes.SEGMENTS}
     sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why}
+    report(_STEPS, _STEPS)
     return study_frame(
         "gap",
         [quantities(plan, in_money) | columns],

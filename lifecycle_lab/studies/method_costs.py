@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
+from ..model.stages import years_left
 from ..plan import Plan
 from ..whole_life.recursion import solve_life
 from .answers import CLOSED_FORM, SLP, optimum_or_reason, study_frame
@@ -55,6 +56,7 @@ def lives_and_costs(
     """The `lifetime` frame and the `method_costs` frame, from one simulation."""
     lives, lookahead, seed = checked(plan, lives, lookahead, seed)
     free, report = plan.replace(transaction_cost=0), reporter(progress)
+    report(0, years_left(plan))
     best = optimum_or_reason(free, cancel)
     if isinstance(best, str):
         frame = live(plan, lives, lookahead, seed, report, cancel)

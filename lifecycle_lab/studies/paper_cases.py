@@ -42,6 +42,8 @@ NOTES = {
         "are solved with 15.",
         "For the younger and better paid, printed consumption is far under the optimum. Too narrow "
         "a range of breakpoints would do that, but this cause is a guess.",
+        "At 80 with mortality, printed consumption is 9 to 10% above the optimum of the paper's "
+        "own program. The cause is unknown.",
     ],
     "4": [
         "Section 2.4 drops the factor j from the exponent of α(t, j), and section 2.2 indexes the "

@@ -25,7 +25,7 @@ from .answers import is_insured, study_frame
 from .causes import has_costs, has_future_money, is_yearly
 from .lifetime import LIVES
 from .regret import Cost, Ledger
-from .running import Options, run_cases
+from .running import Options, reporter, run_cases
 from .welfare import life_equivalent
 
 DEFAULT_LIVES = 10_000
@@ -76,14 +76,14 @@ def rule_costs(
     expect_plan(plan)
     lives, seed = LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
     is_share = rules.which_are_shares(plan, shares)
-    best = life_equivalent(plan, options.get("cancel"))
     free = plan.replace(transaction_cost=0)
     rows = [
         *_portfolio_rules(free, is_share),
         *_spending_rules(free, is_share, lives, seed),
         *_markets(free),
     ]
-    parts = []
+    reporter(options.get("progress", True))(0, len(rows))
+    best, parts = life_equivalent(plan, options.get("cancel")), []
     for row, price in zip(rows, run_cases(_priced, rows, **options), strict=True):
         error = price if isinstance(price, str) else ""
         if isinstance(price, str):

@@ -11,10 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..errors import PlanError
 from ..model import tails
 from ..model.arrays import Floats
 from ..model.income import cash_flow_value, pay_value, working_years
 from ..model.market import cash_rate, weight_bounds, within_bounds
+from ..model.yearly_portfolio import yearly_portfolio
 from ..plan import Plan
 from ..plan.fields import as_list, refuse
 from ..whole_life.life import Life
@@ -40,6 +42,9 @@ def which_are_shares(plan: Plan, named: Sequence[str] | None = None) -> Floats:
 def mix(plan: Plan, is_share: Floats, in_shares: float) -> Floats:
     """The weights of the assets and cash that come nearest to `in_shares` within the bounds."""
     low, high = weight_bounds(plan)
+    long_only = np.clip(0, low, high)
+    if long_only.sum() <= 1:  # no loan or short sale, unless the bounds force one
+        low = long_only
     shares, bonds = np.append(is_share, False), np.append(~is_share, False)
     weights, left, undecided = np.zeros(len(low)), 1.0, np.ones(len(low), dtype=bool)
     for group, wanted in ((shares, in_shares), (bonds, None)):
@@ -69,14 +74,12 @@ def is_retired(plan: Plan) -> bool:
 def most_to_spend(life: Life, year: int, cash_on_hand: Floats, permanent: Floats) -> Floats:
     """A limit that keeps a spending rule from leaving nothing, which utility may not forgive.
 
-    Someone who cared only for this year and for the estate would keep (d q b)^(1/γ) for each unit
-    spent. With a payment to be saved for, at least half of the spare money is kept. And nobody
-    spends faster than an even rate that still meets a payment without borrowing against later pay.
+    Something is kept for the estate. With a payment to be saved for, at least half of the spare
+    money is kept. And nobody spends faster than an even rate that still meets a payment without
+    borrowing against later pay.
     """
-    investor, years = life.plan.investor, life.years
-    reserve = life.reserve(year, permanent)
-    estate = investor.discount_factor * years[year].death_chance * investor.bequest_weight
-    kept = np.maximum(estate ** (1 / investor.risk_aversion), np.where(reserve > 0, 1.0, 0.0))
+    years, reserve = life.years, life.reserve(year, permanent)
+    kept = np.maximum(_kept_for_the_estate(life, year), np.where(reserve > 0, 1.0, 0.0))
     most = np.maximum(cash_on_hand - reserve, 0) / (1 + kept)
     pay, flows, annuity, rate = 0.0, 0.0, 1.0, cash_rate(life.plan)
     for wait, later in enumerate(years[year + 1 : _last_receipt(life)], start=1):
@@ -87,6 +90,24 @@ def most_to_spend(life: Life, year: int, cash_on_hand: Floats, permanent: Floats
             even = (cash_on_hand + pay * permanent + flows) / annuity
             most = np.where(even > 0, np.minimum(most, even), most)
     return most
+
+
+def _kept_for_the_estate(life: Life, year: int) -> float:
+    """What someone who cared only for this year and the estate would save, for each unit spent.
+
+    That is (d q b G^(1-γ))^(1/γ), where savings grow into an estate by the factor G. Spending them
+    on life insurance at the premium k multiplies G by (1 + k) / k.
+    """
+    investor, this_year = life.plan.investor, life.years[year]
+    gamma, premium = investor.risk_aversion, this_year.offer.premium
+    try:
+        growth = np.exp(yearly_portfolio(life.plan)[1])
+    except PlanError:
+        growth = np.exp(cash_rate(life.plan))
+    if premium is not None:
+        growth *= (1 + premium) / premium
+    weight = investor.discount_factor * this_year.death_chance * investor.bequest_weight
+    return float(weight ** (1 / gamma) * growth ** (1 / gamma - 1))
 
 
 def _last_receipt(life: Life) -> int:

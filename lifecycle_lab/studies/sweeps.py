@@ -42,8 +42,9 @@ def _answer(case: Case, cancel: Cancel | None, source: str, insured: bool) -> Fl
     plan = case[0].replace(case[1])
     if source == CLOSED_FORM:
         return closed_form_figures(plan, insured)
-    answer = solve(plan, cancel=cancel) if source == SLP else whole_life(plan, cancel=cancel)
-    return figures(answer, insured=insured)
+    if source == SLP:
+        return figures(solve(plan, cancel=cancel), insured=insured)
+    return figures(whole_life(plan, cancel=cancel, progress=False), insured=insured)
 
 
 def _answers(

@@ -27,4 +27,5 @@ def loss(worse: Solution, better: Solution) -> float:
 
 def life_equivalent(plan: Plan, cancel: Cancel | None) -> float:
     """The certainty equivalent of the plan's whole-life optimum, with trading free of cost."""
-    return whole_life(plan.replace(transaction_cost=0), cancel=cancel).certainty_equivalent
+    free = plan.replace(transaction_cost=0)
+    return whole_life(free, cancel=cancel, progress=False).certainty_equivalent

@@ -27,6 +27,15 @@ def test_the_optimum_and_the_printed_figures(case, row):
     assert case.printed == pytest.approx((figures("printed")[0], *figures("printed")[1]))
 
 
+def test_table_three_at_eighty_is_above_both_optima():
+    cases = [case for case in CASES if case.name.endswith("age 80, mortality")]
+    assert len(cases) == 3
+    for case in cases:
+        program = lab.solve(case.plan.replace(method="cubature", engine="exact"))
+        assert 1.09 < case.printed[0] / program.consumption < 1.10
+        assert 1.25 < case.printed[0] / lab.whole_life(case.plan).consumption < 1.33
+
+
 def test_a_table_is_run_by_the_papers_method():
     frame = lab.studies.paper_tables("tax", trees=2)
     plan = lab.Plan().replace(
