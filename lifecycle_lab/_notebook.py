@@ -1,0 +1,44 @@
+"""In a notebook, a Solution, a WholeLife or a study's frame shows its chart above its table.
+
+IPython is told how, from outside. So a study stays a plain DataFrame, no result knows of `ui`, and
+nothing that draws is imported until there is something to draw.
+"""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from .solver.solution import Solution
+from .studies.optimum import WholeLife
+
+
+def draw_results() -> None:
+    """Does nothing outside IPython."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None:
+        return
+    formatter = shell.display_formatter.formatters["text/html"]
+    for kind in (Solution, WholeLife, pd.DataFrame):
+        earlier = formatter.for_type(kind)  # another package may have its own look for frames
+        if getattr(earlier, "func", None) is not _html:
+            formatter.for_type(kind, partial(_html, earlier))
+
+
+def _html(earlier: Callable[[Any], str | None] | None, result: Any) -> str | None:
+    table: str | None = earlier(result) if earlier else result._repr_html_()
+    if table is None or (isinstance(result, pd.DataFrame) and "study" not in result.attrs):
+        return table
+    from .ui.pictures import image_tag
+    from .ui.showing import chart
+
+    try:
+        return image_tag(chart(result)) + table
+    except Exception:  # a frame keeps its attrs when the columns that its chart needs are cut away
+        logging.getLogger("lifecycle_lab").debug("The result has no chart", exc_info=True)
+        return table
