@@ -87,11 +87,9 @@ def test_no_odd_argument_to_any_action_is_a_fault(board):
     ]
     tried = 0
     for widget in (board, *questions):
-        for name, handler in inspect.getmembers(type(widget), inspect.isfunction):
-            if not name.startswith("_on_"):
-                continue
+        for name in (name for name in dir(widget) if name.startswith("_on_")):
             for _ in range(12):
-                arguments = list(inspect.signature(handler).parameters)[1:]
+                arguments = inspect.signature(getattr(widget, name)).parameters
                 details = {argument: dice.choice(ODD_VALUES) for argument in arguments}
                 message = {
                     "action": name[4:],

@@ -14,18 +14,8 @@ from ..._display import Answer, money, percent
 from ...errors import PlanError
 from ...model.closed_form import closed_form
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, SLP, needs_money
-from .theme import (
-    ACCENT,
-    INK,
-    MONEY_AXIS,
-    OPTIMUM,
-    OPTIMUM_COLOUR,
-    PERCENT_AXIS,
-    SOFT,
-    Panel,
-    wrapped,
-)
+from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP, needs_money
+from .theme import ACCENT, INK, OPTIMUM_COLOUR, SOFT, Panel, wrapped
 
 PINNED = "pinned SLP"
 # By source. None keeps a place for an answer that is still being worked out.
@@ -115,7 +105,7 @@ def consumption(answers: Decisions) -> Panel:
         "type": "quantitative",
         "stack": None,
         "scale": {"range": [{"expr": "height"}, 34], "nice": False},  # leaves room for the labels
-        "axis": {"title": None, **MONEY_AXIS},
+        "axis": None,  # every bar has its figure
     }
     characters = len(rows) * max(len(row["_label"]) for row in rows)
     size = 22 if characters <= 18 else 17 if characters <= 24 else 13
@@ -133,7 +123,7 @@ def _holdings(answers: Decisions, names: list[str], in_money: bool) -> list[Row]
             rows += [_row(source, None, _AWAITED, asset=name, **{column: None}) for name in names]
         elif needs_money(answer) and not in_money:  # shares of a debt would have the wrong signs
             for name, amount in answer.holdings.items():
-                label = f"{'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
+                label = f"{source} {'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
                 rows.append(_row(source, None, label, asset=name, weight=None, holding=amount))
         else:
             for name, value in (answer.holdings if in_money else answer.weights).items():
@@ -165,13 +155,11 @@ def allocation(answers: Decisions) -> Panel:
     in_money = needs_money(main)
     rows = _holdings(answers, list(main.weights), in_money)
     subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
-    if not in_money and needs_money(*known.values()):
-        subtitle += "; in money where nothing is left"
     if _cut_long_bars(rows):
         subtitle += "; long bars are cut"
 
     count = len(names) * len(answers)
-    size = 17 if count <= 9 else 14
+    size = 16 if count <= 9 else 14
     name_size = 15 if max(map(len, names)) <= 14 else 13
     y = {
         "field": "asset",
@@ -196,12 +184,12 @@ def allocation(answers: Decisions) -> Panel:
         "type": "quantitative",
         "stack": None,
         "scale": {"range": [0, {"expr": f"max(width - {room}, 20)"}], "nice": False},
-        "axis": {"title": None, **(MONEY_AXIS if in_money else PERCENT_AXIS)},
+        "axis": None,
     }
     spoken = "datum.asset + ', ' + datum.source + ': ' + datum._label"
     labels = _labels(answers, spoken, "x", align="left", dx=8, fontSize=size)
     chart = _chart(rows, {"y": y, "yOffset": offset}, _bars({"x": x, **_looks(answers)}), labels)
-    return Panel("Allocation", chart, max(230, 22 * count + 30), subtitle)
+    return Panel("Allocation", chart, max(230, 23 * count + 20), subtitle)
 
 
 def panels(answers: Decisions) -> list[Panel]:

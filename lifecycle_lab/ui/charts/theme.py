@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...studies.answers import CLOSED_FORM, SLP
+from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 
 if TYPE_CHECKING:
     import altair as alt
 
-OPTIMUM = "optimum"
 INK, SOFT, LINE, ACCENT, HIGHLIGHT = "#1c2b3a", "#526173", "#e3e8ee", "#24486f", "#d55e00"
 # Okabe and Ito's colour-blind-safe palette, continued with Paul Tol's muted one.
 ASSET_COLOURS = (

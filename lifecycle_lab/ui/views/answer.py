@@ -1,53 +1,115 @@
-"""What to do this year, and why the closed form says otherwise."""
+"""What to do this year: the closed form, the SLP and the whole-life optimum, and why they differ.
+
+The SLP's figures come first. The explanation and the optimum need more solves, and follow.
+"""
 
 from __future__ import annotations
 
-from ..._display import money, percent
+from collections.abc import Iterator
+
+from ..._display import Answer, money, percent
 from ...model.closed_form import ClosedForm
 from ...model.mortality import credit
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, SLP, comparison
+from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP, comparison, optimum_or_reason
+from ...studies.causes import THE_TAIL
+from ...studies.departure import departure
+from ...studies.optimum import WholeLife
 from ...studies.reasons import main_reason
 from ..charts import answer as charts
-from ..elements import Child, Element, bold, lead, legend, note, row, table, titled, warning
+from ..charts.theme import OPTIMUM_COLOUR
+from ..elements import (
+    Child,
+    Element,
+    bold,
+    button,
+    el,
+    lead,
+    legend,
+    note,
+    pending,
+    row,
+    table,
+    titled,
+    warning,
+)
 from .changes import changes
 from .view import Scene, Values, View
 
 _GIVEN = (
-    "The SLP takes its returns from the given fans, which do not follow the drifts, "
-    "volatilities or "
-    "intervals. Edit them under Scenario tree."
+    "The SLP takes its returns from the given fans, which do not follow the drifts, volatilities "
+    "or intervals. Edit them under Scenario tree."
 )
 _LOOKS = {
-    CLOSED_FORM: ("Closed form", "hollow"),
+    CLOSED_FORM: ("Closed form: the formula", "hollow"),
     SLP: ("SLP: the program solved on the tree", "filled"),
     charts.PINNED: ("Pinned SLP", "pale"),
+    OPTIMUM: ("Optimum: the whole life solved", "filled", OPTIMUM_COLOUR),
 }
+_ENGINES = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}
+_NO_SHARE = 5e-4  # a weight below this rounds to 0.0%
+_NO_INSURANCE = 1e-3  # of a year's consumption
 
 
-def advice(solution: Solution) -> list[Child]:
-    parts: list[Child] = ["This year, consume ", bold(money(solution.consumption))]
-    if solution.invested <= 0:
+def advice(solution: Answer) -> list[Child]:
+    return ["This year, ", *_decision(solution)]
+
+
+def _decision(answer: Answer) -> list[Child]:
+    parts: list[Child] = ["consume ", bold(money(answer.consumption))]
+    if answer.invested <= 0:
         return [*parts, ", which is everything at hand"]
-    shares = list(solution.weights.values())[:-1]
+    *shares, cash = answer.weights.values()
     long, short = sum(w for w in shares if w > 0), -sum(w for w in shares if w < 0)
-    borrowing = ", by borrowing" if solution.weights["cash"] < -5e-4 else ""
-    if short < 5e-4 or long >= 5e-4:
-        parts += [" and put ", bold(percent(long, 1)), f" of the rest in risky assets{borrowing}"]
-        return parts + ([", selling ", bold(percent(short, 1)), " short"] if short >= 5e-4 else [])
-    return [*parts, " and sell risky assets short for ", bold(percent(short, 1)), " of the rest"]
+    if long < _NO_SHARE <= short:
+        return [
+            *parts,
+            " and sell risky assets short for ",
+            bold(percent(short, 1)),
+            " of the rest",
+        ]
+    parts += [" and put ", bold(percent(long, 1)), " of the rest in risky assets"]
+    if cash < -_NO_SHARE:
+        parts.append(", by borrowing")
+    if short >= _NO_SHARE:
+        parts += [", selling ", bold(percent(short, 1)), " short"]
+    return parts
 
 
-def _sentence(scene: Scene, has_closed_form: bool) -> Element:
-    ending = "; the closed form has no answer here."
-    if has_closed_form:
-        reason = main_reason(scene.solution, scene.cancel)
-        ending = (
-            f"; the two answers differ mainly because {reason}."
-            if reason
-            else "; the closed form agrees."
-        )
-    return lead(*advice(scene.solution), ending)
+def _insurance(answer: Solution | WholeLife) -> list[Child]:
+    """A sentence on how much to hold, if the plan offers any."""
+    offered = answer.plan.insurance.offered
+    if offered == "none":
+        return []
+    least = _NO_INSURANCE * answer.consumption
+    cover: list[Child] = [bold(money(answer.cover)), " of life insurance"]
+    annuities: list[Child] = [bold(money(answer.annuitised)), " in annuities"]
+    if min(answer.cover, answer.annuitised) > least:  # each in some of the year's outcomes
+        return [" Hold ", *cover, " and ", *annuities, "."]
+    if max(answer.cover, answer.annuitised) > least:
+        return [" Hold ", *(cover if answer.cover > least else annuities), "."]
+    kinds = {"annuities": "annuities", "life-insurance": "life insurance"}
+    return [f" Hold no {kinds.get(offered, 'life insurance or annuities')}."]
+
+
+def _closed_forms_verdict(scene: Scene, has_answer: bool) -> Element:
+    if not has_answer:
+        return el("p", "The closed form has no answer here.")
+    if reason := main_reason(scene.solution, scene.cancel):
+        return el("p", f"The closed form and the SLP differ mainly because {reason}.")
+    return el("p", "The closed form agrees with the SLP.")
+
+
+def _optimums_verdict(scene: Scene, best: WholeLife) -> list[Child]:
+    """How far the SLP is from the optimum and why, with the cure if another tail is one."""
+    far = departure(scene.solution, best, scene.cancel)
+    if far is None:
+        return [" The SLP is close to it."]
+    cure = None
+    if scene.plan.method.tail != "whole-life" and (far.tail_cures or THE_TAIL in far.cause):
+        switch = {"key": "method.tail", "value": "whole-life"}
+        cure = button("Use the whole-life tail", "set", switch, ".ll-cure")
+    return [f" {far.sentence} ", cure]
 
 
 def _pin(pinned: Solution, solution: Solution) -> Element:
@@ -57,32 +119,70 @@ def _pin(pinned: Solution, solution: Solution) -> Element:
     return titled("What changed", table(["Input", "Pinned", "Now"], rows))
 
 
-def _draw(scene: Scene, _: Values) -> list[Element]:
-    solution = scene.solution
-    answers = charts.decisions(solution, scene.pinned)
-    formula = answers.get(CLOSED_FORM)
+def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
+    plan, formula, best = solution.plan, answers.get(CLOSED_FORM), answers.get(OPTIMUM)
     ignores = formula.ignores if isinstance(formula, ClosedForm) else comparison(solution)[1]
-    method = scene.plan.method
-    how = (
-        "no linearisation"
-        if solution.engine == "exact"
-        else f"{method.breakpoint_method} breakpoints"
-    )
-    engine = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}[solution.engine]
-    return [
-        _sentence(scene, formula is not None),
-        *map(warning, solution.warnings + [_GIVEN] * (scene.plan.tree.method == "given")),
+    how = f"{plan.method.breakpoint_method} breakpoints"
+    if solution.engine == "exact":
+        how = "no linearisation"
+    topics = {
+        "The closed form": ignores,
+        "The SLP": [f"{_ENGINES[solution.engine]}, {how}, {solution.scenarios:,} scenarios."],
+    }
+    if isinstance(best, WholeLife):
+        topics["The optimum"] = [text for text in best.warnings if text not in solution.warnings]
+    if plan.insurance.offered != "none":
+        topics["Insurance"] = [
+            "A death this year adds the life insurance to the estate, and takes the annuities "
+            "from it. Both are averages over the year's outcomes."
+        ]
+    parts: list[Child] = []
+    for topic, sentences in topics.items():
+        if sentences:
+            parts += [bold(f"{topic}. "), *(f"{sentence} " for sentence in sentences)]
+    return note(*parts, credit(plan.investor.mortality))
+
+
+def _page(
+    scene: Scene, answers: charts.Decisions, verdicts: list[Element], is_whole: bool = False
+) -> list[Element]:
+    solution = scene.solution
+    warnings = list(solution.warnings)
+    if scene.plan.tree.method == "given":
+        warnings.append(_GIVEN)
+    parts = [
+        lead(*advice(solution), ", says the SLP.", *_insurance(solution)),
+        el("div.ll-verdicts", *verdicts, key="verdicts", data_awaited=not is_whole),
+        *map(warning, warnings),
         legend(*(_LOOKS[name] for name in answers)),
         row(*charts.panels(answers), widths=(2, 3)),
-        *([_pin(scene.pinned, solution)] if scene.pinned else []),
-        note(
-            bold("The closed form. ") if ignores else None,
-            "".join(f"{text} " for text in ignores),
-            bold("The SLP. "),
-            f"{engine}, {how}, {solution.scenarios:,} scenarios. ",
-            credit(scene.plan.investor.mortality),
-        ),
     ]
+    if scene.pinned:
+        parts.append(_pin(scene.pinned, solution))
+    small_print = _small_print(solution, answers)
+    return [*parts, el("div", small_print, key="small print", data_awaited=not is_whole)]
+
+
+def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
+    answers = {**charts.decisions(scene.solution, scene.pinned), OPTIMUM: None}
+    waiting = pending("Solving the whole life for the optimum…")
+    yield _page(scene, answers, [waiting])
+
+    formula = _closed_forms_verdict(scene, CLOSED_FORM in answers)
+    yield _page(scene, answers, [waiting, formula])
+
+    best = optimum_or_reason(scene.plan, scene.cancel, scene.progress)
+    if isinstance(best, str):
+        del answers[OPTIMUM]
+        why = warning(f"There is no whole-life optimum to show. {best}")
+        yield _page(scene, answers, [why, formula], is_whole=True)
+        return
+    answers[OPTIMUM] = best
+    optimum = ["The optimum is to ", *_decision(best), ".", *_insurance(best)]
+    yield _page(scene, answers, [el("p.ll-optimum", *optimum), formula])
+
+    verdict = el("p.ll-optimum", *optimum, *_optimums_verdict(scene, best))
+    yield _page(scene, answers, [verdict, formula], is_whole=True)
 
 
 VIEW = View(_draw)

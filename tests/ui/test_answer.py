@@ -1,0 +1,101 @@
+"""The Answer view: three answers, the quick ones first."""
+
+import json
+
+import pytest
+from driving import act, specs, text, walk
+
+import lifecycle_lab as lab
+from lifecycle_lab._display import money, percent
+from lifecycle_lab.ui.charts import answer as charts
+from lifecycle_lab.ui.presets import presets
+from lifecycle_lab.ui.views import answer
+from lifecycle_lab.ui.views.view import Scene
+
+PLAN = lab.Plan().replace(engine="exact", age=80)
+
+
+def steps(plan):
+    return answer.VIEW.steps(Scene(plan, lab.solve(plan)), {})
+
+
+def labels(elements, chart=0):
+    (rows,) = specs(elements)[chart]["datasets"].values()
+    return [row["_label"] for row in rows]
+
+
+def test_the_figures_come_before_any_other_solve_and_later_steps_change_only_rows(monkeypatch):
+    view = steps(PLAN)
+    with monkeypatch.context() as patch:
+        for slow in ("main_reason", "optimum_or_reason", "departure"):
+            patch.setattr(answer, slow, None)
+        first = next(view).elements
+    *_, last = (step.elements for step in view)
+    quick = [money(each(PLAN).consumption) for each in (lab.closed_form, lab.solve)]
+    assert labels(first) == [*quick, "…"]
+    assert labels(last) == [*quick, money(lab.whole_life(PLAN).consumption)]
+    assert "because" not in text(first)
+    assert "ll-pending" not in str(last)
+    for before, after in zip(specs(first), specs(last), strict=True):
+        assert [key for key in before if before[key] != after[key]] == ["datasets"]
+
+
+def test_one_click_takes_a_distant_slp_to_the_optimum():
+    def cures():
+        attrs = (node["attrs"] for node in walk(board._results))
+        return [json.loads(each["data-action"]) for each in attrs if "data-action" in each]
+
+    board, best = lab.dashboard(PLAN), lab.whole_life(PLAN)
+    excess = board.solution.consumption / best.consumption - 1
+    assert f"consumes {percent(excess, 0)} too much, mainly because" in text(board._results)
+    ((action, details),) = cures()
+    act(board, action, **details)
+    assert board.plan == PLAN.replace(tail="whole-life")
+    assert board.solution.consumption == pytest.approx(best.consumption, rel=1e-3)
+    assert "The SLP is close to it." in text(board._results)
+    assert not cures()
+
+
+def test_an_unaffordable_optimum_leaves_the_other_two_and_says_why():
+    # Richard's tail earns annuity rates, and so meets a payment that no real saving could.
+    plan = PLAN.replace(cash_flows=[{"year": 12, "amount": -200}])
+    with pytest.raises(lab.InfeasiblePlan) as refusal:
+        lab.whole_life(plan)
+    *_, last = steps(plan)
+    assert len(labels(last.elements)) == 2
+    assert f"There is no whole-life optimum to show. {refusal.value}" in text(last.elements)
+
+
+@pytest.mark.parametrize(
+    ("changes", "amount", "words"),
+    [
+        ({"insurance.offered": "annuities"}, "annuitised", "in annuities"),
+        (
+            {"insurance.offered": "life-insurance", "age": 55, "wealth": 1, "income.amount": 30}
+            | {"bequest_weight": 50},
+            "cover",
+            "of life insurance",
+        ),
+    ],
+)
+def test_it_says_how_much_insurance_to_hold(changes, amount, words):
+    plan = PLAN.replace(changes, tail="whole-life")
+    *_, last = steps(plan)
+    for each in (lab.solve(plan), lab.whole_life(plan)):
+        assert f"Hold {money(getattr(each, amount))} {words}." in text(last.elements)
+
+
+@pytest.mark.parametrize("wealth", [8_000, 30_000])
+def test_the_closed_forms_loan_does_not_dwarf_a_graduates_allocation(wealth):
+    plan = presets()["Lives"]["A graduate"].replace(wealth=wealth, tail="richard")
+    solution, formula = lab.solve(plan), lab.closed_form(plan)
+    assert -formula.holdings["cash"] > 10 * solution.invested
+    rows = charts.allocation(charts.decisions(solution)).chart["data"]["values"]
+    ends = [0, *(row["_bar"] for row in rows if row["_bar"] is not None)]
+    assert max(solution.weights.values()) > 0.6 * (max(ends) - min(ends))
+    (loan,) = (row for row in rows if (row["source"], row["asset"]) == ("closed form", "cash"))
+    if formula.invested > 0:
+        assert loan["weight"] == formula.weights["cash"]
+        assert loan["_label"] == f"{percent(loan['weight'])} (cut)"
+    else:
+        assert loan["_label"] == f"closed form owes {money(-formula.holdings['cash'])}"
