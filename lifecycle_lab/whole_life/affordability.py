@@ -28,7 +28,7 @@ def shortfall(plan: Plan, life: Life, cash: float) -> InfeasiblePlan:
         cash *= solved.prospects.choices.worst_return * (1 + (this.offer.payout or 0))
         cash += following.pay * permanent * following.passing_shock[0][0] + following.cash_flow
         balances.append(cash)
-    year = balances.index(min(balances))
+    year = balances.index(min(balances))  # the first below 0, or else the one that is all but 0
     short = max(-balances[year], 0.0)
     if year == 0 or not has_risky_pay(plan):
         return unaffordable(plan, year, 1, short)

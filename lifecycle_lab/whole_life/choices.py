@@ -90,7 +90,7 @@ def best_choices(plan: Plan) -> Choices:
     """Every portfolio within the plan's bounds."""
     low, high = market.weight_bounds(plan)
     outcomes, extremes = outcomes_along(plan, _typical_portfolio(plan))
-    taxed_shorts = np.flatnonzero((low[:-1] < 0) & (plan.market.capital_gains_tax > 0))
+    taxed_shorts = market.charged_if_short(plan)
     choices = _unconstrained(outcomes, extremes, taxed_shorts)
     least, most = np.append(low[:-1], low[taxed_shorts]), np.append(high[:-1], high[taxed_shorts])
     least[taxed_shorts], most[taxed_shorts] = 0, np.maximum(high[taxed_shorts], 0)

@@ -45,7 +45,7 @@ class Outcomes:
 def outcomes_at(plan: Plan, points: Floats, chances: Floats, gross: Floats) -> Outcomes:
     """`gross` holds the returns before tax."""
     tax = plan.market.capital_gains_tax
-    returns, charges = market.after_tax(gross, tax), tax * np.abs(gross - 1)
+    returns, charges = market.after_tax(gross, tax), market.short_sale_charge(gross, tax)
     return Outcomes(chances, points, returns, charges, market.cash_return(plan, 1))
 
 
@@ -75,6 +75,8 @@ def outcomes_along(plan: Plan, portfolio: Floats) -> tuple[Outcomes, Outcomes]:
     shrink = np.minimum(1, room / np.maximum(length, 1e-9))
     points = _combined(line, shrink[..., None] * across) @ axes
     chances = np.outer(density / density.sum(), across_chances).ravel()
+    if len(axes) - 1 > max(_ACROSS):
+        points = _with_true_covariance(plan, points, chances)
     rule = outcomes_at(plan, points, chances, market.returns_on_rule(plan, 1, points, chances))
     rule = _with_true_means(plan, rule)
 
@@ -113,6 +115,21 @@ def _across(dimensions: int) -> tuple[Floats, Floats]:
     arms = np.cos(np.pi * np.outer(index, index) / dimensions) * np.sqrt(2 + 4 / dimensions)
     chances = np.append(2, np.full(2 * dimensions, 0.5)) / (dimensions + 2)
     return np.vstack([np.zeros(dimensions), arms, -arms]), chances
+
+
+def _with_true_covariance(plan: Plan, points: Floats, chances: Floats) -> Floats:
+    """A rule of order three is stretched until E R_i R_j = E R_i E R_j exp(C_ij), as it should."""
+    normal, stretch = market.log_returns(plan, 1), np.eye(points.shape[1])
+    to_standard = market.matrix_power(normal.correlation, -0.5) / normal.deviation
+    for _ in range(3):
+        gross = np.exp(normal.from_standard(points @ stretch))
+        relative = gross / (chances @ gross)
+        excess = np.log(relative.T * chances @ relative) - normal.covariance
+        step = to_standard @ excess @ to_standard.T / 2
+        if np.linalg.norm(step, 2) > 0.1:  # volatilities are too high for so small a correction
+            break
+        stretch = stretch - step
+    return points @ stretch
 
 
 def _with_true_means(plan: Plan, rule: Outcomes) -> Outcomes:

@@ -23,7 +23,8 @@ from .solved_year import Prospects, SolvedYear
 from .years import extra_reach, has_receipts, years_of
 
 _TOLERANCE = 2e-3  # a year whose grid misses consumption by more is solved again, twice as finely
-_FINEST, _FINEST_WITH_LEVELS = 4, 1
+_FINEST = 4
+_MOST_WORK = 36  # fineness × levels of pay, in one year
 _KEPT_LIVES = 8
 
 _solved: OrderedDict[tuple[Plan, bytes], Life] = OrderedDict()
@@ -93,7 +94,7 @@ class Recursion:
         fineness = self.coarsest
         for number in reversed(range(len(self.years))):
             later = solved[-1].policy if solved else None
-            finest = _FINEST if len(self.years[number].levels) == 1 else _FINEST_WITH_LEVELS
+            finest = min(_FINEST, 2 ** int(np.log2(_MOST_WORK / len(self.years[number].levels))))
             fineness = max(min(fineness, finest), self.coarsest)
             result, error = self._solve_year(number, later, fineness, clock)
             while error > _TOLERANCE and fineness < finest:

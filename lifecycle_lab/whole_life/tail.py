@@ -24,20 +24,21 @@ class LifeCurve:
     def __init__(self, rules: Rules, horizon: float, risk_aversion: float) -> None:
         self._rules, self._gamma, self._log_horizon = rules, risk_aversion, float(np.log(horizon))
         self._consumption = rules.columns[:, CONSUMPTION]
-        # The value is known at one knot, and every other's is integrated from there. Going down
-        # from the last (up from the first, if γ < 1) adds terms of one sign, and loses no digits.
+        # The value is taken from the policy at one knot, and integrated from there to the others.
+        # Starting where U is nearest 0 adds terms of one sign, and so loses no digits: that is the
+        # last knot if γ > 1, and the first if γ < 1. Near log utility, the middle serves best.
         cash, consumption = rules.cash[:, 1:], self._consumption[:, 1:]
         pieces = self._log_integral(np.diff(cash), consumption[:, :-1], consumption[:, 1:])
+        anchor = pieces.shape[1] if risk_aversion > 1 else 0
+        if abs(risk_aversion - 1) < 0.1:
+            anchor = pieces.shape[1] // 2
         nothing = np.full((len(cash), 1), -np.inf)
-        if risk_aversion >= 1:
-            anchor, sign = -1, -1.0
-            areas = np.hstack([np.logaddexp.accumulate(pieces[:, ::-1], axis=1)[:, ::-1], nothing])
-        else:
-            anchor, sign = 1, 1.0
-            areas = np.hstack([nothing, np.logaddexp.accumulate(pieces, axis=1)])
-        parts = np.log(np.maximum(rules.columns[:, [CONSUMPTION, LATER], anchor].T, TINY))
+        down = np.logaddexp.accumulate(pieces[:, :anchor][:, ::-1], axis=1)[:, ::-1]
+        areas = np.hstack([down, nothing, np.logaddexp.accumulate(pieces[:, anchor:], axis=1)])
+        parts = np.log(np.maximum(rules.columns[:, [CONSUMPTION, LATER], 1 + anchor].T, TINY))
         known = log_power_mean(parts, np.array([1, horizon - 1]) / horizon, 1 - risk_aversion)
-        self._log_equivalents = np.hstack([nothing, self._moved(known[:, None], areas, sign)])
+        moved = self._moved(known[:, None], areas, np.sign(np.arange(cash.shape[1]) - anchor))
+        self._log_equivalents = np.hstack([nothing, moved])
 
     def equivalent(self, amounts: Floats, nodes: Indices) -> Floats:
         row, unit, below, consumption = self._read(amounts, nodes)
