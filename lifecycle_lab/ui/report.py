@@ -17,7 +17,7 @@ from .views import TABS, VIEWS
 from .views.changes import input_row
 from .views.view import Scene
 
-_SECTIONS = ("answer", "gap", "tree", "frictions")
+_SECTIONS = ("answer", "gap", "life", "tree", "frictions", "rules")
 _STYLE = """
 body { margin: 0; }
 .ll { max-width: 64em; margin: auto; padding: 1.5em; }
@@ -26,6 +26,7 @@ body { margin: 0; }
 _DRAW = """
 const charts = new Charts(() => {}, () => {});
 vegaSource.resolve(vegaEmbed);
+watchMenus(document.body);
 for (const box of document.querySelectorAll("[data-spec]"))
   charts.show(box, JSON.parse(box.dataset.spec));
 """
@@ -59,10 +60,10 @@ def report_bytes(solution: Solution) -> bytes:
         f"report</title><style>{static('base.css')}{_STYLE}</style></head><body>"
         f"{_markup(el('main.ll', el('div.ll-results', *parts)))}"
         f'<script type="module">{library}</script>'
-        f'<script type="module">{static("charts.js")}{_DRAW}</script></body></html>'
+        f'<script type="module">{static("charts.js", "saving.js")}{_DRAW}</script></body></html>'
     ).encode()
 
 
 def write_report(solution: Solution, path: PathLike) -> Path:
-    """Save the answer, the gap, the tree, the frictions and the plan as one HTML file."""
+    """Save the lab's main views of a solution, and its plan, as one HTML file."""
     return write_whole(path, report_bytes(solution))

@@ -46,7 +46,7 @@ def panels_of(result: Any) -> list[Panel]:
         from . import life, policy
 
         lives = result.simulate()
-        return [*life.lives(lives), *policy.by_age(result, lives)]
+        return [*life.lives(lives), policy.glide_path(result), *policy.by_age(result, lives)]
     study = getattr(result, "attrs", {}).get("study")
     if study not in STUDY_CHARTS:
         raise PlanError(

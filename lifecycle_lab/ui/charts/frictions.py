@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import altair as alt
@@ -9,77 +10,74 @@ import numpy as np
 import pandas as pd
 
 from ..._display import percent
-from .theme import (
-    ACCENT,
-    HIGHLIGHT,
-    INK,
-    LINE,
-    PERCENT_AXIS,
-    SOFT,
-    Panel,
-    beside_labels,
-    source,
-    wrapped,
-)
+from .bars import BAR_SIZE, ROW_HEIGHT, along_bar, labelled_bars, named_rows, row_names
+from .theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel, source
+
+
+def cost_in_words(share: float) -> str:
+    """Two significant digits or more, down to a thousandth of a percent."""
+    if np.isnan(share):
+        return "not solved"
+    if abs(share) < 5e-6:
+        return "under 0.001%"
+    return percent(share, 3 if abs(share) < 1e-3 else 2 if abs(share) < 0.1 else 1)
+
+
+def everyday_name(constraint: str) -> str:
+    """A bound of zero, as what it forbids."""
+    if constraint == "At least 0% in cash":
+        return "No borrowing"
+    return re.sub("^At least 0% in ", "No short sale of ", constraint)
+
+
+def years_in_words(years: int) -> str:
+    return "1 year" if years == 1 else f"{years} years"
 
 
 def costs(frame: pd.DataFrame) -> list[Panel]:
-    rows = (
-        frame if len(frame) else pd.DataFrame({"friction": ["No friction"], "wealth_share": [0.0]})
+    names = [
+        f"{line.friction}, for {years_in_words(line.years)}"
+        if line.covers == "tree"
+        else everyday_name(line.friction)
+        for line in frame.itertuples()
+    ]
+    rows = pd.DataFrame(
+        {"friction": names or ["No friction"], "wealth_share": list(frame["wealth_share"]) or [0.0]}
     )
-    shares = rows["wealth_share"]
-    labels = ["not solved" if np.isnan(share) else percent(share, 3) for share in shares]
-    rows = rows.assign(label=labels, edge=shares.fillna(0).clip(lower=0))
-    base = source(rows).encode(
-        y=alt.Y(
-            "friction:N",
-            axis=alt.Axis(**wrapped(24)),
-            title=None,
-            scale=alt.Scale(domain=list(rows["friction"]), paddingInner=0.35),
-        )
-    )
-    scale = beside_labels(rows, "wealth_share", 18, 1e-4)
-    x = alt.X("wealth_share:Q", title=None, axis=alt.Axis(tickCount=3, **PERCENT_AXIS), scale=scale)
-    chart = base.mark_bar(color=ACCENT).encode(x=x) + base.mark_text(
-        align="left", dx=6, fontSize=18
-    ).encode(x="edge:Q", text="label:N")
+    rows["_label"] = rows["wealth_share"].map(cost_in_words)
+    chart = labelled_bars(rows, "friction", "wealth_share", 1e-4)
     return [
         Panel(
-            "What each friction costs",
-            chart,
-            min(80 * len(rows), 100 + 45 * len(rows)) + 40,
-            "share of total wealth",
+            "What each friction costs", chart, ROW_HEIGHT * len(rows) + 8, "share of total wealth"
         )
     ]
 
 
 def binding(frame: pd.DataFrame) -> list[Panel]:
-    names = list(frame["constraint"].unique())
-    base = source(frame).encode(
-        x=alt.X("age:O", title="Decision at age", axis=alt.Axis(labelAngle=0)),
-        y=alt.Y(
-            "constraint:N",
-            axis=alt.Axis(**wrapped(24)),
-            title=None,
-            scale=alt.Scale(domain=names),
-        ),
+    rows = frame[["constraint", "age", "probability"]].assign(
+        constraint=frame["constraint"].map(everyday_name)
     )
+    names = list(rows["constraint"].unique())
+    y = named_rows("constraint", names)
+    ages = alt.Axis(orient="top", labelAngle=0, labelOverlap=True, labelExpr="'at ' + datum.label")
+    base = source(rows).encode(x=alt.X("age:O", title=None, axis=ages), y=y)
     shade = alt.Color(
-        "probability:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=["#f4f6f9", ACCENT])
+        "probability:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=["#eef1f5", ACCENT])
     )
-    labels = base.mark_text().encode(
+    chance = alt.Tooltip("probability:Q", title="chance", format=".1%")
+    cells = base.mark_rect(stroke="white", strokeWidth=2, height=BAR_SIZE, yOffset=along_bar(0.5))
+    where_they_fit = alt.ExprRef("bandwidth('x') < 44 ? 0 : 1")
+    labels = base.mark_text(dy=along_bar(0.55), opacity=where_they_fit).encode(
         text=alt.Text("probability:Q", format=".0%"),
         color=alt.condition(alt.datum.probability > 0.55, alt.value("white"), alt.value(INK)),
     )
-    chart = base.mark_rect(stroke="white", strokeWidth=3).encode(color=shade) + labels
-    return [
-        Panel(
-            "Which constraints bind",
-            chart,
-            min(80 * len(names), 100 + 45 * len(names)) + 60,
-            "chance at each decision",
-        )
-    ]
+    chart = alt.layer(
+        cells.encode(color=shade, tooltip=["age:O", chance]),
+        labels,
+        row_names(base.transform_filter(alt.datum.age == int(rows["age"].min())), "constraint"),
+    )
+    height = ROW_HEIGHT * len(names) + 34
+    return [Panel("Which constraints bind", chart, height, "chance, on the tree")]
 
 
 def no_trade(frame: pd.DataFrame) -> list[Panel]:

@@ -1,62 +1,117 @@
-"""The gap between the closed form and the SLP, part by part."""
+"""From the closed form to the SLP, one cause at a time: a waterfall."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import altair as alt
+import numpy as np
 import pandas as pd
 
-from .theme import ACCENT, MONEY_AXIS, Panel, asset_colour, beside_labels, source
+from ..._display import money, percent
+from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
+from .bars import BAR_SIZE, ROW_HEIGHT, along_bar, named_rows, row_names
+from .theme import ACCENT, MONEY_AXIS, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, source, source_dash
 
-PARTS = ("model", "tree", "linearisation")
+# The frame's columns, as a student would call them. "model" stands in for the first two where the
+# plan has no whole-life optimum.
+STEPS = {
+    "economy": "What the formula assumes",
+    "horizon": "The short tree and its tail",
+    "model": "The formula's assumptions and the tail",
+    "tree": "The tree's few outcomes",
+    "linearisation": "Straight segments for utility",
+}
 
 
-def signed(value: float) -> str:
-    decimals = 3 if abs(value) < 1000 else 0
-    return f"{round(value, decimals) + 0.0:+,.{decimals}f}".replace("-", "−")
+def steps(frame: pd.DataFrame) -> list[str]:
+    """The columns that lead from the closed form to the SLP."""
+    has_optimum = "optimum" in frame and frame["optimum"].notna().all()
+    return [*(["economy", "horizon"] if has_optimum else ["model"]), "tree", "linearisation"]
 
 
-def _bars(rows: pd.DataFrame, unit: float, grouped: bool) -> alt.LayerChart:
-    parts = rows.assign(**{"whole gap": rows["slp"] - rows["closed_form"]})
-    frame = parts.melt(["asset"], [*PARTS, "whole gap"], var_name="part", value_name="amount")
-    frame["amount"] *= 100 / unit
-    frame = frame.assign(label=frame["amount"].map(signed), edge=frame["amount"].clip(lower=0))
-    names = list(rows["asset"])
-    base = source(frame).encode(
-        y=alt.Y(
-            "part:N", title=None, scale=alt.Scale(domain=[*PARTS, "whole gap"], paddingInner=0.3)
-        )
+def _waterfall(
+    figures: pd.Series, columns: list[str], is_share: bool, spell: Callable[[float], str]
+) -> alt.LayerChart:
+    """`figures` is one row of the frame, and `spell` puts a change into words."""
+    changes = figures[columns].to_numpy(float)
+    levels = figures["closed_form"] + np.cumsum([0, *changes])
+    names = [STEPS[column] for column in columns]
+    rows = pd.DataFrame({"step": names, "from": levels[:-1], "to": levels[1:]})
+    rows["_label"] = [f"{name}: {spell(size)}" for name, size in zip(names, changes, strict=True)]
+    answers = {CLOSED_FORM: levels[0], SLP: levels[-1]}
+    if "economy" in columns:
+        answers[OPTIMUM] = levels[1]
+    marks = pd.DataFrame(
+        [(name, answer, level) for name in names for answer, level in answers.items()],
+        columns=["step", "source", "to"],
     )
-    if grouped:
-        base = base.encode(
-            yOffset=alt.YOffset("asset:N", scale=alt.Scale(domain=names, paddingInner=0.08))
+    # A gap of a rounding error must not fill the chart.
+    spare = max(0.04 * np.ptp(levels), 0.005 * (1 if is_share else np.abs(levels).max()), 1e-9)
+    scale = alt.Scale(domain=[levels.min() - spare, levels.max() + spare], nice=False, zero=False)
+    axis = alt.Axis(
+        grid=False,
+        orient="top",
+        tickCount=4,
+        labelFlush=True,
+        **(PERCENT_AXIS if is_share else MONEY_AXIS),
+    )
+    x, y = alt.X("to:Q", title=None, scale=scale, axis=axis), named_rows("step", names)
+    base = source(rows).encode(y=y)
+    band = {"size": BAR_SIZE, "yOffset": along_bar(0.5)}
+    arrow = alt.ExprRef("datum.to > datum.from ? 'triangle-right' : 'triangle-left'")
+    ticks = source(marks).encode(x=x, y=y, y2="step:N")
+    reach = {"yOffset": along_bar(-0.06), "y2Offset": along_bar(1.06)}
+    return alt.layer(
+        base.mark_bar(color="#f4f6f9", **band).encode(x=alt.value(0), x2=alt.value("width")),
+        base.mark_bar(color=ACCENT, opacity=0.35, **band).encode(x=x, x2="from:Q"),
+        base.transform_filter("abs(datum.to - datum.from) > " + repr(float(1.5 * spare)))
+        .transform_calculate(_middle="(datum.to + datum.from) / 2")
+        .mark_point(
+            shape=arrow, color=ACCENT, filled=True, size=130, yOffset=along_bar(0.5), opacity=1
         )
-    size = 14 if grouped else 17
-    bars = base.mark_bar().encode(
-        x=alt.X(
-            "amount:Q",
-            title=None,
-            axis=alt.Axis(**MONEY_AXIS),
-            scale=beside_labels(frame, "amount", size, 0.01),
+        .encode(x="_middle:Q"),
+        # The optimum's mark is the widest, so that it shows behind an answer that agrees with it.
+        ticks.transform_filter(alt.datum.source == OPTIMUM).mark_rule(
+            color=OPTIMUM_COLOUR, strokeWidth=9, **reach
         ),
-        color=asset_colour(names, legend=True) if grouped else alt.value(ACCENT),
+        ticks.transform_filter(alt.datum.source != OPTIMUM)
+        .mark_rule(color=ACCENT, strokeWidth=3, **reach)
+        .encode(strokeDash=source_dash(legend=False)),
+        row_names(base, "_label"),
     )
-    if len(names) > 4:  # too many figures to fit: they are in the frame
-        return alt.LayerChart(layer=[bars])
-    labels = base.mark_text(align="left", dx=6, fontSize=size)
-    return bars + labels.encode(x="edge:Q", text="label:N")
+
+
+def _signed(size: float, text: str) -> str:
+    """`text` is the size without its sign."""
+    if not any(digit in text for digit in "123456789"):
+        return "nothing"
+    return ("+" if size > 0 else "−") + text
 
 
 def panels(frame: pd.DataFrame) -> list[Panel]:
-    spent, held = frame.iloc[:1], frame.iloc[1:]
-    title, unit, subtitle = "Weights", 1.0, "percentage points"
-    if held["quantity"].iloc[0] == "holding":
-        title, unit, subtitle = "Holdings", 100.0, "in money, as a portfolio is empty or in debt"
+    """Consumption, and the risky assets together."""
+    columns = steps(frame)
+    numbers = frame[["closed_form", *columns]]
+    spent, risky = numbers.iloc[0], numbers.iloc[1:-1].sum()
+    in_money = frame["quantity"].iloc[1] == "holding"
+
+    def amount(size: float) -> str:
+        is_noise = abs(size) < 5e-5 * spent["closed_form"]
+        return _signed(size, "0" if is_noise else money(abs(size)))
+
+    def points(size: float) -> str:
+        return _signed(size, percent(abs(size)).replace("%", " points"))
+
+    height = ROW_HEIGHT * len(columns) + 30
     return [
+        Panel("Consumption this year", _waterfall(spent, columns, False, amount), height),
         Panel(
-            "Consumption",
-            _bars(spent, spent["closed_form"].iloc[0], False),
-            240,
-            "% of the closed form's",
+            "Risky assets",
+            _waterfall(risky, columns, not in_money, amount if in_money else points),
+            height,
+            "in money, as a portfolio is empty or in debt"
+            if in_money
+            else "share of the portfolio",
         ),
-        Panel(title, _bars(held, unit, True), max(240, 72 * len(held) + 60), subtitle),
     ]

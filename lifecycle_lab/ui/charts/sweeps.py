@@ -10,21 +10,27 @@ import pandas as pd
 
 from ...plan import describe
 from ...plan.fields import Number
-from ...studies.answers import CLOSED_FORM, SLP
+from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 from .theme import (
     ACCENT,
     MONEY_AXIS,
+    OPTIMUM_COLOUR,
     PERCENT_AXIS,
     SOFT,
     Panel,
-    asset_colour,
     by_method,
-    padded,
     source,
     source_dash,
 )
 
 Z95 = 1.96
+_NEAR = 2  # a closed form's weight is drawn up to this many times the largest of the others
+_HEIGHT = 220
+_LOOKS = {CLOSED_FORM: "closed form dashed", SLP: "SLP solid", OPTIMUM: "optimum ringed"}
+_INSURANCE = {
+    "cover": ("Life insurance", "cover held"),
+    "annuitised": ("Annuities", "wealth annuitised"),
+}
 
 
 def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
@@ -43,95 +49,153 @@ def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
     return frame, alt.X("x:N", title=kind.label, axis=axis, scale=alt.Scale(domain=names))
 
 
-def _scale(frame: pd.DataFrame, is_weight: bool) -> alt.Scale:
-    """A closed form's weight explodes as its portfolio nears zero, and would flatten the SLP's."""
-    reach = 3 * max(frame.loc[frame["source"] == SLP, "value"].abs().max(), 0.1)
-    if is_weight and frame["value"].abs().max() > reach:
-        return alt.Scale(domain=padded(frame["value"].clip(-reach, reach)))
-    return alt.Scale(zero=is_weight, padding=0 if is_weight else 8)
+def _domain(rows: pd.DataFrame, is_share: bool) -> list[float]:
+    """Wide enough for the SLP and the optimum, and for the closed form where that is near them.
+
+    A closed form's weight explodes as it borrows against pay, and would flatten the other lines.
+    """
+    values = rows.filter(["value", "low", "high"]).to_numpy(float)
+    is_formula = (rows["source"] == CLOSED_FORM).to_numpy()
+    if is_share and np.isfinite(values[~is_formula]).any():
+        reach = _NEAR * max(np.nanmax(np.abs(values[~is_formula])), 0.05)
+        values = values[np.abs(values) <= reach]
+    known = values[np.isfinite(values)]
+    if is_share or not known.size:
+        known = np.append(known, [0, 0.01])
+    # A line that is flat but for rounding must look flat.
+    spare = max(0.04 * np.ptp(known), 0.01 * np.abs(known).max()) or 1.0
+    low = known.min() - spare
+    return [float(0 if known.min() >= 0 > low else low), float(known.max() + spare)]
 
 
-def _lines(frame: pd.DataFrame, x: alt.X, is_weight: bool, colour: Any, now: Any = None) -> Any:
-    y = alt.Y(
-        "value:Q",
-        title=None,
-        axis=alt.Axis(**(PERCENT_AXIS if is_weight else MONEY_AXIS)),
-        scale=_scale(frame, is_weight),
-    )
-    names = list(frame["asset"].unique())  # each thinner than the last, so identical ones show
-    widths = dict(
-        zip(names, np.linspace(2.5, 6, len(names))[::-1] if names[1:] else [3], strict=True)
-    )
-    drawn = frame.filter(["x", "source", "asset", "second", "value", "low", "high"])
-    base = source(drawn.assign(width=frame["asset"].map(widths)))
-    base = base.encode(x=x, color=colour)
+def is_off_the_chart(frame: pd.DataFrame) -> bool:
+    """Does a sweep's chart lack some of the closed form's weights?"""
+    for _, rows in _by_asset(frame):
+        closed = rows.loc[rows["source"] == CLOSED_FORM, "value"]
+        if not closed.between(*_domain(rows, True)).all():
+            return True
+    return False
+
+
+def _lines(
+    rows: pd.DataFrame, x: alt.X, is_share: bool, now: Any = None, colour: Any = None
+) -> Any:
+    """The three answers, in their own colours unless `colour` tells something else apart."""
+    axis = alt.Axis(**(PERCENT_AXIS if is_share else MONEY_AXIS))
+    scale = alt.Scale(domain=_domain(rows, is_share), nice=False, zero=False)
+    y = alt.Y("value:Q", title=None, axis=axis, scale=scale)
+    sources = [name for name in (CLOSED_FORM, SLP, OPTIMUM) if name in set(rows["source"])]
+    base = source(rows.filter(["x", "source", "second", "value", "low", "high"])).encode(x=x)
+    own = alt.condition(alt.datum.source == OPTIMUM, alt.value(OPTIMUM_COLOUR), alt.value(ACCENT))
+    base = base.encode(color=own if colour is None else colour)
     solved = base.transform_filter(alt.datum.source == SLP)
     tooltip = [
+        "source:N",
         alt.Tooltip("x:N", title="at"),
-        alt.Tooltip("value:Q", format=".2%" if is_weight else ",.4~r"),
+        alt.Tooltip("value:Q", format=".2%" if is_share else ",.4~r"),
     ]
-    lines = base.mark_line(clip=True).encode(
-        y=y,
-        strokeDash=source_dash(legend=not is_weight),
-        strokeWidth=alt.StrokeWidth("width:Q", scale=None),
-    )
+    # The optimum's rings go round the SLP's dots, so both show where they agree.
+    rings = base.transform_filter(alt.datum.source == OPTIMUM)
     layers = [
-        lines,
-        solved.mark_point(filled=True, size=25 if "low" in frame else 70, opacity=1).encode(
+        base.mark_line(clip=True).encode(y=y, strokeDash=source_dash(False, sources)),
+        rings.mark_point(size=170, strokeWidth=2.5, opacity=1).encode(y=y, tooltip=tooltip),
+        solved.mark_point(filled=True, size=25 if "low" in rows else 70, opacity=1).encode(
             y=y, tooltip=tooltip
         ),
     ]
-    if "low" in frame:
+    if rows["x"].nunique() == 1:  # one point makes no line
+        formula = base.transform_filter(alt.datum.source == CLOSED_FORM)
+        layers.append(formula.mark_point(shape="diamond", size=160, clip=True).encode(y=y))
+    if "low" in rows:
         layers.append(solved.mark_rule(strokeWidth=14, opacity=0.5).encode(y="low:Q", y2="high:Q"))
-    if now is not None and frame["x"].min() <= now <= frame["x"].max():
-        layers.insert(
-            0,
-            source(pd.DataFrame({"x": [now]})).mark_rule(color=SOFT, strokeDash=[2, 3]).encode(x=x),
-        )
+    if now is not None and rows["x"].min() <= now <= rows["x"].max():
+        today = source(pd.DataFrame({"x": [now]})).mark_rule(color=SOFT, opacity=0.6)
+        layers.insert(0, today.encode(x=x))
     return alt.layer(*layers)
 
 
-def sweep(frame: pd.DataFrame, now: float | None = None) -> list[Panel]:
-    """With two inputs the second is the colour, and the weights become their risky total."""
+def _by_asset(frame: pd.DataFrame) -> list[tuple[list[str], pd.DataFrame]]:
+    """Each risky asset's rows. Assets whose lines would coincide share one entry."""
+    groups: list[tuple[list[str], pd.DataFrame]] = []
+    held = frame[(frame["quantity"] == "weight") & (frame["asset"] != "cash")]
+    for name, rows in held.groupby("asset", sort=False):
+        for names, first in groups:
+            if np.allclose(rows["value"], first["value"], rtol=1e-3, atol=5e-4, equal_nan=True):
+                names.append(str(name))
+                break
+        else:
+            groups.append(([str(name)], rows))
+    return groups
+
+
+def _weight_title(names: list[str]) -> tuple[str, str]:
+    if len(names) == 1:
+        return names[0], "weight"
+    return f"{', '.join(names[:-1])} and {names[-1]}", "the weight of each"
+
+
+def sweep(frame: pd.DataFrame, now: float | None = None, has_legend: bool = False) -> list[Panel]:
+    """A panel for consumption, for each asset, and for any insurance.
+
+    With two inputs the second is the colour, and the weights become their risky total. Unless the
+    page `has_legend` already, the first panel says which line is which.
+    """
     first, second = [*frame.attrs["inputs"], None, None][:2]
-    names = list(frame.loc[frame["quantity"] == "weight", "asset"].unique())
     frame, x = _along(frame, first)
-    spent, held = frame[frame["quantity"] == "consumption"], frame[frame["quantity"] == "weight"]
+    colour = None
     if second is None:
-        risky = _lines(
-            held[held["asset"] != "cash"], x, True, asset_colour(names[:-1], legend=True), now
-        )
-        return [
-            Panel("Consumption", _lines(spent, x, False, alt.value(ACCENT), now)),
-            Panel("Risky weights", risky),
-        ]
-    scale = alt.Scale(
-        domain=[str(v) for v in frame[second].unique()],
-        scheme={"name": "viridis", "extent": [0, 0.8]},
-    )
-    colour = alt.Color("second:N", title=describe(second).label, scale=scale)
-    cash = held[held["asset"] == "cash"]
-    total = cash.assign(
-        **{name: 1 - cash[name] for name in ("value", "low", "high") if name in cash}
-    )
+        weights = [(*_weight_title(names), rows) for names, rows in _by_asset(frame)]
+    else:
+        frame = frame.assign(second=frame[second].astype(str))
+        shades = {"name": "viridis", "extent": [0, 0.8]}
+        scale = alt.Scale(domain=list(frame["second"].unique()), scheme=shades)
+        colour = alt.Color("second:N", title=describe(second).label, scale=scale)
+        cash = frame[(frame["quantity"] == "weight") & (frame["asset"] == "cash")]
+        total = {name: 1 - cash[name] for name in ("value", "low", "high") if name in cash}
+        weights = [("Risky share", "", cash.assign(**total))]
+
+    def in_money(quantity: str, title: str, subtitle: str) -> Panel:
+        chart = _lines(frame[frame["quantity"] == quantity], x, False, now, colour)
+        return Panel(title, chart, _HEIGHT, subtitle)
+
+    looks = ", ".join(look for name, look in _LOOKS.items() if name in set(frame["source"]))
+    largest = frame.groupby("quantity")["value"].max()
     return [
-        Panel(title, _lines(part.assign(second=part[second].astype(str)), x, is_weight, colour))
-        for title, part, is_weight in (("Consumption", spent, False), ("Risky share", total, True))
+        in_money("consumption", "Consumption", "" if has_legend else looks),
+        *(
+            Panel(title, _lines(rows, x, True, now, colour), _HEIGHT, subtitle)
+            for title, subtitle, rows in weights
+        ),
+        *(
+            in_money(quantity, *titles)
+            for quantity, titles in _INSURANCE.items()
+            if largest.get(quantity, 0) > 1e-6 * largest["consumption"]
+        ),
     ]
 
 
-def sampling(frame: pd.DataFrame, now: float | None = None) -> list[Panel]:
+def as_sweep(frame: pd.DataFrame) -> pd.DataFrame:
+    """A `sampling` frame laid out like a sweep's, with the ends of each 95% interval."""
     reach = Z95 * frame["standard_error"]
-    solved = frame.assign(
-        source=SLP, value=frame["mean"], low=frame["mean"] - reach, high=frame["mean"] + reach
-    )
-    both = pd.concat([frame.assign(source=CLOSED_FORM, value=frame["closed_form"]), solved])
-    both.attrs = frame.attrs
-    panels = sweep(both, now)
-    if not frame.attrs["inputs"]:  # one point makes no line
-        hollow = {"filled": False, "size": 160, "shape": "diamond", "strokeWidth": 2}
-        panels = [p._replace(chart=p.chart + p.chart.layer[0].mark_point(**hollow)) for p in panels]
-    return [panel._replace(subtitle="mean and 95% interval") for panel in panels]
+    parts = [
+        frame.assign(source=CLOSED_FORM, value=frame["closed_form"]),
+        frame.assign(
+            source=SLP, value=frame["mean"], low=frame["mean"] - reach, high=frame["mean"] + reach
+        ),
+    ]
+    if "optimum" in frame:
+        parts.append(frame.assign(source=OPTIMUM, value=frame["optimum"]))
+    stacked = pd.concat(parts, ignore_index=True)
+    stacked.attrs = frame.attrs
+    return stacked
+
+
+def sampling(frame: pd.DataFrame) -> list[Panel]:
+    about = "mean and 95% interval"
+    return [
+        panel._replace(subtitle=f"{panel.subtitle}; {about}" if panel.subtitle else about)
+        for panel in sweep(as_sweep(frame))
+    ]
 
 
 def convergence(frame: pd.DataFrame) -> list[Panel]:

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..._display import money, percent
-from ...model.market import log_returns, matrix_power
 from ...solver.solution import Solution
-from .theme import ACCENT, HIGHLIGHT, MONEY_AXIS, PERCENT_AXIS, SOFT, Panel, source
+from .theme import ACCENT, MONEY_AXIS, Panel, source
 
 MOST_NODES = 450  # later stages are drawn as bands
 _TIPS = ("Age", "Chance", "Wealth", "Consumption", "Weights", "Trades", "Costs and tax")
@@ -104,69 +103,6 @@ def branches(solution: Solution) -> Panel:
         330,
         "point at a node for its decision",
     )
-
-
-def first_fan(solution: Solution) -> Panel:
-    """The first two assets' log returns, over two contours of the true distribution."""
-    plan, fans = solution.plan, solution._program.tree[0]
-    logs, names = np.log(fans.before_tax[0, :, :-1]), plan.names
-    pair = len(plan.assets) > 1
-    outcomes = pd.DataFrame(
-        {
-            "x": logs[:, 0],
-            "y": logs[:, 1] if pair else fans.probabilities,
-            "chance": fans.probabilities,
-        }
-    )
-    outcomes = outcomes.round(9).groupby(["x", "y"], as_index=False).sum()  # equal outcomes as one
-    axis = alt.Axis(**PERCENT_AXIS)
-    x = alt.X(
-        "x:Q", title=f"Log return of {names[0]}", axis=axis, scale=alt.Scale(padding=16, nice=False)
-    )
-    y = alt.Y(
-        "y:Q",
-        title=f"Log return of {names[1]}" if pair else "Chance",
-        axis=axis,
-        scale=alt.Scale(padding=16, nice=False),
-    )
-    size = alt.Size("chance:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[12, 2200]))
-    tooltip = [alt.Tooltip("chance:Q", format=".2%")]
-    chart = (
-        source(outcomes).mark_circle(color=ACCENT, opacity=0.85).encode(x, y, size, tooltip=tooltip)
-    )
-    if not pair:
-        return Panel("The first fan", chart, 300)
-    true, angle = log_returns(plan, fans.years), np.linspace(0, 2 * np.pi, 61)
-    circle = np.column_stack([np.cos(angle), np.sin(angle)]) @ matrix_power(
-        true.covariance[:2, :2], 0.5
-    )
-    rings = pd.concat(
-        pd.DataFrame(true.mean[:2] + radius * circle, columns=["x", "y"]).assign(
-            radius=radius, turn=angle
-        )
-        for radius in (1, 2)
-    )
-    truth = source(rings).mark_line(color=SOFT, strokeWidth=1.5, strokeDash=[7, 5])
-    chart = truth.encode(x, y, order="turn:Q", detail="radius:N") + chart
-    return Panel("The first fan", chart, 300, "area is chance; rings are 1 and 2 deviations")
-
-
-def draws(weights: pd.DataFrame, name: str, truth: float) -> Panel:
-    """`weights` has a row a tree: seed and weight."""
-    axis = alt.Axis(**PERCENT_AXIS)
-    span = [
-        float(min(weights["weight"].min(), truth - 0.01)),
-        float(max(weights["weight"].max(), truth + 0.01)),
-    ]
-    y = alt.Y("weight:Q", title=None, axis=axis, scale=alt.Scale(domain=span, padding=12))
-    dots = source(weights).mark_circle(color=ACCENT, size=110, opacity=0.9)
-    dots = dots.encode(alt.X("seed:Q", title="Seed", axis=alt.Axis(format="d", grid=False)), y)
-    line = (
-        source(pd.DataFrame({"weight": [truth]}))
-        .mark_rule(color=HIGHLIGHT, strokeWidth=2)
-        .encode(y=y)
-    )
-    return Panel(f"Weight of {name} on each tree", line + dots, 300, "the line is a fine tree's")
 
 
 def moments(frame: pd.DataFrame) -> list[Panel]:

@@ -13,8 +13,7 @@ VIEWS = Catalogue(
         "life": "life.VIEW",
         "sweep": "sweep.VIEW",
         "frictions": "frictions.VIEW",
-        "fan": "tree.FAN",
-        "no-trade": "frictions.NO_TRADE",
+        "rules": "rule_costs.VIEW",
         "paper": "paper.VIEW",
     },
     others="lessons.VIEWS",
@@ -28,4 +27,5 @@ TABS = {
     "life": "Whole life",
     "sweep": "Sweep",
     "frictions": "Frictions",
+    "rules": "Rules of thumb",
 }

@@ -1,68 +1,99 @@
-"""What each friction costs, which constraints bind, and where trading stops."""
+"""What each friction costs over the whole life, and which constraints bind on the tree."""
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
 import pandas as pd
 
 from ..._display import percent
-from ...studies import binding_constraints, friction_costs, no_trade_region
+from ...model.market import weight_bounds
+from ...plan import Plan
+from ...studies import binding_constraints, friction_costs
 from ..charts import frictions as charts
-from ..elements import Element, bold, lead, note, row, table, titled
-from .answer import advice
+from ..elements import Child, Element, bold, lead, note, row, warning
 from .sweep import failures
 from .view import Scene, Values, View
 
-_SCOPE = (
-    "Total wealth counts future income. The tax lasts for life, but the closed form that values "
-    "the years after the tree trades free, so costs count only for the tree's years, and "
-    "so do bounds unless that form is the annual one."
-)
+_EXAMPLE = {"capital_gains_tax": 0.1, "transaction_cost": 0.005}  # the paper's own experiments
+_ALL = "All together"
+_NOTHING = 5e-6  # a share of wealth that rounds to 0.000%
 
 
-def _summary(frame: pd.DataFrame) -> Element:
-    solved = frame.dropna()
-    if not len(frame):
-        return lead("This plan has no tax, costs or bounds. Set one to see what it costs.")
-    if not len(solved):
-        return lead("Without its frictions this plan has no answer to compare with.")
-    name, share = solved.iloc[-1][["friction", "wealth_share"]]
-    what = "all its frictions" if name == "All together" else f"“{name}”"
-    if share < -5e-6:
-        why = " of total wealth worse off: a taxed interest rate raises the value of future income."
-        return lead(f"Without {what} the investor would be ", bold(percent(-share, 3)), why)
-    return lead(
-        "The investor would give up ",
-        bold(percent(share, 3)),
-        f" of total wealth to be rid of {what}.",
-    )
+def _has_frictions(plan: Plan) -> bool:
+    is_bounded = np.isfinite(weight_bounds(plan)).any()
+    return bool(plan.market.capital_gains_tax or plan.get("transaction_cost") != 0 or is_bounded)
+
+
+def _example(scene: Scene) -> tuple[Plan, str]:
+    """The plan with a tax, costs and a cap that binds, and those three in words."""
+    plan = scene.plan
+    weights = [scene.solution.weights[asset.name] for asset in plan.assets]
+    largest = int(np.argmax(weights))
+    changes = dict(_EXAMPLE)
+    tax, cost = percent(_EXAMPLE["capital_gains_tax"], 0), percent(_EXAMPLE["transaction_cost"], 1)
+    words = f"a {tax} tax and {cost} trading costs"
+    if (cap := min(math.floor(100 * weights[largest] / 3) / 100, 1.0)) > 0:
+        changes[f"assets[{largest}].max_weight"] = cap
+        bound = f"at most {percent(cap, 0)} in {plan.names[largest]}"
+        words = f"a {tax} tax, {cost} trading costs and {bound}"
+    return plan.replace(changes), words
+
+
+def _summary(frame: pd.DataFrame) -> list[Child]:
+    solved = frame[frame["wealth_share"].notna()]
+    if solved.empty:
+        return ["Without its frictions this plan has no answer to compare with."]
+    whole = solved.iloc[-1] if _ALL in set(solved["friction"]) else _dearest(solved)
+    name = f"“{charts.everyday_name(whole['friction'])}”"
+    what = "all these frictions" if whole["friction"] == _ALL else name
+    share, years = whole["wealth_share"], charts.years_in_words(whole["years"])
+    span = {
+        "life": "for life",
+        "tree": f"for the tree's {years}",
+        "mixed": f"for life, with trading costs counted for the tree's {years} only",
+    }[whole["covers"]]
+    if abs(share) < _NOTHING:
+        return [f"The investor would gain next to nothing by being rid of {what} {span}."]
+    if share < 0:
+        why = "a tax on interest makes borrowing against future income cheaper"
+        worse = bold(charts.cost_in_words(-share))
+        return [f"Rid of {what} {span}, the investor would be ", worse, f" worse off: {why}."]
+    cost = bold(charts.cost_in_words(share))
+    return ["The investor would give up ", cost, f" of total wealth to be rid of {what} {span}."]
+
+
+def _dearest(frame: pd.DataFrame) -> pd.Series:
+    return frame.iloc[int(frame["wealth_share"].argmax())]
 
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
-    frame = friction_costs(scene.plan, **scene.options)
-    binding = charts.binding(binding_constraints(scene.plan, cancel=scene.cancel))
-    panels = [*charts.costs(frame), *binding] if len(frame) else binding
-    return [_summary(frame), *failures(frame), row(*panels, grow=False), note(_SCOPE)]
-
-
-def _draw_region(scene: Scene, _: Values) -> list[Element]:
-    frame = friction_costs(scene.plan, **scene.options)
-    region = charts.no_trade(no_trade_region(scene.plan, cancel=scene.cancel))
-    costs = titled(
-        "What each friction costs",
-        table(
-            ["", "Share of wealth"],
-            [
-                [f, percent(s, 3)]
-                for f, s in zip(frame["friction"], frame["wealth_share"], strict=True)
-            ],
-        ),
-        note(_SCOPE),
-    )
+    plan, opening = scene.plan, []
+    if not _has_frictions(plan):
+        plan, words = _example(scene)
+        opening = [warning(f"Your plan has no frictions, so this is an example: {words}.")]
+    frame = friction_costs(plan, **scene.options)
+    chances = binding_constraints(plan, cancel=scene.cancel)
+    binds = chances.groupby("constraint")["probability"].transform("max") > 0
+    panels = charts.costs(frame)
+    if binds.any():
+        panels += charts.binding(chances[binds])
+    slack = [charts.everyday_name(name) for name in chances.loc[~binds, "constraint"].unique()]
     return [
-        lead(*advice(scene.solution), ", starting from the plan's holdings."),
-        row(*region, costs, widths=(3, 2)),
+        *opening,
+        lead(*_summary(frame)),
+        *failures(frame),
+        row(*panels),
+        note(
+            bold("Total wealth"),
+            " is savings plus future income, so each figure is also a share of every year's "
+            "consumption. ",
+            bold("A constraint binds"),
+            " where the investor would cross it if allowed. ",
+            f"Never binding on the tree: {'; '.join(slack)}." if slack else "",
+        ),
     ]
 
 
 VIEW = View(_draw)
-NO_TRADE = View(_draw_region)

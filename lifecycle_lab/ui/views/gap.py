@@ -1,53 +1,104 @@
-"""The gap split into model, tree and linearisation."""
+"""Why the closed form, the optimum and the SLP differ, cause by cause."""
 
 from __future__ import annotations
+
+import numpy as np
+import pandas as pd
 
 from ..._display import money, percent
 from ...studies import gap
 from ..charts import gap as charts
-from ..elements import Element, bold, lead, note, row, table
+from ..charts.theme import OPTIMUM_COLOUR
+from ..elements import Child, Element, bold, lead, legend, note, row, table, warning
 from .view import Scene, Values, View
+
+_SAME = 5e-4  # of consumption, or of the portfolio
+
+
+def _sizes(frame: pd.DataFrame) -> pd.Series:
+    """Each step's largest move, as a share of consumption or of the portfolio."""
+    in_money = frame["quantity"].iloc[1] == "holding"
+    portfolio = frame["closed_form"].abs().sum() if in_money else 1.0
+    units = frame["closed_form"].where(frame["quantity"] == "consumption", portfolio)
+    return frame[charts.steps(frame)].abs().div(units, axis=0).max()
+
+
+def _against(amount: float, other: float) -> Child:
+    ratio = amount / other - 1
+    if abs(ratio) < _SAME:
+        return "the same"
+    return bold(f"{percent(abs(ratio), 1)} {'more' if ratio > 0 else 'less'}")
+
+
+def _sentence(frame: pd.DataFrame) -> Element:
+    spent = frame.iloc[0]
+    if _sizes(frame).max() < _SAME:
+        return lead("On this plan ", bold("the answers agree"), ": no step moves them by 0.05%.")
+    cause = frame.attrs["causes"][frame.attrs["largest"]]
+    parts: list[Child] = ["The answers differ mainly because ", bold(cause), ". "]
+    if np.isnan(spent["optimum"]):
+        compared = _against(spent["slp"], spent["closed_form"])
+        return lead(*parts, "Against the closed form, the SLP consumes ", compared, ".")
+    return lead(
+        *parts,
+        "Against the optimum, the closed form consumes ",
+        _against(spent["closed_form"], spent["optimum"]),
+        " and the SLP ",
+        _against(spent["slp"], spent["optimum"]),
+        ".",
+    )
+
+
+def _answers(frame: pd.DataFrame) -> Element:
+    """The decision after each step."""
+    fine, own = frame.attrs["fine_scenarios"], frame.attrs["scenarios"]
+    on_fine_tree = f"Exact, {fine:,} scenarios"
+    heads = {
+        "economy": "Optimum",
+        "horizon": on_fine_tree,
+        "model": on_fine_tree,
+        "tree": f"Exact, on your {own:,}",
+        "linearisation": "SLP",
+    }
+    steps = charts.steps(frame)
+    levels = frame[["closed_form", *steps]].cumsum(axis=1).to_numpy()
+    noise = 1e-7 * levels[0, 0]
+
+    def amount(value: float) -> str:
+        return money(value if abs(value) > noise else 0)
+
+    rows = [
+        [asset or "Consumption", *map(percent if quantity == "weight" else amount, figures)]
+        for asset, quantity, figures in zip(frame["asset"], frame["quantity"], levels, strict=True)
+    ]
+    return table(["This year", "Closed form", *(heads[step] for step in steps)], rows)
+
+
+def _causes(frame: pd.DataFrame) -> Element:
+    parts: list[Child] = []
+    for step, size in _sizes(frame).items():
+        if size >= _SAME:
+            parts += [bold(f"{charts.STEPS[str(step)]}: "), f"{frame.attrs['causes'][step]}. "]
+    if (loss := frame["loss_bp"].iloc[0]) >= 5e-4:
+        parts.append(f"In true utility the segments cost {loss:,.3f} basis points of wealth. ")
+    return note(*parts, "The steps add up exactly, from the closed form to the SLP.")
 
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     frame = gap(scene.plan, cancel=scene.cancel)
-    whole = 1.0 if frame["quantity"].iloc[1] == "weight" else frame["closed_form"].abs().sum()
-    units = frame["closed_form"].where(frame["quantity"] == "consumption", 2 * whole)
-    largest = frame[list(charts.PARTS)].abs().div(units, axis=0).sum().idxmax()
-    rows = []
-    for line in frame.itertuples():
-        spell = percent if line.quantity == "weight" else money
-        steps = [
-            line.closed_form,
-            line.closed_form + line.model,
-            line.slp - line.linearisation,
-            line.slp,
-        ]
-        rows.append([line.asset or "Consumption", *map(spell, steps)])
-    fine, own = frame.attrs["fine_scenarios"], frame.attrs["scenarios"]
+    missing = frame.attrs["optimum_error"]
+    optimum = [] if missing else [("Whole-life optimum", "filled", OPTIMUM_COLOUR)]
     return [
-        lead(
-            "The largest part of the gap is the ",
-            bold(largest),
-            ". The linearisation costs ",
-            bold(f"{frame['loss_bp'].iloc[0]:,.3f}"),
-            " basis points of wealth in true utility.",
+        _sentence(frame),
+        *(
+            [warning(f"There is no whole-life optimum to compare with. {missing}")]
+            if missing
+            else []
         ),
+        legend(("Closed form", "dashed"), *optimum, ("SLP", "solid")),
         row(*charts.panels(frame)),
-        table(
-            [
-                "",
-                "Closed form",
-                f"+ model: exact, {fine:,} scenarios",
-                f"+ tree: exact, {own:,}",
-                "+ linearisation: SLP",
-            ],
-            rows,
-        ),
-        note(
-            "The model part is yearly decisions, frictions and the lack of annuities. "
-            "The three parts add up exactly."
-        ),
+        _answers(frame),
+        _causes(frame),
     ]
 
 

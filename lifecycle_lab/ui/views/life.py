@@ -1,56 +1,150 @@
-"""The whole life, solved again each year."""
+"""The whole life: the optimum's fans and policy at once, and then the plan's own method."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+import pandas as pd
+
 from ..._display import money
+from ...model.income import has_risky_pay
 from ...model.mortality import credit
-from ...studies import lifetime
-from ...studies.answers import SLP
+from ...plan import Plan
+from ...studies.answers import CLOSED_FORM, SLP
+from ...studies.causes import has_future_money
+from ...studies.method_costs import lives_and_costs
+from ...studies.optimum import whole_life
 from ..charts import life as charts
-from ..elements import Element, bold, lead, legend, note, row
+from ..charts import policy
+from ..charts.frictions import cost_in_words
+from ..charts.rule_costs import chance_in_words
+from ..charts.theme import OPTIMUM_COLOUR, Panel
+from ..elements import Child, Element, bold, el, lead, legend, note, pending, row
 from .view import Scene, Values, View
 
-_LIVES, _LIVES_WITH_MANY_ASSETS = 200, 50
-_RETIRED = 80
+_OPTIMAL_LIVES = 10_000
+_LIVES, _LIVES_ON_LARGE_TREES = 200, 50  # each solves a program every year
+_OLD_AGE, _GREAT_AGE = 80, 90
+_COLUMNS = 3
+_NAMES = {SLP: "the SLP", CLOSED_FORM: "the closed form"}
 
 
-def _draw(scene: Scene, _: Values) -> list[Element]:
-    plan = scene.plan
-    lives = (
-        _LIVES
-        if len(plan.assets) <= (3 if plan.get("transaction_cost") == 0 else 2)
-        else _LIVES_WITH_MANY_ASSETS
+def _story(lives: pd.DataFrame) -> Element:
+    spent, wealth = (
+        lives[lives["quantity"] == quantity].set_index("age")
+        for quantity in ("consumption", "wealth")
     )
-    frame = lifetime(
-        plan, lives=lives, seed=plan.tree.seed, progress=scene.progress, cancel=scene.cancel
-    )
-    spent = frame[(frame["source"] == SLP) & (frame["quantity"] == "consumption")].set_index("age")
-    age = min(max(_RETIRED, plan.investor.age + 10), spent.index[-1])
-    then, last = spent.loc[age], spent.iloc[-1]
-    stopped = f", and {last['stopped']} of them cannot go on" if last["stopped"] else ""
-    panels = charts.panels(frame)
-    low, high = money(then["p5"]), money(then["p95"])
-    spread = f"between {low} and {high}" if low != high else low
+    age = min(max(_OLD_AGE, spent.index[0] + 10), spent.index[-1])
+    low, high = (money(spent.loc[age, level]) for level in ("p5", "p95"))
+    spread = [bold(low), " to ", bold(high)] if low != high else [bold(low)]
+    parts: list[Child] = ["At the optimum, nine lives in ten consume ", *spread, f" at {age}."]
+    if (peak := wealth["p50"].idxmax()) > spent.index[0] and wealth.loc[peak, "p50"] > 0:
+        parts += [f" Median wealth peaks at {peak}, at ", bold(money(wealth.loc[peak, "p50"])), "."]
+    return lead(*parts)
+
+
+def _grid(fans: list[Panel], rules: list[Panel], mix: Panel | None) -> list[Element]:
+    """Consumption, wealth and the portfolio first, then the policy, then the rest.
+
+    With several assets the risky share can stay at 100% while their `mix` changes, so that leads.
+    """
+    consumption, wealth, share, *others = fans
+    if mix is None:
+        panels = [consumption, wealth, share, *rules, *others]
+    else:
+        panels = [consumption, wealth, mix, *rules, *others, share]
     return [
-        lead(
-            f"At {age}, nine lives in ten consume {spread}. ",
-            bold(f"{last['ruined']} of {lives}"),
-            f" lives are ruined by debt or a missed payment{stopped}.",
-        ),
-        legend(
-            ("SLP median", "solid"),
-            ("Half, and nine in ten, of the lives", "pale"),
-            ("Closed form's median", "dashed"),
-        ),
-        row(*panels[:3]),
-        row(*panels[3:], grow=False),
-        note(
-            "Each life solves again every year on a short tree, with the "
-            "closed form beyond it, and meets returns drawn from the true distribution. ",
-            "" if plan.income.amount else "This plan has no income, so no human capital. ",
-            credit(plan.investor.mortality),
-        ),
+        row(*panels[first : first + _COLUMNS], widths=[1] * _COLUMNS)
+        for first in range(0, len(panels), _COLUMNS)
     ]
+
+
+def _cost(line: pd.Series, plan: Plan) -> list[Child]:
+    name = _NAMES[line["source"]]
+    if line["source"] == CLOSED_FORM and has_future_money(plan):
+        name += ", with no loan against future income,"
+    if line["error"]:
+        return [f"What {name} costs is not known. {line['error']} "]
+    parts: list[Child] = [f"Following {name} for life costs "]
+    if line["wealth_share"] <= max(2 * line["standard_error"], 5e-5):
+        parts += [bold("nothing measurable")]
+    else:
+        parts += [bold(cost_in_words(line["wealth_share"])), " of total wealth"]
+        if line["standard_error"] >= 5e-5:
+            parts.append(f" (standard error {cost_in_words(line['standard_error'])})")
+    if line["ruin_probability"] > 0:
+        parts.append(f", and ruins {chance_in_words(line['ruin_probability'])} of lives")
+    return [*parts, f". {line['note']} "]
+
+
+def _old_age(lives: pd.DataFrame, own: pd.DataFrame) -> str:
+    """Where the SLP's cost comes from, if that is running its savings down too fast."""
+    best, solved = (
+        rows[rows["quantity"] == "consumption"].set_index("age")["p50"]
+        for rows in (lives, own[own["source"] == SLP])
+    )
+    age = min(max(_GREAT_AGE, best.index[0] + 5), best.index[-1])
+    if solved[age] > 0.9 * best[age]:
+        return ""
+    return f"At {age} its median life consumes {money(solved[age])}, not {money(best[age])}. "
+
+
+def _own_lives(plan: Plan) -> int:
+    most_assets = 3 if plan.get("transaction_cost") == 0 and not has_risky_pay(plan) else 2
+    return _LIVES if len(plan.assets) <= most_assets else _LIVES_ON_LARGE_TREES
+
+
+def _about(plan: Plan, count: int) -> Element:
+    risky_pay = " It is drawn for someone whose pay has had no lasting shock."
+    costs = " The optimum's lives pay no trading costs."
+    return note(
+        bold("The bands"),
+        f" are of {_OPTIMAL_LIVES:,} lives, among those alive at each age.",
+        costs if plan.get("transaction_cost") != 0 else "",
+        *(
+            [bold(" The glide path"), " adds all lives' savings together."]
+            if plan.assets[1:]
+            else []
+        ),
+        bold(" The policy"),
+        " is the best decision at each age and cash on hand, which is wealth plus that year's pay.",
+        risky_pay if has_risky_pay(plan) else "",
+        bold(" The SLP"),
+        f" is followed in {count} lives, which solve it again every year on a short tree with "
+        "the plan's tail. ",
+        credit(plan.investor.mortality),
+    )
+
+
+def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
+    plan, count = scene.plan, _own_lives(scene.plan)
+    # Costs change only the first years' trades, which nothing here shows.
+    best = whole_life(
+        plan.replace(transaction_cost=0), cancel=scene.cancel, progress=scene.progress
+    )
+    lives = best.simulate(_OPTIMAL_LIVES, plan.tree.seed, cancel=scene.cancel)
+    rules = policy.by_age(best, lives)
+    mix = policy.glide_path(best) if len(plan.assets) > 1 else None
+    key = [
+        ("Optimum's median", "solid", OPTIMUM_COLOUR),
+        ("Half, and nine in ten, of its lives", "pale", OPTIMUM_COLOUR),
+    ]
+
+    def page(fans: list[Panel], verdict: Element, *others: tuple[str, str]) -> list[Element]:
+        first, *later = _grid(fans, rules, mix)
+        return [_story(lives), legend(*key, *others), first, verdict, *later, _about(plan, count)]
+
+    yield page(charts.lives(lives), pending("Following the SLP and the closed form for life…"))
+    own, costs = lives_and_costs(
+        plan, lives=count, seed=plan.tree.seed, progress=scene.progress, cancel=scene.cancel
+    )
+    slp, formula = (_cost(line, plan) for _, line in costs.iterrows())
+    yield page(
+        [*charts.lives(lives, own), *charts.human_capital(own)],
+        el("p", *slp, _old_age(lives, own), *formula),
+        ("SLP's median", "solid"),
+        ("Closed form's", "dashed"),
+    )
 
 
 VIEW = View(_draw)

@@ -2,37 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._display import money
+from ..._display import money, percent
 from ...errors import PlanError
+from ...model.income import pay_risks
 from ...plan import MORTALITY_CHOICES, SHORTHANDS, Plan, describe
 from ...plan.fields import Choice, Flag, Number
 from ...plan.paths import flatten
 from ...studies import sampling, sweep
-from ...studies.answers import CLOSED_FORM
+from ...studies.answers import OPTIMUM, SLP
 from .. import limits
 from ..charts import sweeps as charts
+from ..charts.theme import OPTIMUM_COLOUR
 from ..controls import slider_range
 from ..draft import kind_of
-from ..elements import Element, bold, lead, note, row, warning
+from ..elements import Child, Element, bold, lead, legend, note, pending, row, warning
 from ..typed import in_words
 from .changes import input_name
 from .view import Scene, Setting, Values, View
 
 _FIRST = "investor.risk_aversion"
 _POINTS, _TREES = 9, 10
-_FAR_OFF = 10
-_UNSWEPT = ("name", "fans", "profile", "time_limit")
+_UNSWEPT = ("name", "fans", "time_limit")
 _SAMPLE = Flag("Sampling error", "")
 
 
 def _inputs(plan: Plan) -> dict[str, str]:
     paths = [*flatten(plan), *SHORTHANDS]
+    if plan.income.profile is None:
+        paths.remove("income.profile")
     return {path: input_name(path) for path in paths if path.rpartition(".")[2] not in _UNSWEPT}
 
 
@@ -45,7 +49,8 @@ def _usual_ends(plan: Plan, path: str, kind: Number) -> tuple[float, float]:
         least = size / 10 if path in ("wealth", "cash.holding") else 0
         return min(least, size), min(max(least, size), kind.high)
     special = {
-        "investor.risk_aversion": (1, 9),
+        "investor.risk_aversion": (1, 9) if plan.investor.risk_aversion <= 9 else (2, 18),
+        "investor.bequest_weight": (0, min(max(20, 2 * plan.investor.bequest_weight), kind.high)),
         "tree.seed": (0, 8),
         "income.retirement_age": (55, 75),
         "investor.age": (20, 100),
@@ -71,11 +76,12 @@ def _values(plan: Plan, path: str, values: Values) -> list[Any]:
         return sorted({round(x) if kind.whole else float(f"{x:.12g}") for x in points})
     if isinstance(kind, Choice):
         return [option for option in kind.options if option != "given" or plan.tree.fans]
-    assets = len(plan.assets)
+    dimensions = len(plan.assets) + sum(risk > 0 for risk in pay_risks(plan, 1))
     listed: dict[str, list[Any]] = {
         "investor.mortality": list(MORTALITY_CHOICES),
+        "income.profile": [None, plan.income.profile],
         "tree.intervals": [[years] * stages for years in (1, 2, 5, 10, 20)],
-        "tree.branching": [[2 * assets + extra] * stages for extra in (2, 3, 5, 8)],
+        "tree.branching": [[2 * dimensions + extra] * stages for extra in (2, 3, 5, 8)],
     }
     return listed.get(path, [False, True])
 
@@ -112,39 +118,79 @@ def _intervals(frame: pd.DataFrame) -> str:
     )
 
 
-def _draw(scene: Scene, values: Values) -> list[Element]:
+def _effect(frame: pd.DataFrame, path: str) -> Element:
+    """What the SLP does from one end of the sweep to the other."""
+    solved = frame[(frame["source"] == SLP) & frame["value"].notna()]
+    spent = solved[solved["quantity"] == "consumption"]
+    risky = 1 - solved.loc[(solved["quantity"] == "weight") & (solved["asset"] == "cash"), "value"]
+    name, kind = bold(input_name(path)), kind_of(path)
+    if not isinstance(kind, Number) or len(spent) < 2:
+        return lead("This year's decision for each choice of ", name, ".")
+    low, high = (in_words(kind, value) for value in spent[path].iloc[[0, -1]])
+    return lead(
+        name,
+        f" from {low} to {high}: the SLP's consumption ",
+        *_course(spent["value"], money),
+        ", and its risky share ",
+        *_course(risky, lambda share: percent(share, 1)),
+        ".",
+    )
+
+
+def _course(values: pd.Series, spell: Callable[[float], str]) -> list[Child]:
+    first, last = spell(values.iloc[0]), spell(values.iloc[-1])
+    if first != last:
+        return ["goes from ", bold(first), " to ", bold(last)]
+    is_flat = spell(values.min()) == spell(values.max())
+    return ["stays at " if is_flat else "starts and ends at ", bold(first)]
+
+
+def _page(frame: pd.DataFrame, path: str, now: float | None, about: str) -> list[Element]:
+    """`frame` is laid out as `sweep` returns it."""
+    if frame.loc[frame["source"] == SLP, "value"].isna().all():
+        raise PlanError(frame.loc[frame["source"] == SLP, "error"].iloc[-1])
+    if isinstance(kind_of(path), Choice | Flag) or path == "investor.mortality":
+        frame[path] = [in_words(describe(path), value) for value in frame[path]]
+    panels = charts.sweep(frame, now, has_legend=True)
+    columns = 2 if len(panels) in (2, 4) else 3
+    key = [("Closed form", "dashed"), ("SLP", "solid")]
+    optimum = [("Whole-life optimum", "dotted", OPTIMUM_COLOUR)]
+    missing = " The closed form's weights are left out where its loan puts them off the chart."
+    return [
+        _effect(frame, path),
+        *failures(frame),
+        legend(*key, *(optimum if OPTIMUM in set(frame["source"]) else [])),
+        *(
+            row(*panels[first : first + columns], widths=[1] * columns)
+            for first in range(0, len(panels), columns)
+        ),
+        note(
+            about,
+            " The upright line is the current plan." if now is not None else "",
+            missing if charts.is_off_the_chart(frame) else "",
+        ),
+    ]
+
+
+def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
     path = values["input"]
     plan = scene.plan if path.startswith("method.") else scene.quick_plan
     wanted = _values(plan, path, values)
     tried = {path: [value for value in wanted if _affordable(plan, path, value)]}
     if not tried[path]:
         raise PlanError("Every tree in this sweep is larger than the lab allows.")
+    skipped = " Trees larger than the lab allows are left out." if tried[path] != wanted else ""
     now = plan.get(path) if isinstance(kind_of(path), Number) else None
-    now = now if isinstance(now, int | float) else None
     if values["sample"]:
-        frame = sampling(plan, tried, trees=_TREES, **scene.options)
-        draw, figures, about = charts.sampling, frame["mean"], _intervals(frame)
-    else:
-        frame = sweep(plan, tried, **scene.options)
-        draw, figures, about = charts.sweep, frame["value"], "Every other input stays as it is."
-    if figures.isna().all():
-        raise PlanError(frame["error"].iloc[-1])
-    if not isinstance(kind_of(path), Number) and not path.startswith("tree."):
-        frame[path] = [in_words(describe(path), value) for value in frame[path]]
-    skipped = " Trees larger than the lab allows are left out." * (len(tried[path]) < len(wanted))
-    closed = (
-        frame["closed_form"]
-        if values["sample"]
-        else frame.loc[frame["source"] == CLOSED_FORM, "value"]
-    )
-    if not closed[frame["quantity"] == "weight"].abs().le(_FAR_OFF).all():
-        skipped += " The closed form's weights are missing where it is in debt, or off the chart."
-    return [
-        lead("This year's decision as one input varies: ", bold(input_name(path)), "."),
-        *failures(frame),
-        row(*draw(frame, now)),
-        note(about, " The dotted line is the current plan." * (now is not None), skipped),
-    ]
+        frame = sampling(plan, tried, trees=_TREES, optimum=True, **scene.options)
+        yield _page(charts.as_sweep(frame), path, now, _intervals(frame) + skipped)
+        return
+    about = "Every other input stays as it is." + skipped
+    # With the whole-life tail, or along a setting of the method, the optimum adds little work.
+    if plan.method.tail != "whole-life" and not path.startswith(("method.", "tree.")):
+        first = _page(sweep(plan, tried, **scene.options), path, now, about)
+        yield [*first, pending("Solving the whole life at each point…")]
+    yield _page(sweep(plan, tried, optimum=True, **scene.options), path, now, about)
 
 
 VIEW = View(_draw, _settings)

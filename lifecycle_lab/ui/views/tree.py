@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-import pandas as pd
-
-from ..._display import percent
 from ...plan import describe
-from ...solver.solve import solve
 from ...studies import tree_moments
-from ...studies.gap import on_fine_tree
-from ...studies.sweeps import over_trees
 from ..charts import tree as charts
 from ..elements import Element, bold, lead, note, row, table, titled
 from ..typed import in_words
 from .view import Scene, Values, View
 
 _MOST_MOMENTS = 12
-_DRAWS = 20
 
 
 def _moments(scene: Scene) -> Element:
@@ -38,12 +31,12 @@ def _moments(scene: Scene) -> Element:
     some = f" The {_MOST_MOMENTS} largest misses of {len(worst)}." * (len(worst) > _MOST_MOMENTS)
     return titled(
         "Moments",
-        table(["", "Target", "Tree"], rows),
+        table(["Moment", "Target", "Tree"], rows),
         note(f"Of {kind}, in the fan that misses most.{some}"),
     )
 
 
-def _draw_tree(scene: Scene, _: Values) -> list[Element]:
+def _draw(scene: Scene, _: Values) -> list[Element]:
     solution = scene.solution
     shape = " × ".join(str(fans.branches) for fans in solution._program.tree)
     method = in_words(describe("tree.method"), scene.plan.tree.method)
@@ -59,29 +52,4 @@ def _draw_tree(scene: Scene, _: Values) -> list[Element]:
     ]
 
 
-def _draw_fan(scene: Scene, _: Values) -> list[Element]:
-    plan, name = scene.plan.replace(engine="exact"), scene.plan.names[0]
-    truth = solve(on_fine_tree(plan), cancel=scene.cancel).weights[name]
-    (outcomes,) = over_trees([(plan, {})], _DRAWS, scene.options)
-    outcomes *= _DRAWS // len(outcomes)  # a fixed rule gives the same tree for every seed
-    rows = [
-        (plan.tree.seed + k, each[1])
-        for k, each in enumerate(outcomes)
-        if not isinstance(each, str)
-    ]
-    weights = pd.DataFrame(rows, columns=["seed", "weight"])
-    return [
-        lead(
-            "This tree puts ",
-            bold(percent(scene.solution.weights[name])),
-            f" in {name}; a fine tree puts {percent(truth)}. Over {len(weights)} seeds "
-            "the standard deviation is ",
-            bold(f"{100 * weights['weight'].std():.2f} points"),
-            ".",
-        ),
-        row(charts.first_fan(scene.solution), charts.draws(weights, name, truth)),
-    ]
-
-
-VIEW = View(_draw_tree)
-FAN = View(_draw_fan)
+VIEW = View(_draw)

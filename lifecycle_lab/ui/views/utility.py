@@ -116,7 +116,10 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
         ),
         row(
             charts.placements({_name(name): each for name, each in points.items()}),
-            titled("What each method answers", table(["", "Consumption", first, "Loss, bp"], rows)),
+            titled(
+                "What each method answers",
+                table(["Method", "Consumption", first, "Loss, bp"], rows),
+            ),
             grow=False,
         ),
     ]

@@ -1,0 +1,61 @@
+"""What a rule of thumb costs against the optimum, and what insurance is worth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ..._display import money
+from ...studies import rule_costs
+from ..charts import rule_costs as charts
+from ..charts.frictions import cost_in_words
+from ..elements import Child, Element, bold, el, lead, note, pending, row
+from .sweep import failures
+from .view import Scene, Values, View
+
+_LIVES = 10_000
+
+
+def _sentence(frame: pd.DataFrame) -> Element:
+    priced = frame[(frame["kind"] == "rule") & frame["wealth_share"].notna()]
+    if priced.empty:
+        return lead("No rule of thumb can be followed on this plan.")
+    ranked = priced.sort_values("wealth_share", kind="stable")
+    best, worst = ranked.iloc[0], ranked.iloc[-1]
+    parts: list[Child] = [
+        f"Followed for life, “{worst['case']}” costs ",
+        bold(cost_in_words(worst["wealth_share"])),
+        " of total wealth against the optimum.",
+    ]
+    if len(ranked) > 1:
+        parts += [f" The best of these rules, “{best['case']}”, costs "]
+        parts += [bold(cost_in_words(best["wealth_share"])), "."]
+    return lead(*parts)
+
+
+def _definition(case: pd.Series) -> Element:
+    error = ""
+    if case["standard_error"] > 0:
+        error = f" Simulated, with a standard error of {cost_in_words(case['standard_error'])}."
+    return note(bold(f"{case['case']}. "), f"{case['description']} {case['note']}{error}")
+
+
+def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
+    yield [pending("Pricing each rule over a whole life…")]
+    frame = rule_costs(scene.plan, lives=_LIVES, seed=scene.plan.tree.seed, **scene.options)
+    yield [
+        _sentence(frame),
+        *failures(frame),
+        row(*charts.rules(frame)),
+        el("div", *(_definition(case) for _, case in frame.iterrows())),
+        note(
+            "The optimum is as good as a certain ",
+            bold(money(frame.attrs["certainty_equivalent"])),
+            " a year for life: its certainty equivalent. A cost is the share by which that falls. ",
+            frame.attrs["note"],
+        ),
+    ]
+
+
+VIEW = View(_draw)
