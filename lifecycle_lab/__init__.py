@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from . import studies
+from ._notebook import draw_results as _draw_results
 from .errors import Cancelled, InfeasiblePlan, PlanError, SolverError
 from .files.export.mps import write_mps
 from .files.export.pulp_model import to_pulp
@@ -58,6 +59,8 @@ __all__ = [
     "write_smps",
     "write_workbook",
 ]
+
+_draw_results()
 
 
 def __getattr__(name: str) -> Any:
