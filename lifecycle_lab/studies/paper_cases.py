@@ -25,8 +25,9 @@ NOTES = {
         _MORTALITY,
         "The printed closed form for γ = 4, 4.30, matches none of the three closed forms. The "
         "printed program's 4.46 is reproduced.",
-        "Six equally likely outcomes that match four moments are forced into a lopsided shape, so "
-        "at γ = 4 single trees miss the weights on either side and only their mean comes close.",
+        "Six equally likely outcomes that match four moments are symmetric in each asset, but "
+        "their joint shape is lopsided. So at γ = 4 single trees miss the weights on either side, "
+        "and only their mean comes close.",
     ],
     "tax": [
         "Consumption falls to the printed 4.2 only if the closed-form tail is taxed as well.",
