@@ -140,7 +140,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run)
         return sub
 
-    sub = command("solve", _solve, "print the closed form beside the SLP")
+    sub = command("solve", _solve, "print the closed form, the SLP and the whole-life optimum")
     sub.add_argument(
         "plan", nargs="?", metavar="PLAN", help="a plan file; default: the paper's investor"
     )
