@@ -214,13 +214,16 @@ class Lab(Explorer):
             )
         controls = self._view_controls()
         stage = self._stage(
+            el("h2.ll-hidden", TABS[self._view], key="heading"),
             notice,
             self._upload.draw(self.model_id) if self._upload else None,
             el("div.ll-toolbar", *controls, key="toolbar") if controls else None,
             role="tabpanel",
+            aria_label=TABS[self._view],
+            tabindex=0,  # it may scroll
         )
         main = el(
-            "main.ll-main", el("nav.ll-tabs", *tabs, role="tablist", aria_label="Views"), stage
+            "div.ll-main", el("div.ll-tabs", *tabs, role="tablist", aria_label="Views"), stage
         )
         return el("div.ll-lab", self._header(), sidebar(form), main)
 

@@ -57,8 +57,9 @@ def test_one_click_takes_a_distant_slp_to_the_optimum():
 
 
 def test_an_unaffordable_optimum_leaves_the_other_two_and_says_why():
-    # Richard's tail earns annuity rates, and so meets a payment that no real saving could.
-    plan = PLAN.replace(cash_flows=[{"year": 12, "amount": -200}])
+    # Richard's tail meets the payment by borrowing against later pay, which the optimum may not.
+    payment = [{"year": 6, "amount": -200}]
+    plan = PLAN.replace({"income.amount": 20}, age=40, wealth=10, cash_flows=payment)
     with pytest.raises(lab.InfeasiblePlan) as refusal:
         lab.whole_life(plan)
     *_, last = steps(plan)
