@@ -115,7 +115,11 @@ def given_choices(plan: Plan, has_receipts: bool) -> Choices:
 
 def annual_choices(plan: Plan) -> Choices:
     """Without receipts, the annual form's portfolio is the best at every age and wealth."""
-    return given_choices(plan, has_receipts=False).fixed_at(yearly_portfolio(plan)[0])
+    try:
+        weights = yearly_portfolio(plan)[0]
+    except PlanError:  # its message is about the tail, so find the cause afresh
+        return best_choices(plan)
+    return given_choices(plan, has_receipts=False).fixed_at(weights)
 
 
 def _unconstrained(outcomes: Outcomes, extremes: Outcomes, shorts: Indices) -> Choices:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SolverError
 from ..model.arrays import Floats
 from ..model.market import weight_bounds, within_bounds
 from ..plan import Plan
 from .estate import settle
+from .euler import exact_decisions
 from .grids import distinct_levels
 from .means import TINY, log_power_mean
 from .policy import CONSUMPTION, LATER
@@ -21,7 +21,6 @@ from .solved_year import SolvedYear
 from .tail import LifeCurve, LifeTail
 from .years import Year
 
-_EULER_TOLERANCE = 0.02  # a grid that misses a reported consumption by this share has failed
 _BATCH = 500_000  # outcomes × lives valued at once
 
 
@@ -64,26 +63,7 @@ class Life:
         if prospects is None:
             all_cash = np.tile(np.eye(len(self.plan.names))[-1], (len(cash_on_hand), 1))
             return cash_on_hand, within_bounds(all_cash, *weight_bounds(self.plan))
-        rules = policy.at(np.array([permanent]))
-        reserve, least = float(rules.reserve[0]), float(policy.savings[1] * rules.unit[0])
-        spare = cash_on_hand - reserve
-        consumption = rules.column(CONSUMPTION, spare)
-        savings = np.maximum(spare - consumption, least)
-        best, log_euler = prospects.best(permanent, reserve, savings)
-        # One Newton step on savings + c(savings) = spare, with the policy's own slope
-        consumed = (rules.column(CONSUMPTION, spare * (1 + 1e-6)) - consumption) / (1e-6 * spare)
-        saves = savings > least
-        change = np.where(saves, (np.exp(log_euler) - consumption) * (1 - consumed), 0)
-        if not (np.abs(change) < _EULER_TOLERANCE * consumption).all():
-            raise SolverError(
-                "The whole-life optimum did not converge at this wealth. Try a less extreme risk "
-                "aversion or market, or cash flows nearer the size of pay."
-            )
-        consumption = consumption + np.minimum(change, savings / 2)
-        consumption = np.where(~saves & (consumed > 1 - 1e-3), spare, consumption)
-        positions = savings[:, None] * best.positions + reserve * prospects.choices.safest
-        risky = prospects.choices.by_asset(positions) / (savings + reserve)[:, None]
-        return consumption, np.column_stack([risky, 1 - risky.sum(axis=1)])
+        return exact_decisions(policy, prospects, cash_on_hand, permanent)
 
     def equivalent(self, year: int, cash_on_hand: Floats, permanent: Floats) -> Floats:
         """The certainty equivalent z."""

@@ -1,0 +1,55 @@
+"""Decisions at given cash on hand, solved afresh instead of read off the policy.
+
+The savings E above the reserve solve  E + c(E) = cash on hand - reserve,  where c(E) is the
+consumption that the Euler equation gives. The policy supplies the first guess.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import SolverError
+from ..model.arrays import Floats
+from .policy import CONSUMPTION, Policy
+from .solved_year import Prospects
+
+_CLOSE = 1e-3  # a guess of consumption within this share needs only one Newton step
+_FAILED = 0.02  # a policy that is further out than this has not converged
+_HALVINGS = 20
+
+
+def exact_decisions(
+    policy: Policy, prospects: Prospects, cash_on_hand: Floats, permanent: float
+) -> tuple[Floats, Floats]:
+    """Consumption, and the weights of the assets and cash."""
+    rules = policy.at(np.array([permanent]))
+    reserve, least = float(rules.reserve[0]), float(policy.savings[1] * rules.unit[0])
+    spare = cash_on_hand - reserve
+    guess = rules.column(CONSUMPTION, spare)
+    propensity = (rules.column(CONSUMPTION, spare * (1 + 1e-6)) - guess) / (1e-6 * spare)
+    savings = np.maximum(spare - guess, least)
+    saves = savings > least
+    best, log_euler = prospects.best(permanent, reserve, savings)
+    change = np.where(saves, (np.exp(log_euler) - guess) * (1 - propensity), 0)
+    consumption, positions = guess + np.minimum(change, savings / 2), best.positions
+    consumption = np.where(~saves & (propensity > 0.999), spare, consumption)
+
+    far = np.abs(change) > _CLOSE * guess
+    if far.any():
+        # Where a constraint starts to bind, c(E) can jump, and Newton's step then misleads.
+        low = np.maximum(savings - 2 * _FAILED * guess, least)[far]
+        high = (savings + 2 * _FAILED * guess)[far]
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            best, log_euler = prospects.best(permanent, reserve, middle)
+            too_much = middle + np.exp(log_euler) > spare[far]
+            low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
+        savings[far], consumption[far], positions[far] = middle, spare[far] - middle, best.positions
+    if not (np.abs(consumption - guess) <= _FAILED * guess).all():
+        raise SolverError(
+            "The whole-life optimum did not converge at this wealth. Try a less extreme risk "
+            "aversion or market, or cash flows nearer the size of pay."
+        )
+    amounts = savings[:, None] * positions + reserve * prospects.choices.safest
+    risky = prospects.choices.by_asset(amounts) / (savings + reserve)[:, None]
+    return consumption, np.column_stack([risky, 1 - risky.sum(axis=1)])
