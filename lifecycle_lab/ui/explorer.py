@@ -33,14 +33,6 @@ from .views.view import Scene
 _SETTING = "view."  # starts the key of a view's own control
 _KEPT_VIEWS = 12
 _LAB = "lab.ipynb"
-# The browser shows this when it must, since the kernel is then in no state to ask.
-_LOST = (
-    el("b", "This page has lost touch with its Python kernel, so the figures cannot follow."),
-    el("span.ll-voila-only", " Reloading keeps your plan.", button("Reload", "reload")),
-    el("span.ll-notebook-only", " If it is not just busy, run the cell again: your plan is kept."),
-)
-
-
 class Outcome(NamedTuple):
     solution: Solution | None  # the last that worked, if the plan itself failed
     signature: Any  # the view, its settings and the pin
@@ -208,6 +200,7 @@ class Explorer(Surface):
         self._status = {**self._status, "progress": self._progress}
 
     def _finish(self, outcome: Outcome | Exception) -> None:
+        had_problem = bool(self._problem or self._fault)
         with self.hold_sync():
             self._busy, self._partial, self._progress = False, False, None
             if isinstance(outcome, Exception):
@@ -221,7 +214,10 @@ class Explorer(Surface):
                 if outcome.is_last:
                     self._drawn[outcome.signature] = outcome.elements
                 self._note(outcome.problem)
-            self._draw()
+            self._status = self._state()
+            if had_problem or self._status["problem"]:
+                self._draw()  # a message comes and goes together with the figures that it is about
+        self._draw()  # otherwise the figures leave first, and the controls seldom change at all
         if not self._assigning:
             self._announce_safely()
 
@@ -298,7 +294,7 @@ class Explorer(Surface):
             banner = el("p.ll-banner", el("b", message), stale, undo, role="alert", key="banner")
         return el(
             "div.ll-stage",
-            el("p.ll-lost", *_LOST, role="alert", key="lost"),
+            *_kernel_notices(),
             banner,
             *above,
             el("div.ll-results", data_results=True, key="results"),
@@ -306,6 +302,25 @@ class Explorer(Surface):
             key="stage",
             **attrs,
         )
+
+
+def _kernel_notices() -> list[Element]:
+    """These are always on the page, hidden. The browser alone can tell when to show them."""
+    lost = el(
+        "p.ll-lost",
+        el("b", "This page has lost touch with its Python kernel, so the figures cannot follow."),
+        el("span.ll-voila-only", " Reloading keeps your plan.", button("Reload", "reload")),
+        el("span.ll-notebook-only", " If it is not just busy, run the cell again."),
+        role="alert",
+        key="lost",
+    )
+    rescued = el(
+        "p.ll-warning.ll-rescued",
+        "This widget held another plan when its kernel was lost.",
+        button("Restore that plan", "restore"),
+        key="rescued",
+    )
+    return [lost, rescued]
 
 
 def explore(plan: Plan, controls: Iterable[str], view: str = "answer") -> Explorer:

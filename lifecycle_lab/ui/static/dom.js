@@ -37,7 +37,7 @@ function patchElement(element, node, page) {
   element.labAttrs = attrs;
   // A part that is being worked out again keeps its height, so that nothing below it jumps.
   if ("data-awaited" in attrs && !("data-awaited" in before) && element.firstChild) {
-    element.style.minHeight = `${element.offsetHeight}px`;
+    element.style.minHeight = `${element.getBoundingClientRect().height}px`;
   } else if ("data-awaited" in before && !("data-awaited" in attrs)) element.style.minHeight = "";
   if (node.spec) page.charts.show(element, node.spec);
   else patchChildren(element, "data-results" in attrs ? page.results() : (node.children ?? []), page);

@@ -10,7 +10,9 @@ function render({ model, el }) {
   const status = () => model.get("_status");
   let [sent, answered] = [0, 0];
   let held = null; // a slider's latest move, not yet sent
-  let [holding, following, refreshing] = [null, null, false];
+  let [holding, following, addressing] = [null, null, null]; // timers
+  let refreshing = false;
+  let settledFrame = null; // the frame on the page, once its controls all show the kernel's values
 
   const resend = () => model.send({ action: "resend" });
   const connection = new Connection(model.widget_manager?.kernel, showState, resend);
@@ -35,7 +37,7 @@ function render({ model, el }) {
     if (name !== undefined && (state === "lost" || root.dataset.state === "lost")) {
       rescued.keep(name, state === "lost" ? plan : null);
     }
-    root.dataset.state = state;
+    if (root.dataset.state !== state) root.dataset.state = state;
     root.querySelector("[data-results]")?.setAttribute("aria-busy", state === "busy");
     for (const bar of root.querySelectorAll(".ll-progress, .ll-pending")) {
       bar.style.setProperty("--progress", progress ? progress[0] / progress[1] : 0);
@@ -46,7 +48,10 @@ function render({ model, el }) {
   function redraw() {
     const around = [];
     for (let e = document.activeElement; root.contains(e); e = e.parentElement) around.push(e);
-    patchChildren(root, model.get("_frame"), page);
+    const [frame, results] = [model.get("_frame"), root.querySelector("[data-results]")];
+    if (frame === settledFrame && results) patchChildren(results, page.results(), page);
+    else patchChildren(root, frame, page);
+    settledFrame = page.waiting() ? null : frame;
     if (around.length && (!around[0].isConnected || around[0].disabled)) {
       // The focused control is gone, so keep the keyboard's place nearby.
       const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
@@ -67,7 +72,7 @@ function render({ model, el }) {
   }
 
   function refresh() {
-    const { ticket, address, busy } = status();
+    const { ticket, busy, partial } = status();
     if (ticket?.[0] === me && ticket[1] > answered) {
       answered = ticket[1];
       connection.gotReply();
@@ -79,12 +84,22 @@ function render({ model, el }) {
       sendHeld();
     }
     redraw();
-    // Safari throws if the address changes 100 times in half a minute, as it would in a drag.
-    if (ownsAddress && address !== undefined && !page.waiting() && !busy) writeAddress(address);
+    // Changing the address is slow, and Safari refuses to do it as often as a drag would ask.
+    clearTimeout(addressing);
+    if (busy || partial) addressing = setTimeout(updateAddress, FOLLOWING);
+    else updateAddress();
+  }
+
+  function updateAddress() {
+    const { address } = status();
+    const isLatest = !page.waiting() || connection.lost;
+    if (ownsAddress && address !== undefined && isLatest) writeAddress(address);
   }
 
   function send(action, details = {}, buffers = []) {
     sendHeld();
+    root.removeAttribute("data-rescued");
+    settledFrame = null; // a value that the kernel refuses leaves the frame as it was
     model.send({ action, details, ticket: [me, ++sent] }, undefined, buffers);
     connection.expectReply();
     showState();
@@ -145,7 +160,9 @@ function render({ model, el }) {
     const button = target.closest("[data-action]");
     if (!button) return;
     const [action, details] = JSON.parse(button.dataset.action);
+    if (action === "copy-link" || action === "reload") updateAddress();
     if (action === "reload") location.reload();
+    else if (action === "restore") send("open", { plan: kept });
     else if (action === "choose-file") root.querySelector(`[data-upload="${details.kind}"]`).click();
     else if (action !== "copy-link") send(action, details);
     else if (await copyLink(details.launcher)) {
@@ -175,13 +192,15 @@ function render({ model, el }) {
   const { name, address, busy, partial } = status();
   const asked = ownsAddress && address !== undefined ? readAddress() : { plan: null };
   const kept = name === undefined ? null : rescued.take(name);
-  asked.plan ??= kept;
+  // In a notebook a restart may be meant to begin afresh, so there the plan is only offered.
+  if (ownsAddress) asked.plan ??= kept;
+  else root.toggleAttribute("data-rescued", Boolean(kept) && kept !== status().plan);
   if (Object.values(asked).some((part) => part !== null)) send("open", asked);
   else if (busy || partial) resend();
   refresh();
   return () => {
     for (const name in listeners) model.off(name, listeners[name]);
-    clearTimeout(holding);
+    [holding, addressing].forEach(clearTimeout);
     connection.close();
     page.charts.close();
   };
