@@ -27,13 +27,13 @@ def _searched(program: Program) -> Breakpoints:
     found = initial_guess.search(program)
     assert found is not None
     return {
-        (term.kind, term.stage): stagewide.place(program, *stagewide.first_range(term, found))
+        (term.kind, term.stage): stagewide.place(program, term, *stagewide.first_range(term, found))
         for term in program.terms
     }
 
 
 def solve_textbook(plan: Plan, breakpoints: Breakpoints | None = None) -> tuple[float, Any, float]:
-    """Consumption, weights and the objective, for a plan without weight bounds."""
+    """Consumption, weights and the objective, without bounds, tax, risky pay or insurance."""
     program = Program.of(plan, build_tree(plan, Clock(600)))
     points = breakpoints or _searched(program)
     investor, stages, (buy, sell) = plan.investor, program.stages, program.costs
@@ -75,7 +75,7 @@ def solve_textbook(plan: Plan, breakpoints: Breakpoints | None = None) -> tuple[
             if t + 1 < len(stages):
                 decide(t + 1, child, chance * p, after)
             elif program.tail is not None:
-                ratio, future = program.tail
+                ratio, future = program.tail.horizon, float(program.tail.shift[child])
                 amount = (wealth + future) * (1 / ratio)
                 value("tail", t + 1, f"{t + 1}_{child}", amount, later * p * stage.survives * ratio)
         return c, held

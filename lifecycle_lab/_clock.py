@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Callable
 
@@ -19,6 +20,12 @@ class Clock:
         self._limit = limit
         self._cancel = cancel
         self._started = time.monotonic()
+
+    def advising(self, advice: str) -> Clock:
+        """The same clock, for a part of the work that has another cure."""
+        twin = copy.copy(self)
+        twin._advice = advice
+        return twin
 
     @property
     def elapsed(self) -> float:

@@ -13,6 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..errors import InfeasiblePlan
 from ..plan import Plan
 from . import merton
 from .arrays import Floats, Indices
@@ -47,6 +48,15 @@ def mean_short_sale_charge(plan: Plan) -> Floats:
         for m, s in zip(normal.mean, normal.deviation, strict=True)
     ]
     return plan.market.capital_gains_tax * np.array(distances)
+
+
+def charges_on_rule(plan: Plan, before_tax: Floats, chances: Floats) -> Floats:
+    """A year's charges at a rule's outcomes, outcomes × assets, scaled to their true means.
+
+    A rule misses the kink of |R - 1|, and a short position is sensitive to the charge's mean.
+    """
+    charges = short_sale_charge(before_tax, plan.market.capital_gains_tax)
+    return charges * mean_short_sale_charge(plan) / np.maximum(chances @ charges, 1e-300)
 
 
 def charged_if_short(plan: Plan) -> Indices:
@@ -84,6 +94,15 @@ def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:
         share = missing / np.maximum(free.sum(axis=-1, keepdims=True), 1)
         clipped = np.clip(clipped + free * share, low, high)
     return clipped
+
+
+def ruinous_bounds() -> InfeasiblePlan:
+    return InfeasiblePlan(
+        "min_weight and max_weight allow only portfolios that can end in debt, so nothing can be "
+        "saved for year 1. Loosen the bounds that force a loan or a short sale.",
+        "min_weight",
+        year=1,
+    )
 
 
 def matrix_power(matrix: Floats, power: float) -> Floats:

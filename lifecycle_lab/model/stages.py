@@ -4,14 +4,37 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ..plan import Plan
 from .arrays import Floats
-from .income import receipts
+from .income import cash_flow_value, pay_value, working_years
+from .insurance import Offer, offer
 from .market import cash_rate
 from .mortality import death_probabilities, end_of_life, survival
+
+
+class Receipts(NamedTuple):
+    """The value of some years' pay and cash flows at the start of those years."""
+
+    mean: float  # all of it, with P = θ = 1
+    pay: float  # the part that the permanent level P scales
+    exposed: float  # the part that the passing shock θ scales too
+
+    @classmethod
+    def of(cls, plan: Plan, start: int, years: int | None = None) -> Receipts:
+        """For an interval, whose working years share one θ. By default, for the rest of life,
+        of which only the first year's θ is known.
+        """
+        pay = pay_value(plan, start, years)
+        shocked = max(0, min(years or 1, working_years(plan) - start))
+        exposed = pay if shocked == years or pay == 0 else pay_value(plan, start, shocked)
+        return cls(pay + cash_flow_value(plan, start, years), pay, exposed)
+
+    def at(self, permanent: Floats, transitory: Floats) -> Floats:
+        return self.mean + (permanent - 1) * self.pay + permanent * (transitory - 1) * self.exposed
 
 
 @dataclass(frozen=True)
@@ -21,11 +44,17 @@ class Stage:
     alive: float  # Λ_t
     survives: float  # Λ_{t+1}
     annuity: float  # α_t: the cost of consuming 1 a year through the interval
-    receipts: float  # L_t + F_t
+    income: Receipts  # L_t + F_t
+    offer: Offer  # insurance against dying in this interval
 
     @property
     def end(self) -> int:
         return self.start + self.years
+
+    @property
+    def receipts(self) -> float:
+        """At mean pay."""
+        return self.income.mean
 
 
 def years_left(plan: Plan) -> int:
@@ -56,7 +85,8 @@ def stages(plan: Plan, start: int = 0) -> tuple[Stage, ...]:
     result = []
     for years in intervals(plan, start):
         annuity = float(subperiod_costs(plan, start, years).sum())
-        value = receipts(plan, start, years)
-        result.append(Stage(start, years, alive[start], alive[start + years], annuity, value))
+        now, then = alive[start], alive[start + years]
+        value, insurance = Receipts.of(plan, start, years), offer(plan, float(1 - then / now))
+        result.append(Stage(start, years, now, then, annuity, value, insurance))
         start += years
     return tuple(result)

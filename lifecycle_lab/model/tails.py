@@ -17,7 +17,7 @@ from ..plan import Investor, Plan
 from ..plan.fields import refuse
 from .arrays import Floats
 from .insurance import offer
-from .market import cash_rate, merton_portfolio
+from .market import cash_rate, merton_portfolio, ruinous_bounds
 from .mortality import death_probabilities, end_of_life, survival
 from .yearly_portfolio import yearly_portfolio
 
@@ -49,11 +49,11 @@ def _annual(plan: Plan, q: Floats, kappa: float) -> float:
     patience = float(np.exp(-_nu(plan.investor, kappa)))  # (d G^(1-γ))^(1/γ)
     ratio = 1.0
     for dies in q[::-1].tolist():
-        ratio = 1 + patience * _ratio_on_arrival(plan, dies, ratio)
+        ratio = 1 + patience * ratio_on_arrival(plan, dies, ratio)
     return ratio
 
 
-def _ratio_on_arrival(plan: Plan, dies: float, ratio: float) -> float:
+def ratio_on_arrival(plan: Plan, dies: float, ratio: float) -> float:
     """The J for which wealth B is worth J^γ U(B) just before death or survival is known.
 
     A survivor's wealth S is worth A^γ U(S). Without insurance, J^γ = q b + (1 - q) A^γ.
@@ -110,10 +110,13 @@ def _ratio(plan: Plan, age: int, kappa: float) -> float:
 def wealth_to_consumption(plan: Plan, age: int, *, as_tail: bool = False) -> float:
     """A(age)."""
     gamma = plan.investor.risk_aversion
-    growth = portfolio(plan, as_tail=as_tail)[1]
+    shares, growth = portfolio(plan, as_tail=as_tail)
     with np.errstate(over="ignore", invalid="ignore"):
         ratio = _ratio(plan, age, (1 - gamma) * growth / gamma)
     if not ratio < _LARGEST_RATIO:
+        is_leveraged = shares.min() < 0 or shares.sum() > 1
+        if is_leveraged and growth < cash_rate(plan) - 1e-6:  # only a bound makes anyone hold that
+            raise ruinous_bounds()
         raise refuse(
             "investor.risk_aversion",
             gamma,
@@ -122,14 +125,3 @@ def wealth_to_consumption(plan: Plan, age: int, *, as_tail: bool = False) -> flo
             "discount factor, the bequest weight or the drifts.",
         )
     return ratio
-
-
-def log_utility_bonus(plan: Plan, age: int) -> float:
-    """The part of the tail's value at γ = 1 that depends on the market but on no decision.
-
-    Near γ = 1 the tail holds the constant A/(1 - γ), and κ is (1 - γ) g. So the market's share of
-    it tends to g ∂A/∂κ.
-    """
-    step = 1e-6
-    slope = (_ratio(plan, age, step) - _ratio(plan, age, -step)) / (2 * step)
-    return portfolio(plan, as_tail=True)[1] * slope

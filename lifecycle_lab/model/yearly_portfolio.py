@@ -47,7 +47,7 @@ def _optimum(
         [
             market.after_tax(before_tax, tax),
             np.full(len(chances), market.cash_return(plan, 1)),
-            -market.short_sale_charge(before_tax[:, charged], tax),
+            -market.charges_on_rule(plan, before_tax, chances)[:, charged],
         ]
     )
     is_weight = np.repeat([1.0, 0.0], [count, len(charged)])

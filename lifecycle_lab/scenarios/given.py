@@ -9,8 +9,8 @@ from .method import Request, TreeMethod
 
 
 def _draw(request: Request) -> tuple[Floats, Floats]:
-    fan = (request.plan.tree.fans or ())[request.stage]
+    fan = (request.factors.plan.tree.fans or ())[request.stage]
     return np.array(fan.probabilities) / sum(fan.probabilities), np.array([fan.returns])
 
 
-METHOD = TreeMethod(_draw, lambda plan: (), random=False)
+METHOD = TreeMethod(_draw, lambda plan, shocks=0: (), random=False)

@@ -1,5 +1,6 @@
 """The paper's fans: equally likely outcomes that match the mean, variance, skewness, kurtosis and
-correlations of the log returns (Høyland, Kaut and Wallace), drawn afresh at each node.
+correlations of the log returns (Høyland, Kaut and Wallace), drawn afresh at each node. A shock to
+pay is matched like one more asset.
 
 Their heuristic alternates two transformations and often stalls on so few outcomes. This module
 solves the same moment equations by damped Gauss-Newton steps from a random sample, and keeps only
@@ -12,8 +13,9 @@ import itertools
 
 import numpy as np
 
+from .._clock import Clock
 from ..model.arrays import Floats
-from ..model.market import correlation_matrix, log_returns
+from ..model.market import correlation_matrix
 from ..plan import Plan
 from ..plan.fields import refuse
 from .method import Request, TreeMethod
@@ -22,11 +24,12 @@ _NORMAL_MOMENTS = np.array([0.0, 1.0, 0.0, 3.0])
 _TOLERANCE = 1e-9
 _ATTEMPTS = 25
 _STEPS = 60
-_BATCH = 256
+_BATCH = 256  # random starts drawn together
+_JACOBIAN_ENTRIES = 2_000_000  # held at once: 16 MB
 
 
 def _draw(request: Request) -> tuple[Floats, Floats]:
-    normal = log_returns(request.plan, request.years)
+    normal = request.factors.normal
     match = _six_outcomes if request.branches == 6 else _solve
     standard = match(request, normal.correlation)
     if standard is None:
@@ -57,39 +60,48 @@ def _jacobian(fans: Floats) -> Floats:
         slopes[:, 4 * asset + power, :, asset] = (power + 1) * fans[..., asset] ** power
     for row, (first, second) in enumerate(pairs, start=4 * assets):
         slopes[:, row, :, first], slopes[:, row, :, second] = fans[..., second], fans[..., first]
-    return slopes.reshape(count, -1, outcomes * assets) / outcomes
+    slopes /= outcomes
+    return slopes.reshape(count, -1, outcomes * assets)
 
 
 def _solve(request: Request, correlation: Floats) -> Floats | None:
     matched: list[Floats] = []
-    failures = 0
+    failures, dimensions = 0, len(correlation)
+    moments = 4 * dimensions + dimensions * (dimensions - 1) // 2
+    at_once = max(_JACOBIAN_ENTRIES // (moments * request.branches * dimensions), 1)
     while (missing := request.count - sum(map(len, matched))) > 0:
-        shape = (min(2 * missing + 8, _BATCH), request.branches, len(correlation))
+        shape = (min(2 * missing + 8, _BATCH), request.branches, dimensions)
         fans = request.random.standard_normal(shape) @ np.linalg.cholesky(correlation).T
-        matched.append(_descend(fans, correlation))
-        failures = 0 if len(matched[-1]) else failures + 1
+        for first in range(0, len(fans), at_once):
+            matched.append(_descend(fans[first : first + at_once], correlation, request.clock))
+            if sum(map(len, matched)) >= request.count:
+                break
+        failures = failures + 1 if request.count - sum(map(len, matched)) == missing else 0
         if failures == _ATTEMPTS:
             return None
-        request.clock.check()
     return np.concatenate(matched)[: request.count]
 
 
-def _descend(fans: Floats, correlation: Floats) -> Floats:
-    """Those of the fans that Gauss-Newton steps bring onto the targets."""
+def _descend(fans: Floats, correlation: Floats, clock: Clock) -> Floats:
+    """Those of the fans that damped Gauss-Newton steps bring onto the targets.
+
+    With moment errors f and their Jacobian J, a step is -J'(JJ' + λI)⁻¹f, where λ = 0.02 f·f.
+    """
     fans = (fans - fans.mean(axis=1, keepdims=True)) / fans.std(axis=1, keepdims=True)
-    open_ = np.arange(len(fans))
+    unmatched = np.arange(len(fans))
     for _ in range(_STEPS):
-        errors = _errors(fans[open_], correlation)
+        clock.check()
+        errors = _errors(fans[unmatched], correlation)
         off = np.abs(errors).max(axis=1) > _TOLERANCE
-        open_, errors = open_[off], errors[off]
-        if not len(open_):
+        unmatched, errors = unmatched[off], errors[off]
+        if not len(unmatched):
             break
-        slopes = _jacobian(fans[open_])
+        slopes = _jacobian(fans[unmatched])
         damping = 0.02 * (errors**2).sum(axis=1) + 1e-14
         gram = slopes @ slopes.transpose(0, 2, 1) + damping[:, None, None] * np.eye(errors.shape[1])
         step = slopes.transpose(0, 2, 1) @ np.linalg.solve(gram, errors[..., None])
-        fans[open_] -= step.reshape(-1, *fans.shape[1:])
-    return np.delete(fans, open_, axis=0)
+        fans[unmatched] -= step.reshape(-1, *fans.shape[1:])
+    return np.delete(fans, unmatched, axis=0)
 
 
 def _forced_fans(correlation: Floats) -> Floats:
@@ -113,11 +125,13 @@ def _six_outcomes(request: Request, correlation: Floats) -> Floats | None:
     return np.take_along_axis(chosen, order[..., None], axis=1)
 
 
-def _preferred(plan: Plan) -> tuple[int, ...]:
-    assets = len(plan.assets)
-    if assets <= 2 and len(_forced_fans(correlation_matrix(plan))):
+def _preferred(plan: Plan, shocks: int = 0) -> tuple[int, ...]:
+    dimensions = len(plan.assets) + shocks
+    if dimensions <= 2 and not shocks and len(_forced_fans(correlation_matrix(plan))):
         return (6,)
-    return (max(8, 2 * assets + 2),)
+    return (max(8, 2 * dimensions + 2),)
 
 
-METHOD = TreeMethod(_draw, _preferred, random=True, fewest=lambda assets: max(6, 2 * assets))
+METHOD = TreeMethod(
+    _draw, _preferred, random=True, fewest=lambda dimensions: max(6, 2 * dimensions)
+)

@@ -1,24 +1,22 @@
-"""The scenario tree: its shape, its limits, and its fans, free of arbitrage (paper, 2.6).
-
-Nodes are numbered within their stage, and node k's children are k·b to k·b + b - 1.
-"""
+"""The scenario tree: its shape, its limits, and its fans, tested for arbitrage (paper, 2.6)."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from .._clock import Clock
 from ..errors import PlanError
 from ..model import market
-from ..model.arrays import Floats
 from ..model.stages import intervals
 from ..plan import MAX_SCENARIOS, Plan
 from ..plan.fields import refuse
 from . import cubature, given, moment_matching, monte_carlo
-from .arbitrage import Arbitrage, certainly_free, winning_trade
+from .arbitrage import Directions, certainly_free, has_winning_trade, winning_trade
+from .factors import Factors, factors_by_stage
+from .fans import ARRAYS, Fans, Tree
 from .method import Request, TreeMethod
 
 METHODS: dict[str, TreeMethod] = {
@@ -27,74 +25,68 @@ METHODS: dict[str, TreeMethod] = {
     "monte-carlo": monte_carlo.METHOD,
     "given": given.METHOD,
 }
-_COMFORTABLE = 1300  # scenarios: a chosen branching stays under this where it can
+# Scenarios: a chosen branching stays under these where it can.
+_COMFORTABLE, _COMFORTABLE_WITH_RISKY_PAY = 1300, 1000
 _REDRAWS = 200
+_PATIENCE = 100  # fans drawn without one free of arbitrage, before a limited one is accepted
 
 
-@dataclass(frozen=True, eq=False)
-class Fans:
-    """One stage's outcomes. Returns are gross: (one fan, or one a node) × outcomes × holdings."""
-
-    years: int
-    probabilities: Floats
-    before_tax: Floats
-    returns: Floats
-
-    @property
-    def branches(self) -> int:
-        return len(self.probabilities)
-
-    def by_child(self, parents: int, taxed: bool = True) -> Floats:
-        """The returns on arriving at each child of `parents` nodes: children × holdings."""
-        returns = self.returns if taxed else self.before_tax
-        return np.tile(returns, (parents // len(returns), 1, 1)).reshape(-1, returns.shape[2])
-
-
-Tree = tuple[Fans, ...]
-
-
-def asked_branching(plan: Plan) -> tuple[int, ...]:
+def asked_branching(plan: Plan, start: int = 0) -> tuple[int, ...]:
     """The plan's branching, or the one chosen for it, for the stages that life leaves room for."""
-    stages = len(intervals(plan))
+    return _asked(plan, factors_by_stage(plan, start))
+
+
+def _asked(plan: Plan, stages: list[Factors]) -> tuple[int, ...]:
     if plan.tree.method == "given":
-        return tuple(len(fan.probabilities) for fan in (plan.tree.fans or ())[:stages])
+        return tuple(len(fan.probabilities) for fan in (plan.tree.fans or ())[: len(stages)])
     if plan.tree.branching is not None:
-        return plan.tree.branching[:stages]
-    best, *smaller = METHODS[plan.tree.method].preferred(plan)
-    chosen = [best] * stages
-    for size in smaller:
-        for stage in range(stages - 1, 0, -1):  # today's decision depends most on the first fan
-            if math.prod(chosen) > _COMFORTABLE:
-                chosen[stage] = size
+        return plan.tree.branching[: len(stages)]
+    options = [METHODS[plan.tree.method].preferred(plan, stage.shocks) for stage in stages]
+    most = _COMFORTABLE_WITH_RISKY_PAY if stages[0].shocks else _COMFORTABLE
+    chosen = [sizes[0] for sizes in options]
+    for rank in range(1, len(options[0])):
+        for stage in range(len(stages) - 1, 0, -1):  # today's decision depends most on the first
+            if math.prod(chosen) > most:
+                chosen[stage] = options[stage][rank]
     return tuple(chosen)
 
 
-def branching(plan: Plan) -> tuple[int, ...]:
+def branching(plan: Plan, start: int = 0) -> tuple[int, ...]:
     """The branching that the tree will have. Refuses one too small or too large."""
-    method, asked, assets = METHODS[plan.tree.method], asked_branching(plan), len(plan.assets)
+    return _branching(plan, factors_by_stage(plan, start))
+
+
+def _branching(plan: Plan, stages: list[Factors]) -> tuple[int, ...]:
+    method, asked = METHODS[plan.tree.method], _asked(plan, stages)
     path = "tree.fans" if plan.tree.method == "given" else "tree.branching"
-    if min(asked) < method.fewest(assets):
-        raise PlanError(
-            f"{path} gives {list(asked)} outcomes: too few branches. With {assets} risky "
-            f"asset{'s' * (assets > 1)}, {plan.tree.method} needs at least "
-            f"{method.fewest(assets)} at every stage.",
-            path,
-        )
+    for stage, branches in zip(stages, asked, strict=True):
+        if branches < (fewest := method.fewest(stage.dimensions)):
+            risks, where = _counted(stage.assets, "risky asset"), "every stage"
+            if stage.shocks:
+                risks += f" and {_counted(stage.shocks, 'shock')} to pay"
+                where = "every stage with those risks"
+            raise PlanError(
+                f"{path} gives {list(asked)} outcomes: too few branches. With {risks}, "
+                f"{plan.tree.method} needs at least {fewest} at {where}.",
+                path,
+            )
     if math.prod(asked) > MAX_SCENARIOS:
         raise PlanError(
             f"{path} gives {list(asked)} outcomes: that is {math.prod(asked):,} scenarios, and the "
             f"limit is {MAX_SCENARIOS:,}. Use fewer branches or fewer intervals.",
             path,
         )
-    return tuple(method.uses(assets, branches) for branches in asked)
+    return tuple(method.uses(stage.dimensions, b) for stage, b in zip(stages, asked, strict=True))
 
 
-def build_tree(plan: Plan, clock: Clock) -> Tree:
-    """The plan's tree. It depends on the market and the tree settings, not on preferences."""
-    method, tree, nodes = METHODS[plan.tree.method], [], 1
-    for stage, (years, branches) in enumerate(zip(intervals(plan), branching(plan), strict=True)):
+def build_tree(plan: Plan, clock: Clock, start: int = 0) -> Tree:
+    """The plan's tree, with its root `start` years from now. It does not depend on preferences."""
+    method, stages = METHODS[plan.tree.method], factors_by_stage(plan, start)
+    tree: list[Fans] = []
+    nodes = 1
+    for stage, (factors, branches) in enumerate(zip(stages, _branching(plan, stages), strict=True)):
         random = np.random.default_rng([plan.tree.seed, stage])
-        request = Request(plan, stage, years, branches, nodes, random, clock)
+        request = Request(factors, stage, branches, nodes, random, clock)
         tree.append(_random_fans(method, request) if method.random else _fixed_fan(method, request))
         nodes *= branches
     return tuple(tree)
@@ -109,7 +101,7 @@ def tree_notes(plan: Plan) -> list[str]:
         notes.append(
             f"Life ends by {end}, so the intervals {list(asked)} were cut to {list(used)}."
         )
-    if branching(plan) != asked_branching(plan):
+    if plan.tree.branching is not None and branching(plan) != asked_branching(plan):
         notes.append(
             f"The cubature rules use {list(branching(plan))} of the {list(asked_branching(plan))} "
             "branches allowed: the next more exact rule needs more."
@@ -120,53 +112,71 @@ def tree_notes(plan: Plan) -> list[str]:
 
 
 def _draw(method: TreeMethod, request: Request) -> Fans:
-    probabilities, risky = method.draw(request)
-    rates = request.plan.market
-    cash = np.full((*risky.shape[:2], 1), np.exp(rates.risk_free_rate * request.years))
-    gross = np.concatenate([risky, cash], axis=2)
-    return Fans(
-        request.years, probabilities, gross, market.after_tax(gross, rates.capital_gains_tax)
-    )
+    probabilities, outcomes = method.draw(request)
+    risky, shocks = request.factors.split(outcomes)
+    rates, years = request.factors.plan.market, request.factors.years
+    cash = np.full((*risky.shape[:2], 1), np.exp(rates.risk_free_rate * years))
+    gross, tax = np.concatenate([risky, cash], axis=2), rates.capital_gains_tax
+    charges = market.short_sale_charge(risky, tax)
+    return Fans(years, probabilities, gross, market.after_tax(gross, tax), charges, shocks)
 
 
 def _fixed_fan(method: TreeMethod, request: Request) -> Fans:
     fans = _draw(method, request)
-    if not certainly_free(fans.returns)[0] and (found := winning_trade(fans.returns[0])):
-        raise _arbitrage_error(request, found)
-    return fans
+    if certainly_free(fans.returns)[0]:
+        return fans
+    _refuse_unlimited_arbitrage(request, fans, 0)
+    return replace(fans, may_allow_arbitrage=True)
 
 
 def _random_fans(method: TreeMethod, request: Request) -> Fans:
-    fans = _draw(method, request)
+    """A fan with arbitrage is drawn again.
+
+    In some markets, as with two funds that move as one, nearly every fan has one. Drawing again
+    would then select freak fans, so only those whose arbitrage no bound limits are replaced.
+    """
+    fans, unlimited = _draw(method, request), Directions.unlimited(request.factors.plan)
     doubtful = np.flatnonzero(~certainly_free(fans.returns))
-    for _ in range(_REDRAWS):
+    drawn, has_seen_free, accepts_limited = request.count, len(doubtful) < request.count, False
+    for attempt in range(_REDRAWS + 1):
         if not len(doubtful):
+            break
+        if attempt == _REDRAWS or (drawn >= _PATIENCE and not has_seen_free):
+            accepts_limited = True
+        if accepts_limited:
+            wins = has_winning_trade(fans.returns[doubtful], fans.charges[doubtful], unlimited)
+            doubtful = doubtful[wins]
+        if attempt == _REDRAWS or not len(doubtful):
             break
         request.clock.check()
         again = _draw(method, replace(request, count=len(doubtful)))
-        fans.before_tax[doubtful], fans.returns[doubtful] = again.before_tax, again.returns
-        doubtful = doubtful[~certainly_free(again.returns)]
-    for node in doubtful:
-        if found := winning_trade(fans.returns[node]):
-            raise _arbitrage_error(request, found)
-    return fans
+        for name in ARRAYS:
+            getattr(fans, name)[doubtful] = getattr(again, name)
+        is_free = certainly_free(again.returns)
+        drawn, has_seen_free = drawn + len(doubtful), has_seen_free or bool(is_free.any())
+        doubtful = doubtful[~is_free]
+    for node in doubtful.tolist():
+        _refuse_unlimited_arbitrage(request, fans, node)
+    return replace(fans, may_allow_arbitrage=accepts_limited)
 
 
-def _arbitrage_error(request: Request, found: Arbitrage) -> PlanError:
-    plan = request.plan
-    legs = [
-        f"{'buy' if amount > 0 else 'sell'} {abs(amount):.3g} of {name}"
-        for name, amount in zip(plan.names, found.trade, strict=True)
-        if abs(amount) > 1e-9
-    ]
-    outcome = "gains in every outcome" if found.always_gains else "can gain but never lose"
-    trade = f"{', '.join(legs)}. That costs nothing and {outcome}"
+def _refuse_unlimited_arbitrage(request: Request, fans: Fans, node: int) -> None:
+    plan = request.factors.plan
+    found = winning_trade(fans.returns[node], fans.charges[node], Directions.unlimited(plan))
+    if found is None:
+        return
+    trade = found.in_words(plan.names)
     if plan.tree.method == "given":
         path = f"tree.fans[{request.stage}]"
-        return PlanError(f"{path} allows arbitrage: {trade}. Add an outcome where it loses.", path)
+        cure = "Add an outcome where it loses, or a weight bound that limits it."
+        raise PlanError(f"{path} allows arbitrage: {trade}. {cure}", path)
     cure = (
-        f"over {request.years} year{'s' * (request.years > 1)} so few outcomes allow arbitrage: "
-        f"{trade}. Use more branches, shorter intervals, a higher volatility, or a drift nearer "
-        "the risk-free rate."
+        f"over {_counted(fans.years, 'year')} so few outcomes allow arbitrage: {trade}. Use more "
+        "branches, shorter intervals, a higher volatility, a drift nearer the risk-free rate, or "
+        "a weight bound that limits the trade."
     )
-    return refuse("tree.branching", request.branches, cure)
+    raise refuse("tree.branching", request.branches, cure)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -8,11 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from .._clock import Clock
+from .._display import money
 from ..errors import InfeasiblePlan
 from ..model.arrays import Floats
-from ..model.income import unaffordable
-from ..model.market import weight_bounds
+from ..model.income import has_risky_pay, receipts, reserve_for_payments, unaffordable
+from ..model.market import ruinous_bounds, weight_bounds
+from ..whole_life import affordability as whole_life
 from . import initial_guess
+from .constraints import rows_of
 from .linear import highs
 from .linear.problem import LinearProgram
 from .program import Program
@@ -44,7 +47,13 @@ def affordable_part(program: Program, clock: Clock) -> tuple[Program, Floats, Fl
 
 
 def _cash_is_safest(program: Program) -> bool:
-    """Without arbitrage nothing beats cash in every outcome, if it is free to hold."""
+    """Without arbitrage nothing beats cash in every outcome, if it is free to hold.
+
+    Where pay is risky, an asset that does well when pay does badly may still be safer.
+    """
+    for fans in program.tree:
+        if fans.may_allow_arbitrage or (fans.shocks != 1).any():
+            return False
     return not len(program.costly) and _cash_is_allowed(program)
 
 
@@ -74,7 +83,7 @@ def _widest_margin(program: Program, clock: Clock) -> Floats:
     """The point that keeps every utility's argument furthest from zero; negative if need be."""
     lifted = program.lower == 0
     for stage in range(len(program.stages)):
-        program.at(lifted, stage)[:, program.held.start :] = False
+        program.at(lifted, stage)[:, program.held.start : program.decided.stop] = False
     lifted[program.columns(len(program.stages))] = True
     columns = np.flatnonzero(lifted)
     margins = sparse.csr_matrix(
@@ -95,7 +104,7 @@ def _widest_margin(program: Program, clock: Clock) -> Floats:
 
 
 def _toward(program: Program, safe: Floats, natural: Floats) -> Floats:
-    """A vertex is a poor start: move from it toward the rough rule for as long as that is safe."""
+    """A vertex is a poor start: move from it toward the rule's point while that is safe."""
     falls = natural < np.minimum(safe, program.lower + (safe - np.maximum(program.lower, 0)) / 2)
     share = np.ones(program.roots)
     room = (safe - program.lower)[falls] / (safe - natural)[falls]
@@ -105,9 +114,9 @@ def _toward(program: Program, safe: Floats, natural: Floats) -> Floats:
 
 def _gifts(program: Program, stage: int, by_node: bool = False) -> sparse.csr_matrix:
     """Columns that add outside money to a stage's budgets, or to the tail's wealth."""
-    counts = [len(program.rows(t)) for t in range(stage + 1)]
+    counts = [len(rows_of(program, t)) for t in range(stage + 1)]
     first = int(np.dot(counts[:-1], program.nodes[:stage]))
-    names = [row.name for row in program.rows(stage)]
+    names = [row.name for row in rows_of(program, stage)]
     nodes = np.arange(program.nodes[stage])
     rows = first + nodes * counts[-1] + (names.index("budget") if "budget" in names else 0)
     shape = (program.constraints.matrix.shape[0], len(nodes) if by_node else 1)
@@ -125,27 +134,47 @@ def shortfall(program: Program, clock: Clock) -> InfeasiblePlan:
         periods, _cash_deficits(program) if simple else _least_gifts(program, clock), strict=False
     ):
         if deficit > _ROUNDING * program.money[0]:
-            return unaffordable(program.plan, start, years, deficit)
+            return _explained(program, start, years, deficit)
         deficits.append(deficit)
-    has_means = program.holdings.sum() > program.reserves[0]
+    has_means = program.holdings.sum() > program.reserves[0][0]
     if has_means and not _cash_is_allowed(program):
-        return InfeasiblePlan(
-            "min_weight and max_weight allow only portfolios that can end in debt, so nothing can "
-            "be saved for year 1. Loosen the bounds that force a loan or a short sale.",
-            "min_weight",
-            year=1,
-        )
-    return unaffordable(program.plan, *periods[int(np.argmax(deficits))], 0.0)
+        return ruinous_bounds()
+    return _explained(program, *periods[int(np.argmax(deficits))], 0.0)
+
+
+def _explained(program: Program, start: int, years: int | None, deficit: float) -> InfeasiblePlan:
+    """The error for an interval, or for the life after the tree, that begins `deficit` short."""
+    plan, life = program.plan, program.life
+    if years is None and life is not None:
+        cash = float(program.holdings.sum()) + receipts(plan, 0, 1)
+        if program.stages[0].start == 0 and cash <= life.reserve(0, 1.0):
+            return whole_life.shortfall(plan, life, cash)
+        # Only the tree's costs or outcomes make it fail. Pay after a payment is no help with it.
+        year, need = reserve_for_payments(plan, start)
+        years = year + 1 - start if need else None
+    error = unaffordable(plan, start, years, deficit)
+    if start == 0 or error.field != "cash_flows" or not has_risky_pay(plan):
+        return error
+    return InfeasiblePlan(
+        f"cash_flows: after a run of bad pay, the payment in year {error.year} would be "
+        f"{money(error.shortfall)} short even with no consumption. Lower or postpone it, add "
+        "wealth, or lower the pay risks.",
+        "cash_flows",
+        error.year,
+        error.shortfall,
+    )
 
 
 def _cash_deficits(program: Program) -> Iterator[float]:
-    balance = float(program.holdings.sum())
-    for stage, fans in zip(program.stages, program.tree, strict=True):
-        balance += stage.receipts
-        yield -balance
-        balance *= fans.returns[0, 0, -1]
+    """Stage by stage, what the worst node lacks if all is kept in cash and annuitised."""
+    balance = program.holdings.sum(axis=1)
+    for t, (stage, fans) in enumerate(zip(program.stages, program.tree, strict=True)):
+        balance = balance + program.receipts[t]
+        yield -float(balance.min())
+        growth = fans.cash_return * (1 + (stage.offer.payout or 0))
+        balance = np.repeat(balance * growth, fans.branches)
     if program.tail is not None:
-        yield -balance - program.tail.receipts
+        yield -float((balance + program.tail.shift).min())
 
 
 def _least_gifts(program: Program, clock: Clock) -> Iterator[float]:
@@ -156,4 +185,7 @@ def _least_gifts(program: Program, clock: Clock) -> Iterator[float]:
         low = np.where(np.arange(count) == stage, -1.0, 0.0)
         high = np.where(np.arange(count) < stage, _ROUNDING, np.inf)
         linear = _with_extra_columns(program, gifts, -np.eye(count)[stage], low, high)
-        yield float(highs.solve(linear, clock)[program.size + stage] * program.money[0])
+        gift = float(highs.solve(linear, clock)[program.size + stage] * program.money[0])
+        if stage == count - 1:  # it was added to B, which an annuity multiplies for a survivor
+            gift *= 1 + (program.offers[stage].payout or 0)
+        yield gift

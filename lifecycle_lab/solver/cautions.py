@@ -4,26 +4,72 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._display import money
+from .._display import money, percent
+from ..model import market
 from ..model.arrays import Floats
 from ..model.income import reserve_for_payments
+from ..model.merton import broken_bounds
+from ..scenarios.arbitrage import Directions, winning_trade
 from .program import CONSUMPTION, Program
 
 _COARSE = 0.05  # an error in consumption, or of total holdings in one holding, worth a warning
+_HELD = 1e-4  # of a node's positions: a smaller one counts as none
 
 
 def about_the_tail(program: Program, x: Floats) -> list[str]:
-    """The tail nets all later income against all later payments, whatever their order."""
+    if program.tail is None or program.life is not None:
+        return []
+    return _about_a_late_payment(program, x) + _about_the_papers_portfolio(program)
+
+
+def _about_a_late_payment(program: Program, x: Floats) -> list[str]:
+    """A closed form nets all later income against all later payments, whatever their order."""
     year, need = reserve_for_payments(program.plan, program.stages[-1].end)
-    worst = float(program.at(x, len(program.stages)).min())
-    if need - worst <= 1e-6 * need:
+    last = len(program.stages)
+    worst = float(program.at(x, last)[:, program.survivor(last)].min())
+    if need - worst <= 1e-6 * need or need == 0:
         return []
     return [
         f"The payment in year {year} comes after the tree ends, where the closed form may borrow "
         "against later income. Without that loan, this plan can end the tree "
-        f"{money(need - worst)} "
-        f"short of it. Lengthen the intervals past year {year} to plan for it."
+        f"{money(need - worst)} short of it. Use the whole-life tail, or lengthen the intervals "
+        f"past year {year}, to plan for it."
     ]
+
+
+def _about_the_papers_portfolio(program: Program) -> list[str]:
+    plan = program.plan
+    if plan.method.tail != "paper":
+        return []
+    risky = market.merton_portfolio(plan)[0]
+    weights = np.append(risky, 1 - risky.sum())
+    broken = np.flatnonzero(broken_bounds(risky, *market.weight_bounds(plan)))
+    if not len(broken):
+        return []
+    held = " and ".join(f"{percent(weights[k], 1)} in {plan.names[k]}" for k in broken)
+    return [
+        f"The paper's tail holds {held}, which the weight bounds forbid. So it overstates what "
+        "wealth earns after the tree. The other tails keep to the bounds."
+    ]
+
+
+def about_arbitrage(program: Program, x: Floats) -> list[str]:
+    """Do the positions of a stage's likeliest node hold a trade that cannot lose on its fan?"""
+    for stage, fans in enumerate(program.tree):
+        if not fans.may_allow_arbitrage:
+            continue
+        node = int(program.probabilities[stage].argmax())
+        here, fan = program.at(x, stage)[node], node % len(fans.returns)
+        risky = here[program.held][:-1]
+        least = _HELD * max(np.abs(here[program.held]).sum(), here[CONSUMPTION])
+        taken = Directions(np.append(risky > least, True), np.append(risky < -least, True))
+        if found := winning_trade(fans.returns[fan], fans.charges[fan], taken):
+            return [
+                f"This answer leans on an arbitrage in the fan at stage {stage}: "
+                f"{found.in_words(program.plan.names)}. Only the weight bounds limit it, and "
+                "outside the tree it can lose. Add outcomes, or check the drifts and volatilities."
+            ]
+    return []
 
 
 def about_the_breakpoints(program: Program, x: Floats, guess: Floats, covered: bool) -> list[str]:

@@ -28,12 +28,17 @@ def _movements(program: Program, x: Floats, stage: int) -> dict[str, Floats]:
     after = program.at(x, stage)[:, program.held] if stage < len(program.stages) else before
     total = after.sum(axis=1, keepdims=True)
     invested = total > 1e-9 * program.money[0]
-    gross = np.full_like(before, np.nan)
+    gross, tax = np.full_like(before, np.nan), np.zeros_like(before)
     if stage:
-        gross = program.tree[stage - 1].by_child(program.nodes[stage - 1], taxed=False)
+        fans, parents = program.tree[stage - 1], program.at(x, stage - 1)[:, program.held]
+        carried = np.repeat(parents, fans.branches, axis=0)
+        gross = fans.by_child(len(parents), fans.before_tax)
+        tax = carried * (gross - fans.by_child(len(parents)))
+        # A short sale's charge is paid from cash, but it is the tax on that asset.
+        tax[:, :-1] += np.maximum(-carried[:, :-1], 0) * fans.by_child(len(parents), fans.charges)
     return {
         "gross_return": gross,
-        "tax": program.arriving(x, stage, taxed=False) - before,
+        "tax": tax,
         "arriving": before,
         "bought": np.maximum(after - before, 0),
         "sold": np.maximum(before - after, 0),
@@ -71,6 +76,7 @@ def nodes(program: Program, x: Floats) -> pd.DataFrame:
         year = before.end if before else 0
         parents = _ids(program, stage - 1) if stage else np.array([-1])
         consumption = here[:, CONSUMPTION] if now else np.nan
+        (cover, annuitised), (payout, premium) = program.contracts(x, stage), program.offers[stage]
         parts.append(
             {
                 "node": _ids(program, stage),
@@ -83,13 +89,19 @@ def nodes(program: Program, x: Floats) -> pd.DataFrame:
                 "death_probability": before.alive - before.survives if before else 0.0,
                 "tax": moves["tax"].sum(axis=1),
                 "wealth": here[:, ARRIVAL],
-                "bequest": here[:, ARRIVAL] if before else np.nan,
-                "receipts": now.receipts if now else np.nan,
+                "bequest": here[:, program.estate(stage)] if before else np.nan,
+                "receipts": program.receipts[stage] if now else np.nan,
                 "consumption": consumption,
                 "spending": now.annuity * consumption if now else np.nan,
                 "costs": moves["cost"].sum(axis=1),
                 "invested": moves["holding"].sum(axis=1),
                 "risky_share": moves["weight"][:, :-1].sum(axis=1),
+                "permanent_pay": program.pay_levels[stage][:, 0],
+                "transitory_pay": program.pay_levels[stage][:, 1],
+                "cover": cover,
+                "premium": cover * (premium or 0),
+                "annuitised": annuitised,
+                "payout": annuitised * (payout or 0),
             }
         )
     return _stack(parts).set_index("node")
@@ -99,7 +111,7 @@ def stages(by_node: pd.DataFrame) -> pd.DataFrame:
     groups = by_node.groupby("stage")
     result = groups[["year", "age", "alive", "death_probability"]].first()
     result.insert(0, "nodes", groups.size())
-    amounts = by_node.loc[:, "tax":"invested"].mul(by_node["probability"], axis=0)
+    amounts = by_node.loc[:, "tax":].drop(columns="risky_share").mul(by_node["probability"], axis=0)
     return result.join(amounts.groupby(by_node["stage"]).sum(min_count=1))
 
 

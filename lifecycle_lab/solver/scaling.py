@@ -9,13 +9,15 @@ the largest. No answer then depends on the currency.
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Floats
-from .program import ARRIVAL, CONSUMPTION, Constraints, Program, Term
+from ..model.arrays import Floats, Indices
+from .constraints import Constraints
+from .program import CONSUMPTION, Program, Term
 
 # A node whose whole future carries less of the objective than this is beneath a solver's notice.
 _NEGLIGIBLE = 1e-6
@@ -29,47 +31,75 @@ def refilled(matrix: sparse.spmatrix, values: Floats) -> sparse.spmatrix:
 
 
 class Scaling:
+    """`scale` is each column's unit of money. The lists have an array for each term, by node.
+
+    log_slopes   ln f' of the term's curve at its amount
+    marginals    the objective's gain for one more unit of the plan's money
+    stakes       that times the amount in money: the term's share of the objective, the largest 1
+    """
+
     def __init__(self, program: Program, x: Floats) -> None:
         self.program, self.x = program, x
-        self.gamma = program.plan.investor.risk_aversion
         means = [
             np.maximum(10 * stage.annuity * program.at(x, t)[:, CONSUMPTION], program.spare(x, t))
             for t, stage in enumerate(program.stages)
         ]
         self.scale = program.by_owner(means)
-        stakes = [
-            self._log_marginal(term) + np.log(x[term.columns] + term.shift)
-            for term in program.terms
+        for stage, offer in enumerate(program.offers):
+            if offer.exists:  # insurance may multiply the node's money many times over
+                pair = program.columns(stage)[:, program.estate(stage) :]
+                self.scale[pair] = np.maximum(self.scale[pair], x[pair])
+        terms = program.terms
+        self.amounts = [term.amounts(x) for term in terms]
+        self.log_slopes = [t.curve.log_slope(a, t.nodes) for t, a in self._with(self.amounts)]
+        log_marginals = [_log_weight(term) + slope for term, slope in self._with(self.log_slopes)]
+        in_money = [amounts * term.divisor for term, amounts in self._with(self.amounts)]
+        self._log_peak = np.max(
+            [
+                (logs + np.log(money)).reshape(program.roots, -1).max(axis=1)
+                for logs, money in zip(log_marginals, in_money, strict=True)
+            ],
+            axis=0,
+        )[program.root_of]
+        self.marginals = [
+            np.exp(logs - self._log_peak[term.columns]) for term, logs in self._with(log_marginals)
         ]
-        peak = np.max([s.reshape(program.roots, -1).max(axis=1) for s in stakes], axis=0)
-        self._peak = peak[program.root_of]
+        self.stakes = [gain * money for gain, money in zip(self.marginals, in_money, strict=True)]
 
-    def _log_marginal(self, term: Term) -> Floats:
-        weight = np.log(term.probabilities) + np.log(term.weight / term.divisor)
-        return weight - self.gamma * np.log(term.amounts(self.x))
+    def _with(self, arrays: list[Floats]) -> Iterator[tuple[Term, Floats]]:
+        return zip(self.program.terms, arrays, strict=True)
 
-    def slopes(self, term: Term, log_slopes: Floats, nodes: Floats) -> Floats:
-        """The objective's gain for a unit of money, where U has these log slopes."""
-        weight = np.log(term.probabilities[nodes]) + np.log(term.weight / term.divisor)
-        return np.exp(np.minimum(weight + log_slopes - self._peak[term.columns[nodes]], 300))
+    def slopes(self, term: Term, log_slopes: Floats, nodes: Indices) -> Floats:
+        """The objective's gain for a unit of money, where the term's curve has these log slopes."""
+        logs = _log_weight(term)[nodes] + log_slopes - self._log_peak[term.columns[nodes]]
+        return np.exp(np.minimum(logs, 300))
 
     @cached_property
-    def marginals(self) -> list[Floats]:
-        """Each term's gain for a unit of money, here."""
-        return [np.exp(self._log_marginal(t) - self._peak[t.columns]) for t in self.program.terms]
+    def curvatures(self) -> list[Floats]:
+        """The share by which each term's marginal gain falls for one more unit of money."""
+        return [t.curve.curvature(a, t.nodes) / t.divisor for t, a in self._with(self.amounts)]
 
     @cached_property
     def negligible(self) -> list[Floats]:
-        """For each decision node: is it beneath notice? A root never is."""
-        program, stake = self.program, np.zeros(self.program.size)
-        for term, marginal in zip(program.terms, self.marginals, strict=True):
-            stake[term.columns] += marginal * (self.x[term.columns] + term.shift)
-        result, future = [], np.zeros(program.nodes[-1])
+        """For each decision node: is all that it decides beneath notice? A root never is."""
+        program = self.program
+        own = [np.zeros(count) for count in program.nodes]  # from a node's decisions onward
+        arrivals = [np.zeros(count) for count in program.nodes]  # what its parent decided
+        for term, stake in self._with(self.stakes):
+            (own if term.kind == "consumption" else arrivals)[term.stage] += stake
         for t in reversed(range(len(program.stages))):
-            children = (future + program.at(stake, t + 1)[:, ARRIVAL]).reshape(program.nodes[t], -1)
-            future = program.at(stake, t)[:, CONSUMPTION] + children.sum(axis=1)
-            result.append((future < _NEGLIGIBLE) & (t > 0))
-        return result[::-1]
+            own[t] += (own[t + 1] + arrivals[t + 1]).reshape(program.nodes[t], -1).sum(axis=1)
+        return [(stake < _NEGLIGIBLE) & (t > 0) for t, stake in enumerate(own[:-1])]
+
+    @cached_property
+    def negligible_columns(self) -> Floats:
+        """Those of negligible nodes, and each Z or S whose own term is negligible."""
+        program = self.program
+        result = program.by_owner(self.negligible)
+        for term, stake in self._with(self.stakes):
+            if term.kind != "consumption" and program.offers[term.stage].exists:
+                result[term.columns] |= stake < _NEGLIGIBLE
+        return result
 
     def constraints(self, origin: Floats, unit: Floats) -> Constraints:
         """The rows for d in x = origin + unit × d, each scaled to a largest coefficient of 1."""
@@ -81,3 +111,7 @@ class Scaling:
         gap = rhs - matrix @ origin
         gap[np.abs(gap) < 1e-15 * self.program.turnover(origin)] = 0  # only rounding
         return Constraints(scaled, gap / size, is_equality)
+
+
+def _log_weight(term: Term) -> Floats:
+    return np.log(term.probabilities) + np.log(term.weight / term.divisor)

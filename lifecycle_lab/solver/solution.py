@@ -23,6 +23,8 @@ class Solution(Answer):
     holdings      today's after trading, by asset name and "cash"
     invested      their sum
     weights       holdings / invested
+    cover         life insurance: what a death in the first interval adds to the estate, on average
+    annuitised    what such a death takes from the estate, on average
     warnings      plain sentences
     engine        the one that did the work
     seconds       from plan to solution
@@ -43,9 +45,8 @@ class Solution(Answer):
         root = program.at(x, 0)[0]
         self.consumption = float(root[CONSUMPTION])
         holdings = root[program.held]
-        holdings = np.where(
-            np.abs(holdings) < 1e-11 * np.abs(holdings).sum(), 0.0, holdings
-        )  # noise
+        is_noise = np.abs(holdings) < 1e-11 * np.abs(holdings).sum()
+        holdings = np.where(is_noise, 0.0, holdings)
         self.warnings = list(warnings)
         if holdings.sum() <= _NOTHING * self.consumption:
             holdings, weights = 0 * holdings, frames.idle_weights(self.plan)
@@ -61,6 +62,7 @@ class Solution(Answer):
             self.warnings.append(
                 "Consumption is under a millionth of the money at hand: read it as nothing."
             )
+        self.cover, self.annuitised = (float(each[0]) for each in program.insured(x))
         self.invested = float(holdings.sum())
         self.holdings = dict(zip(self.plan.names, holdings.tolist(), strict=True))
         self.weights = dict(zip(self.plan.names, weights.tolist(), strict=True))
@@ -75,7 +77,7 @@ class Solution(Answer):
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """A row for each node: probability, age, wealth, consumption, costs, tax and bequest."""
+        """A row for each node: probability, age, wealth, consumption, tax, pay and insurance."""
         return frames.nodes(self._program, self._x)
 
     @cached_property

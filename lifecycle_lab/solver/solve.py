@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,22 +21,29 @@ from .scaling import Scaling
 from .solution import Solution
 
 _IMBALANCE = 1e-6  # of a row's largest sum
+_WHOLE_LIFE_ADVICE = "The whole-life tail took the time. Use another tail, or raise the limit."
 
 
-def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution:
+def solve(
+    plan: Plan | None = None,
+    *,
+    cancel: Cancel | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Solution:
     """Solve the plan's stochastic program.
 
+    A whole-life tail that is not yet solved is solved first, and calls `progress(done, total)`.
     Raises PlanError for bad input, InfeasiblePlan if no one could afford it, SolverError if the
     engine fails or passes `plan.method.time_limit`, and Cancelled once `cancel()` returns True.
     """
     plan = Plan() if plan is None else plan
     expect_plan(plan)
     check_size(plan)
-    faster = (
-        "a smaller tree" if plan.method.engine == "exact" else 'engine = "exact" or a smaller tree'
-    )
-    clock = Clock(plan.method.time_limit, cancel, f"Use {faster}, or raise the limit.")
-    program = Program.of(plan, build_tree(plan, clock))
+    clock = Clock(plan.method.time_limit, cancel, "Use a smaller tree, or raise the limit.")
+    tree = build_tree(plan, clock)
+    program = Program.of(plan, tree, 0, clock.advising(_WHOLE_LIFE_ADVICE), progress)
+    if plan.method.engine != "exact":
+        clock = clock.advising('Use engine = "exact" or a smaller tree, or raise the limit.')
     start, affordable = feasible_start(program, clock)
     if not affordable.all():
         raise shortfall(program, clock)
@@ -45,7 +53,7 @@ def solve(plan: Plan | None = None, *, cancel: Cancel | None = None) -> Solution
     else:
         x, breakpoints, engine = _solve_linear(program, start, clock, warnings)
     _check(program, x)
-    warnings += cautions.about_the_tail(program, x)
+    warnings += cautions.about_the_tail(program, x) + cautions.about_arbitrage(program, x)
     return Solution(program, x, breakpoints, engine, warnings, clock.elapsed)
 
 

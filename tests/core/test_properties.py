@@ -34,7 +34,9 @@ def test_the_frames_obey_the_constraints_at_every_node(seed):
         .to_numpy()
     )
     before = held.loc[nodes["parent"].iloc[1:]].to_numpy()
-    tax = (before * np.maximum(gross - 1, 0)).sum(axis=1) * plan.market.capital_gains_tax
+    gains = np.maximum(before * (gross - 1), 0)  # long or short, and no credit for a loss
+    gains[:, -1] = before[:, -1] * np.maximum(gross[:, -1] - 1, 0)  # a loan's interest is deducted
+    tax = gains.sum(axis=1) * plan.market.capital_gains_tax
     assert nodes["tax"].iloc[1:].to_numpy() == pytest.approx(tax, abs=1e-9)
     assert nodes["wealth"].iloc[1:].to_numpy() == pytest.approx(
         (before * gross).sum(axis=1) - tax, abs=1e-5

@@ -54,6 +54,7 @@ def comments(book: Textbook) -> list[str]:
         "* Lifecycle Lab: minimise minus expected utility, scaled and without its constant.",
         f"* One unit is {book.unit:g} of the plan's money. The minimum is {-book.optimum:.10g}.",
         "* C consumption, B wealth on arrival, W holdings, P purchases, X sales.",
+        "* N taxed short positions. With insurance, Z the estate and S a survivor's wealth.",
         "* V segments of utility, and in SMPS, U their sum times their slopes.",
         *holdings,
     ]

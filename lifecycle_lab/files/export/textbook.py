@@ -9,6 +9,7 @@ label, such as consumption_0, is for people. Both end with the stage.
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -20,8 +21,9 @@ import numpy as np
 
 from ...errors import PlanError
 from ...model.arrays import Floats
-from ...plan import Plan, expect_plan
-from ...solver.linear.segments import log_slopes
+from ...plan import MAX_LP_SCENARIOS, Plan, expect_plan
+from ...scenarios.tree import branching
+from ...solver.constraints import rows_of
 from ...solver.program import CONSUMPTION, Program, Term
 from ...solver.solve import solve
 from .ladders import ladder
@@ -30,7 +32,15 @@ OBJECTIVE = "OBJ"
 MAX_COLUMNS = 2_000_000
 _TODAY = 1000.0  # the slope of today's consumption: large, so that unlikely nodes still register
 _LONGEST_NAME = 30  # of an asset, within a label
-_ROW_WORDS = {"wealth": "arrival", "min": "min_weight", "max": "max_weight"}
+_ROW_WORDS = {
+    "wealth": "arrival",
+    "min": "min_weight",
+    "max": "max_weight",
+    "short": "short_sale",
+    "annuity": "annuity_payout",
+    "cover": "cover_premium",
+    "estate": "estate_limit",
+}
 
 
 @dataclass(frozen=True)
@@ -96,6 +106,12 @@ class Textbook:
 
     def __init__(self, plan: Plan, to_change: bool = False) -> None:
         expect_plan(plan)
+        if (scenarios := math.prod(branching(plan))) > MAX_LP_SCENARIOS:
+            raise PlanError(
+                f"tree.branching gives {scenarios:,} scenarios, and a linear program is written "
+                f"for at most {MAX_LP_SCENARIOS:,}. Use fewer branches or fewer intervals.",
+                "tree.branching",
+            )
         solution = solve(plan.replace(engine="highs"))  # settles the breakpoints
         program, x, breakpoints = solution._program, solution._x, solution._breakpoints or []
         if to_change and plan.method.breakpoint_method == "adaptive":
@@ -119,7 +135,8 @@ class Textbook:
         today = float(program.at(x, 0)[0, CONSUMPTION])
         slope_today = program.stages[0].annuity if to_change else _TODAY
         self._scale = slope_today / program.terms[0].weight
-        self.optimum = sum(self._utility(term, points, x, today) for term, points in terms)
+        self._log_slope_today = -plan.investor.risk_aversion * np.log(today)
+        self.optimum = sum(self._utility(program, term, points, x) for term, points in terms)
 
     def _constraints(self, program: Program, stage: int) -> Block:
         block = Block(program.probabilities[stage])
@@ -129,23 +146,25 @@ class Textbook:
             for letter, word in (("P", "buy"), ("X", "sell"))
             for k in program.costly
         ]
-        names = [("B", "wealth"), ("C", "consumption"), *held, *trades]
-        for (code, label), lower in zip(names, program.at(program.lower, stage).T, strict=False):
+        shorts = [(f"N{k + 1}", f"short_{self.assets[k]}") for k in program.charged]
+        names = [("B", "wealth")]
+        if stage < len(program.stages):
+            names += [("C", "consumption"), *held, *shorts, *trades]
+        if program.offers[stage].exists:
+            names += [("Z", "estate"), ("S", "survivor_wealth")]
+        for (code, label), lower in zip(names, program.at(program.lower, stage).T, strict=True):
             # A higher floor than 0 follows from the row that splits the amount into segments.
             floor = np.where(np.isfinite(lower), 0.0, -np.inf)
             block.add_column(f"{code}_{stage}", f"{label}_{stage}", floor)
         columns = list(block.columns)
-        for row in program.rows(stage):
+        for row in rows_of(program, stage):
             code, label = self._row_names(row.name, stage)
-            rhs: Floats | float = row.rhs
             for column, value in row.own.items():
                 block.add(code, columns[column], value)
-            if row.parent is not None and stage == 0:
-                rhs = rhs - float(row.parent[0] @ program.holdings[0])
-            elif row.parent is not None:
-                for (holding, _), values in zip(held, row.parent.T, strict=True):
+            if row.parent is not None:
+                for (holding, _), values in zip([*held, *shorts], row.parent.T, strict=True):
                     block.add(code, f"{holding}_{stage - 1}", values, of_parent=True)
-            block.add_row(code, label, "E" if row.is_equality else "G", rhs / self.unit)
+            block.add_row(code, label, "E" if row.is_equality else "G", row.rhs / self.unit)
         return block
 
     def _row_names(self, name: str, stage: int) -> tuple[str, str]:
@@ -157,13 +176,14 @@ class Textbook:
             label += f"_{self.assets[int(number) - 1]}"
         return f"{word[:3]}{number}_{stage}".upper(), f"{label}_{stage}"
 
-    def _utility(self, term: Term, points: Floats, x: Floats, today: float) -> float:
+    def _utility(self, program: Program, term: Term, points: Floats, x: Floats) -> float:
         """Add a term's segments to its stage, and return their part of the objective at x."""
         block, letter = self.blocks[term.stage], term.kind[0].upper()
         row = f"U{letter}_{term.stage}"
         block.add_row(row, f"{term.kind}_segments_{term.stage}", "E", -term.shift / self.unit)
-        block.add(row, f"{'C' if letter == 'C' else 'B'}_{term.stage}", 1.0)
-        slopes = np.exp(log_slopes(points / today, self.plan.investor.risk_aversion))
+        within_node = term.columns[0] - program.columns(term.stage)[0, 0]
+        block.add(row, list(block.columns)[within_node], 1.0)
+        slopes = np.exp(term.log_chord_slopes(points) - self._log_slope_today)
         slopes *= term.weight * self._scale
         starts = np.concatenate([0 * points[..., :1], points[..., 1:-1]], axis=-1) / self.unit
         widths = np.diff(starts, append=np.inf)

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..._clock import Clock
 from ...errors import SolverError
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Indices
+from ...scenarios.fans import children
 from ..affordability import affordable_part
-from ..program import Program, children
+from ..program import Program
 from ..scaling import Scaling
 from .newton import Patterns, newton_step
 
@@ -55,18 +56,20 @@ def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
 def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> Floats:
     """For each root: did the QP model marginal utility well, and did no safeguard hold it back?"""
     program, gap, price = scaling.program, np.zeros(scaling.program.size), []
-    for term, marginal in zip(program.terms, scaling.marginals, strict=True):
-        change = step[term.columns] / (scaling.x[term.columns] + term.shift)
-        true = np.exp(-scaling.gamma * np.log1p(change))
-        gap[term.columns] += marginal * np.abs(true - (1 - scaling.gamma * change))
+    for k, term in enumerate(program.terms):
+        change, marginal = step[term.columns], scaling.marginals[k]
+        log_slope = term.curve.log_slope(scaling.amounts[k] + change / term.divisor, term.nodes)
+        true, modelled = (
+            np.exp(log_slope - scaling.log_slopes[k]),
+            1 - scaling.curvatures[k] * change,
+        )
+        gap[term.columns] += marginal * np.abs(true - modelled)
         if term.kind == "consumption":
             price.append(np.maximum(marginal / program.stages[term.stage].annuity, 1e-300))
     guarded = (least > program.lower - scaling.x) & (least < -_TOLERANCE * scaling.scale)
-    open_ = (gap > _TOLERANCE * program.by_owner(price)) | (guarded & (step < 0.9 * least))
-    return (
-        np.bincount(program.root_of, open_ & ~program.by_owner(scaling.negligible), program.roots)
-        == 0
-    )
+    unsettled = (gap > _TOLERANCE * program.by_owner(price)) | (guarded & (step < 0.9 * least))
+    unsettled &= ~scaling.negligible_columns
+    return np.bincount(program.root_of, unsettled, program.roots) == 0
 
 
 def _step_length(program: Program, x: Floats, step: Floats) -> Floats:
@@ -89,14 +92,26 @@ def decide_negligible_nodes(
         nodes = np.flatnonzero(negligible[stage] & ~parent_negligible)
         if not len(nodes):
             continue
+        _pay_out_in_full(program, x, stage, nodes)
         part = program.below(stage, nodes, program.arriving(x, stage)[nodes])
         part, start, affordable = affordable_part(part, clock)
         nodes = nodes[affordable]  # the others arrive with nothing to decide about
         if not len(nodes):
             continue
         better = solve_approximately(part, start, clock)
-        for later in range(len(part.nodes)):
+        program.at(x, stage)[nodes, program.decided] = part.at(better, 0)[:, part.decided]
+        for later, fans in enumerate(part.tree, start=1):
+            nodes = children(nodes, fans.branches)
             program.at(x, stage + later)[nodes] = part.at(better, later)
-            if later < len(part.tree):
-                nodes = children(nodes, part.tree[later].branches)
+    _pay_out_in_full(program, x, len(program.stages), slice(None))
     return x
+
+
+def _pay_out_in_full(program: Program, x: Floats, stage: int, nodes: Indices | slice) -> None:
+    """Under a load S is only bounded from above, and a negligible S may be left short of that."""
+    payout, premium = program.offers[stage]
+    if payout is not None and premium is not None and payout != premium:
+        here, survivor = program.at(x, stage), program.survivor(stage)
+        least = here[nodes, survivor].copy()
+        program.insure(x, stage, here[nodes, program.estate(stage)], nodes)
+        here[nodes, survivor] = np.maximum(here[nodes, survivor], least)  # against rounding

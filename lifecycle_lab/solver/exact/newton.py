@@ -1,4 +1,10 @@
-"""One Newton step: utility's second-order expansion, solved as a sparse QP by PIQP."""
+"""One Newton step: the objective's second-order expansion, solved as a sparse QP by PIQP.
+
+With g the objective's gradient at x and h minus its second derivatives, which form a diagonal, the
+step d solves
+
+    maximise  g·d - Σ h d² / 2   subject to the program's constraints at x + d, and d ≥ least.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +40,7 @@ def _largest_falls(scaling: Scaling) -> Floats:
     least = np.maximum(program.lower - scaling.x, -_FAR * scaling.scale)
     least[np.isinf(program.lower)] = -np.inf
     floor = np.maximum(1e-10 * scaling.scale, 1e-13 * program.money[program.root_of])
-    shrink = 1 - max(np.exp(-3 / scaling.gamma), 0.02)
+    shrink = 1 - max(np.exp(-3 / program.plan.investor.risk_aversion), 0.02)
     for term in program.terms:
         amount = scaling.x[term.columns] + term.shift
         room = np.clip(amount - floor[term.columns], 0, shrink * amount)
@@ -49,6 +55,7 @@ class Patterns:
         matrix, _, equal = program.constraints
         numbered = refilled(matrix, np.arange(matrix.nnz))
         self.equalities, self.inequalities = numbered[equal].tocsc(), numbered[~equal].tocsc()
+        self.equality_columns = np.repeat(np.arange(program.size), np.diff(self.equalities.indptr))
         self.diagonal = sparse.identity(program.size, format="csc")
         self.quick: Any = None  # the first attempt's solver, while it succeeds
 
@@ -60,9 +67,11 @@ def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
     growth = max(1.0, program.nodes[-1] / program.roots / _LARGE)
     weight = _OBJECTIVE * growth
     gradient, curvature = np.zeros(program.size), np.zeros(program.size)
-    for term, marginal in zip(program.terms, scaling.marginals, strict=True):
+    for term, marginal, fall in zip(
+        program.terms, scaling.marginals, scaling.curvatures, strict=True
+    ):
         gradient[term.columns] += marginal
-        curvature[term.columns] += scaling.gamma * marginal / (x[term.columns] + term.shift)
+        curvature[term.columns] += marginal * fall
     least = _largest_falls(scaling)
     matrix, rhs, equal = scaling.constraints(x, unit)
     patterns = patterns or Patterns(program)
@@ -98,7 +107,7 @@ def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
         if solved:
             patterns.quick = None if refine else solver
             costs = equalities.data * solver.result.y[equalities.indices]
-            prices = np.add.reduceat(costs, equalities.indptr[:-1]) / unit / weight
+            prices = np.bincount(patterns.equality_columns, costs, program.size) / unit / weight
             return Step(change, least, prices, True)
         # Undoing earlier steps' tiny imbalances may be what cannot be done, so leave them be.
         problem |= {"b": 0 * rhs[equal], "h_l": np.clip(rhs[~equal], -_FAR, 0)}

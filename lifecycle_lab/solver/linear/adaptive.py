@@ -16,7 +16,7 @@ from ..exact.newton import newton_step
 from ..program import Program, Term
 from ..scaling import Scaling
 from .problem import LinearEngine
-from .segments import Group, Windows, groups, log_slopes, solve_windows
+from .segments import Group, Windows, groups, solve_windows
 
 _FINEST, _COARSEST = 1e-4, 0.025  # an inner segment's width, as a share of the amount
 _OUTER = 0.05
@@ -32,7 +32,7 @@ def solve(
     for _ in range(_ROUNDS):
         clock.check()
         scaling = Scaling(program, x)
-        significant = ~program.by_owner(scaling.negligible)
+        significant = ~scaling.negligible_columns
         layout = [(group, _offsets(scaling, group, fineness)) for group in groups(program)]
         windows = [(group, _windows(scaling, group, offsets)) for group, offsets in layout]
         x = solve_windows(scaling, newton_step(scaling).prices, windows, engine, clock)
@@ -50,7 +50,8 @@ def solve(
 
 def _offsets(scaling: Scaling, group: Group, fineness: float) -> Floats:
     """Each node's five breakpoints, as distances from the solution in the column's money."""
-    amount = scaling.x[group.columns, None] + min(term.shift for term in group.terms)
+    here = scaling.x[group.columns]
+    amount = np.min([here + term.shift for term in group.terms], axis=0)[:, None]
     size = np.maximum(amount, _SMALL * scaling.scale[group.columns, None])
     inner, outer = fineness * size, max(_OUTER, 4 * fineness) * size
     down = [-np.minimum(outer, amount / 2), -np.minimum(inner, amount / 4)]
@@ -62,7 +63,7 @@ def _points(scaling: Scaling, term: Term, offsets: Floats) -> Floats:
 
 
 def _windows(scaling: Scaling, group: Group, offsets: Floats) -> Windows:
-    slopes = [log_slopes(_points(scaling, t, offsets), scaling.gamma).ravel() for t in group.terms]
+    slopes = [t.log_chord_slopes(_points(scaling, t, offsets)).ravel() for t in group.terms]
     columns = group.columns[:, None]
     edges = np.maximum(scaling.x[columns] + offsets, scaling.program.lower[columns])
     nodes = np.repeat(np.arange(len(edges)), edges.shape[1] - 1)

@@ -13,7 +13,6 @@ from scipy import sparse
 
 from ..._clock import Clock
 from ...model.arrays import Floats, Indices
-from ...model.utility import log_chord_slope
 from ..program import Program, Term
 from ..scaling import Scaling
 from .problem import LinearEngine, LinearProgram
@@ -24,7 +23,7 @@ _STEEPEST = 1e9  # anything steeper is bought in full anyway, and would only ups
 
 
 class Group(NamedTuple):
-    """Columns that carry the same terms. The last stage's B carries both bequest and tail."""
+    """Columns that carry the same terms. An uninsured leaf's B has bequest and tail."""
 
     columns: Indices
     terms: list[Term]
@@ -36,7 +35,7 @@ class Windows(NamedTuple):
     nodes: Indices
     left: Floats
     right: Floats
-    log_slopes: list[Floats]  # of U, for each of the group's terms
+    log_slopes: list[Floats]  # of the curve, for each of the group's terms
 
 
 def groups(program: Program) -> list[Group]:
@@ -44,11 +43,6 @@ def groups(program: Program) -> list[Group]:
     for term in program.terms:
         by_first_column.setdefault(int(term.columns[0]), []).append(term)
     return [Group(terms[0].columns, terms) for terms in by_first_column.values()]
-
-
-def log_slopes(breakpoints: Floats, gamma: float) -> Floats:
-    """ln Δ of the segments between breakpoints, along the last axis."""
-    return log_chord_slope(breakpoints[..., :-1], breakpoints[..., 1:], gamma)
 
 
 def solve_windows(
