@@ -28,7 +28,7 @@ ODD_ENTRIES = [
     "6,6",
     *AWKWARD_NAMES,
 ]
-IN_THE_BROWSER = ("choose-file", "copy-link")
+IN_THE_BROWSER = ("choose-file", "copy-link", "reload", "restore")
 
 
 def entry_for(control, dice):

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from ..._display import money, percent
+from ...model.income import has_risky_pay
 from ...solver.solution import Solution
-from .theme import ACCENT, MONEY_AXIS, Panel, source
+from .theme import ACCENT, HIGHLIGHT, MONEY_AXIS, Panel, source
 
 MOST_NODES = 450  # later stages are drawn as bands
-_TIPS = ("Age", "Chance", "Wealth", "Consumption", "Weights", "Trades", "Costs and tax")
 
 
 def drawn_stages(solution: Solution) -> int:
@@ -36,18 +38,31 @@ def _described(solution: Solution, nodes: pd.DataFrame) -> pd.DataFrame:
         spent = money(node.consumption) if decides else "no decision: the tree ends"
         held_text = "nothing invested" if np.isnan(held[0]) else shares
         paid = money(round(node.costs + node.tax, 12))
-        rows.append(
-            (
-                node.age,
-                percent(node.probability),
-                money(node.wealth),
-                spent,
-                held_text,
-                moves or "none",
-                paid,
-            )
-        )
-    return pd.DataFrame(rows, columns=_TIPS)
+        tips = {
+            "Age": node.age,
+            "Chance": percent(node.probability),
+            "Wealth": money(node.wealth),
+            "Consumption": spent,
+            "Weights": held_text,
+            "Trades": moves or "none",
+            "Costs and tax": paid,
+        }
+        if has_risky_pay(solution.plan):
+            tips["Lasting level of pay"] = f"{percent(node.permanent_pay, 0)} of its mean"
+            tips["Passing shock to pay"] = f"× {node.transitory_pay:.2f}"
+        if solution.plan.insurance.offered != "none":
+            tips["Insurance on the way here"] = _contract(node)
+        rows.append(tips)
+    return pd.DataFrame(rows)
+
+
+def _contract(node: Any) -> str:
+    least = 1e-6 * abs(node.bequest)
+    if node.cover > least:
+        return f"cover of {money(node.cover)}, for a premium of {money(node.premium)}"
+    if node.annuitised > least:
+        return f"{money(node.annuitised)} in annuities, which pay {money(node.payout)}"
+    return "none"
 
 
 def _band(nodes: pd.DataFrame) -> dict[str, float]:
@@ -56,7 +71,8 @@ def _band(nodes: pd.DataFrame) -> dict[str, float]:
     wealth = ordered["wealth"].to_numpy()
     levels = [wealth[0], *wealth[ranks], wealth[-1]]
     return {
-        "x": nodes["age"].iloc[0],
+        "_x": nodes["age"].iloc[0],
+        "Age": nodes["age"].iloc[0],
         **dict(zip(("least", "p5", "median", "p95", "most"), levels, strict=True)),
     }
 
@@ -73,20 +89,29 @@ def branches(solution: Solution) -> Panel:
     )
     parents = points.reindex(nodes["parent"]).to_numpy()
     points = points.assign(x2=parents[:, 0], y2=parents[:, 1], size=np.sqrt(nodes["probability"]))
-    base = source(pd.concat([points, _described(solution, nodes)], axis=1))
+    tips = _described(solution, nodes)
+    points = points.assign(pay=nodes["permanent_pay"]).add_prefix("_")
+    base = source(pd.concat([points, tips], axis=1))
     age = alt.Axis(values=ages, format="d", grid=False)
-    x = alt.X("x:Q", title="Age", axis=age, scale=alt.Scale(zero=False, nice=False, padding=18))
+    x = alt.X("_x:Q", title="Age", axis=age, scale=alt.Scale(zero=False, nice=False, padding=18))
 
     def y(field: str) -> alt.Y:
         return alt.Y(field, title=None, axis=alt.Axis(**MONEY_AXIS), scale=alt.Scale(zero=False))
 
-    size = alt.Size("size:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[14, 420]))
+    size = alt.Size("_size:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[14, 420]))
+    colour: Any = alt.value(ACCENT)
+    if np.ptp(nodes["permanent_pay"]) > 0:
+        shades = alt.Scale(domainMid=1, range=[HIGHLIGHT, "#b9c2cd", ACCENT], interpolate="rgb")
+        key = alt.Legend(
+            title="Lasting level of pay", titleOrient="left", format=".0%", tickCount=3
+        )
+        colour = alt.Color("_pay:Q", scale=shades, legend=key)
     layers = [
-        base.transform_filter("isValid(datum.x2)")
+        base.transform_filter("isValid(datum._x2)")
         .mark_rule(color=ACCENT, opacity=0.22)
-        .encode(x, y("y:Q"), x2="x2:Q", y2="y2:Q"),
-        base.mark_circle(color=ACCENT, opacity=0.85, stroke="white", strokeWidth=0.6).encode(
-            x, y("y:Q"), size, tooltip=[f"{tip}:N" for tip in _TIPS]
+        .encode(x, y("_y:Q"), x2="_x2:Q", y2="_y2:Q"),
+        base.mark_circle(opacity=0.85, stroke="white", strokeWidth=0.6).encode(
+            x, y("_y:Q"), size, color=colour, tooltip=[f"{tip}:N" for tip in tips]
         ),
     ]
     if stages < len(ages):

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...model.arrays import Floats
+from ...model.curves import Curve
 from ...model.utility import utility
 from .theme import ACCENT, HIGHLIGHT, METHOD_COLOURS, MONEY_AXIS, SOFT, Panel, source
+
+_HEIGHT = 200
 
 
 def _amount(points: Floats, title: str | None) -> alt.X:
@@ -16,19 +19,32 @@ def _amount(points: Floats, title: str | None) -> alt.X:
     return alt.X("amount:Q", title=title, axis=alt.Axis(grid=False, **MONEY_AXIS), scale=scale)
 
 
-def curve(points: Floats, landed: Floats, chances: Floats, gamma: float, title: str) -> list[Panel]:
-    """Utility is shown relative to the middle of the range, where its slope is set to 1."""
-    middle = np.sqrt(points[0] * points[-1])
+def segments(points: Floats, curve: Curve, node: int, gamma: float) -> pd.DataFrame:
+    """One node's curve against its chords between `points`, on a fine grid of amounts.
+
+    Utility has no unit of its own. Here it is 0 in the middle of the range, and is scaled so that
+    1% more there adds 0.01. `error` is the share of the amount that would make up the chord's
+    shortfall.
+    """
     inner = np.linspace(0, 1, int(np.clip(600 // len(points), 2, 30)), endpoint=False)
     grid = np.append((points[:-1, None] + np.diff(points)[:, None] * inner).ravel(), points[-1])
-    heights = utility(points / middle, gamma)
-    true, straight = utility(grid / middle, gamma), np.interp(grid, points, heights)
-    # The shortfall as the share of the amount that would make it up
-    shortfall = (true - straight) * (grid / middle) ** (gamma - 1)
-    lines = source(
-        pd.DataFrame({"amount": grid, "utility": true, "error": np.clip(shortfall, 0, None)})
-    )
-    knots = source(pd.DataFrame({"amount": points, "utility": heights}))
+    amounts = np.append(grid, np.sqrt(points[0] * points[-1]))  # the middle comes last
+    nodes = np.full(len(amounts), node)
+    equivalent, log_slope = curve.equivalent(amounts, nodes), curve.log_slope(amounts, nodes)
+    # The rise in utility from 1% more, in the units of U(equivalent / the middle's equivalent)
+    rise = np.exp(log_slope + np.log(amounts) + (gamma - 1) * np.log(equivalent[-1]))
+    true = utility(equivalent[:-1] / equivalent[-1], gamma) / rise[-1]
+    straight = np.interp(grid, points, true[:: len(inner)])
+    error = np.clip((true - straight) * rise[-1] / rise[:-1], 0, None)
+    return pd.DataFrame({"amount": grid, "utility": true, "segments": straight, "error": error})
+
+
+def curve(
+    drawn: pd.DataFrame, points: Floats, landed: Floats, chances: Floats, title: str
+) -> list[Panel]:
+    """`drawn` is from `segments`, and `landed` holds the solution's amount at each node."""
+    heights = np.interp(points, drawn["amount"], drawn["segments"])
+    lines, knots = source(drawn), source(pd.DataFrame({"amount": points, "utility": heights}))
     inside = (landed >= points[0]) & (landed <= points[-1])
     bins = np.round((landed[inside] - points[0]) / (points[-1] - points[0]) * 300) / 300
     spots = pd.DataFrame(
@@ -37,21 +53,23 @@ def curve(points: Floats, landed: Floats, chances: Floats, gamma: float, title: 
     spots = spots.groupby("amount", as_index=False).sum()
     spots["utility"] = np.interp(spots["amount"], points, heights)
 
-    x, y = _amount(points, title), alt.Y("utility:Q", title=None, axis=alt.Axis(format=".3~g"))
+    scale = alt.Scale(nice=False, padding=8)
+    x = _amount(points, title)
+    y = alt.Y("utility:Q", title=None, axis=alt.Axis(format=".3~g", tickCount=4), scale=scale)
     size = alt.Size("chance:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[25, 900]))
     picture = alt.layer(
         lines.mark_line(color=SOFT, strokeWidth=7, opacity=0.25).encode(x, y),
         knots.mark_line(color=ACCENT, strokeWidth=1.5).encode(x, y),
+        source(spots).mark_circle(color=HIGHLIGHT, opacity=0.55).encode(x, y, size),
         knots.mark_circle(color=ACCENT, size=30 if len(points) > 20 else 70, opacity=1).encode(
             x, y
         ),
-        source(spots).mark_circle(color=HIGHLIGHT, opacity=0.55).encode(x, y, size),
     )
     error = lines.mark_area(color=ACCENT, fillOpacity=0.3, line={"color": ACCENT, "strokeWidth": 1})
-    error = error.encode(x, alt.Y("error:Q", title=None, axis=alt.Axis(format=".2~p")))
+    error = error.encode(x, alt.Y("error:Q", title=None, axis=alt.Axis(format=".2~p", tickCount=4)))
     return [
-        Panel("Utility and its segments", picture, 210),
-        Panel("What the segments miss", error, 210, "as a share of the amount"),
+        Panel("Utility", picture, _HEIGHT, "rescaled: 1% more adds 0.01 at 0"),
+        Panel("What the segments miss", error, _HEIGHT, "share of the amount"),
     ]
 
 

@@ -2,126 +2,181 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ..._clock import Cancel
 from ..._display import money, percent
-from ...errors import SolverError
+from ...errors import PlanError, SolverError
+from ...model.arrays import Floats
+from ...model.income import has_risky_pay
 from ...model.stages import stages
 from ...plan import Plan, describe
 from ...plan.fields import Choice
+from ...scenarios.tree import branching
 from ...solver.linear.breakpoints import PLACEMENTS
+from ...solver.objective import Term
 from ...solver.solution import Solution
 from ...solver.solve import solve
 from ...studies.running import run_cases
 from ...studies.welfare import loss
-from .. import limits
 from ..charts import utility as charts
 from ..charts.theme import ACCENT, HIGHLIGHT
-from ..elements import Element, bold, lead, legend, row, table, titled
+from ..elements import Child, Element, bold, lead, legend, note, row, table, titled
 from ..typed import in_words
 from .view import Scene, Setting, Values, View
 
-_AMOUNTS = {
-    "consumption": "Consumption",
-    "bequest": "Bequest",
-    "tail": "Consumption that the remaining wealth supports",
-}
+_ADAPTIVE, _PAPERS = "adaptive", "curvature"
+_WIDEST = "widest"
+_FEW = 5  # breakpoints whose segments can be seen from the back of a room
+_MOST_SCENARIOS = 1500  # for five linear programs to be quick
+
+
+def _linear(plan: Plan) -> Plan:
+    """The plan as a linear program. An exact plan's tree loses stages until that is quick."""
+    if plan.method.engine != "exact":
+        return plan
+    sizes, tree = branching(plan), plan.tree
+    kept = max([1] + [n for n in range(len(sizes) + 1) if math.prod(sizes[:n]) <= _MOST_SCENARIOS])
+    if kept < len(sizes):
+        fans = tree.fans[:kept] if tree.fans else None
+        plan = plan.replace(intervals=tree.intervals[:kept], branching=sizes[:kept], fans=fans)
+    return plan.replace(engine="highs")
 
 
 def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
-    curves, timeline, age = {}, stages(plan), plan.investor.age
+    with contextlib.suppress(PlanError):  # a tree that cannot be built is reported elsewhere
+        plan = _linear(plan)
+    curves, timeline, age = {_WIDEST: "The most curved"}, stages(plan), plan.investor.age
     for t, stage in enumerate(timeline):
         curves[f"consumption {t}"] = f"Consumption at {age + stage.start}"
         if stage.alive > stage.survives and plan.investor.bequest_weight > 0:
             curves[f"bequest {t + 1}"] = f"Bequest at {age + stage.end}"
     if timeline[-1].survives > 0:
         curves[f"tail {len(timeline)}"] = f"Life after {age + timeline[-1].end}"
-    return {"curve": Setting(Choice("Utility of", "", curves), list(curves)[-1])}
+    settings = {"curve": Setting(Choice("Utility of", "", curves), _WIDEST)}
+    if plan.method.breakpoint_method == _ADAPTIVE:
+        count = replace(describe("breakpoints"), label="Breakpoints to compare with", help="")
+        settings["count"] = Setting(count, min(_FEW, plan.method.breakpoints))
+    return settings
 
 
 def _name(method: str) -> str:
     return in_words(describe("breakpoint_method"), method)
 
 
-def _compared(scene: Scene) -> dict[str, Solution]:
-    """The LP under each method. A plan too large for the LP engines is refused here."""
-    own = scene.solution
-    linear = scene.plan.replace(engine="highs") if own.engine == "exact" else scene.plan
-    limits.check(linear)
-    methods = [*PLACEMENTS, "adaptive"]
+def _compared(scene: Scene, plan: Plan, needed: set[str]) -> dict[str, Solution]:
+    """The linear program under each method. One that fails is left out, unless it is `needed`."""
+    methods, own = [*PLACEMENTS, _ADAPTIVE], scene.solution
 
     def solved(method: str, cancel: Cancel | None) -> Solution:
-        if own.engine != "exact" and method == scene.plan.method.breakpoint_method:
+        if own.engine != "exact" and method == plan.method.breakpoint_method:
             return own
-        return solve(linear.replace(breakpoint_method=method), cancel=cancel)
+        return solve(plan.replace(breakpoint_method=method), cancel=cancel)
 
-    outcomes = dict(zip(methods, run_cases(solved, methods, **scene.options), strict=True))
-    if isinstance(failure := outcomes[scene.plan.method.breakpoint_method], str):
-        raise SolverError(failure)
-    return {method: outcome for method, outcome in outcomes.items() if not isinstance(outcome, str)}
+    found = {}
+    for method, outcome in zip(methods, run_cases(solved, methods, **scene.options), strict=True):
+        if not isinstance(outcome, str):
+            found[method] = outcome
+        elif method in needed:
+            raise SolverError(f"With {method} breakpoints: {outcome}")
+    return found
+
+
+def _points(solution: Solution, index: int) -> Floats:
+    """A term's breakpoints: the likeliest node's, where each node has its own."""
+    points = (solution._breakpoints or [])[index]
+    likeliest = solution._program.terms[index].probabilities.argmax()
+    return points[likeliest] if points.ndim == 2 else points
+
+
+def _chosen(solution: Solution, curve: str) -> int:
+    terms = solution._program.terms
+    if curve != _WIDEST:
+        return [f"{term.kind} {term.stage}" for term in terms].index(curve)
+    ranges = (_points(solution, index) for index in range(len(terms)))
+    return int(np.argmax([points[-1] / points[0] for points in ranges]))
+
+
+def _axis_title(plan: Plan, term: Term) -> str:
+    timeline = stages(plan)
+    age = plan.investor.age + [0, *(stage.end for stage in timeline)][term.stage]
+    if term.kind != "tail":
+        return f"{term.kind.capitalize()} at {age}"
+    if plan.method.tail == "whole-life":
+        return f"Spare cash on hand at {age}"
+    return f"Consumption affordable from {age}"
+
+
+def _basis_points(solution: Solution, exact: Solution) -> str:
+    size = 1e4 * loss(solution, exact)
+    return f"{size:,.3f}" if size >= 5e-4 else "under 0.001"
+
+
+def _sentence(plan: Plan, method: str, losses: dict[str, str]) -> Element:
+    parts: list[Child] = [
+        "A linear program replaces utility with straight segments. With ",
+        bold(f"{plan.method.breakpoints} {method} breakpoints"),
+        " that costs ",
+        bold(losses[method]),
+        " basis points of wealth",
+    ]
+    if plan.method.breakpoint_method == _ADAPTIVE:
+        parts += ["; with your adaptive ones, ", bold(losses[_ADAPTIVE])]
+    return lead(*parts, ".")
+
+
+def _remarks(scene: Scene, plan: Plan, term: Term) -> Element:
+    remarks = ["A basis point is 0.01%. Adaptive breakpoints are five a node, around its solution."]
+    if term.kind == "tail" and plan.method.tail == "whole-life" and has_risky_pay(plan):
+        remarks.append("Each leaf's curve depends on its pay; the likeliest leaf's is drawn.")
+    if scene.solution.engine == "exact":
+        remarks.append("Your exact engine needs no breakpoints, so these are for comparison.")
+    if plan.tree.intervals != scene.plan.tree.intervals:
+        kept, every = len(stages(plan)), len(stages(scene.plan))
+        remarks.append(f"They use the first {kept} of your tree's {every} stages, to be quick.")
+    return note(" ".join(remarks))
 
 
 def _draw(scene: Scene, values: Values) -> list[Element]:
-    plan, by_method = scene.plan, _compared(scene)
-    exact, method = (
-        solve(plan.replace(engine="exact"), cancel=scene.cancel),
-        plan.method.breakpoint_method,
-    )
-    shown = by_method[method]
-    index, term = next(
-        (k, t)
-        for k, t in enumerate(shown._program.terms)
-        if f"{t.kind} {t.stage}" == values["curve"]
-    )
-    points = {name: (each._breakpoints or [])[index] for name, each in by_method.items()}
-    landed, chances = term.amounts(shown._x), term.probabilities
-    how = f"{plan.method.breakpoints} breakpoints serve the whole stage"
-    if "adaptive" in points:
-        likeliest = int(chances.argmax())
-        points["adaptive"] = points["adaptive"][likeliest]
-    if method == "adaptive":
-        landed, chances = landed[[likeliest]], np.array([0.5])
-        how = (
-            "each node has five breakpoints of its own, three of them close together (the "
-            "likeliest node's are shown)"
-        )
-    losses = {name: f"{max(1e4 * loss(each, exact), 0):,.3f}" for name, each in by_method.items()}
-    first = plan.names[0]
+    plan = _linear(scene.plan)
+    plan = plan.replace(breakpoints=values.get("count", plan.method.breakpoints))
+    # One node's adaptive breakpoints span too little of the curve to show it bend.
+    own = plan.method.breakpoint_method
+    method = _PAPERS if own == _ADAPTIVE else own
+    by_method = _compared(scene, plan, {own, method})
+    exact, shown = solve(plan.replace(engine="exact"), cancel=scene.cancel), by_method[method]
+    index = _chosen(shown, values["curve"])
+    term, points = shown._program.terms[index], _points(shown, index)
+    likeliest = int(term.probabilities.argmax())
+    drawn = charts.segments(points, term.curve, likeliest, plan.investor.risk_aversion)
+    landed, title = term.amounts(shown._x), _axis_title(plan, term)
+
+    losses = {name: _basis_points(each, exact) for name, each in by_method.items()}
+    asset = max(plan.names[:-1], key=lambda name: round(abs(exact.weights[name]), 4))
     rows = [
-        [_name(m), money(s.consumption), percent(s.weights[first]), losses[m]]
-        for m, s in by_method.items()
+        [_name(name), money(each.consumption), percent(each.weights[asset]), losses[name]]
+        for name, each in by_method.items()
     ]
-    rows.append(["Exact", money(exact.consumption), percent(exact.weights[first]), "0"])
-    opening = "The exact engine uses no breakpoints. Otherwise: " * (
-        scene.solution.engine == "exact"
-    )
+    rows.append(["Exact", money(exact.consumption), percent(exact.weights[asset]), "0"])
+    answers = table(["Method", "Consumption", asset, "Loss, bp"], rows)
     return [
-        lead(
-            opening,
-            f"{_name(method)}: {how}, at a cost of ",
-            bold(losses[method]),
-            " basis points of wealth.",
-            " Choose another method to see a whole stage." * (method == "adaptive"),
-        ),
+        _sentence(plan, method, losses),
         legend(
             ("True utility", "pale"),
-            ("Breakpoints", ACCENT),
+            (f"{_name(method)} breakpoints", ACCENT),
             ("Where the solution landed", HIGHLIGHT),
         ),
+        row(*charts.curve(drawn, points, landed, term.probabilities, title)),
         row(
-            *charts.curve(
-                points[method], landed, chances, plan.investor.risk_aversion, _AMOUNTS[term.kind]
-            )
-        ),
-        row(
-            charts.placements({_name(name): each for name, each in points.items()}),
-            titled(
-                "What each method answers",
-                table(["Method", "Consumption", first, "Loss, bp"], rows),
-            ),
+            charts.placements({_name(m): _points(each, index) for m, each in by_method.items()}),
+            titled("What each method answers", answers),
             grow=False,
         ),
+        _remarks(scene, plan, term),
     ]
 
 

@@ -1,0 +1,174 @@
+"""What each view says and draws, against the library's own figures."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from driving import specs, text, walk
+
+import lifecycle_lab as lab
+from lifecycle_lab._display import percent
+from lifecycle_lab.model.curves import PowerUtility
+from lifecycle_lab.model.income import yearly_pay
+from lifecycle_lab.ui.charts import sweeps, utility
+from lifecycle_lab.ui.presets import presets
+from lifecycle_lab.ui.report import report_bytes
+from lifecycle_lab.ui.views import TABS, VIEWS, life, rule_costs, sweep
+from lifecycle_lab.ui.views.view import Scene
+
+LIVES = presets()["Lives"]
+OLD = lab.Plan().replace(engine="exact", intervals=[1, 1], age=92)
+EVERYTHING = OLD.replace(
+    {"cash.min_weight": 0},
+    assets=[{"name": "Shares", "min_weight": 0, "income_correlation": 0.3}],
+    income={"amount": 20, "permanent_risk": 0.1, "transitory_risk": 0.2},
+    insurance={"offered": "both", "load": 0.1},
+    tail="whole-life",
+)
+
+
+@pytest.fixture(autouse=True)
+def few_lives(monkeypatch):
+    monkeypatch.setattr(life, "_LIVES", 8)
+    monkeypatch.setattr(life, "_OPTIMAL_LIVES", 500)
+    monkeypatch.setattr(rule_costs, "_LIVES", 200)
+    monkeypatch.setattr(sweep, "_POINTS", 3)
+
+
+def scene_of(plan):
+    return Scene(plan, lab.solve(plan))
+
+
+def draw(view, plan, **settings):
+    return VIEWS[view].render(scene_of(plan), settings)
+
+
+def titles(elements):
+    return [node["attrs"]["aria-label"] for node in walk(elements) if "spec" in node]
+
+
+def rows_of(spec):
+    return pd.DataFrame(max(spec["datasets"].values(), key=len))
+
+
+@pytest.mark.parametrize("view", TABS)
+@pytest.mark.parametrize(
+    "plan", [EVERYTHING, OLD.replace(age=100)], ids=["everything", "last year"]
+)
+def test_every_view_has_charts_and_named_columns(view, plan):
+    elements = draw(view, plan)
+    assert specs(elements)
+    assert "has no answer" not in text(elements)
+    assert all(text([node]) for node in walk(elements) if node["tag"] == "th")
+
+
+def test_why_they_differ_measures_both_answers_from_the_optimum():
+    opening = text(draw("gap", lab.Plan().replace(engine="exact"))[:1])
+    assert "annuities" in opening
+    assert "the closed form consumes 13.8% more and the SLP 13.1% more" in opening
+
+
+def test_why_they_differ_says_when_they_do_not():
+    assert "the answers agree" in text(draw("gap", OLD.replace(tail="annual"))[:1])
+
+
+def test_the_optimums_fans_come_before_the_plans_own_lives(monkeypatch):
+    steps = VIEWS["life"].steps(scene_of(EVERYTHING), {})
+    with monkeypatch.context() as patch:
+        patch.setattr(life, "lives_and_costs", None)  # it must not be reached
+        first = next(steps).elements
+    assert {"Consumption", "Pay and pension", "Wealth in annuities"} <= set(titles(first))
+    today = rows_of(specs(first)[0]).iloc[0]
+    assert today["p50"] == pytest.approx(lab.whole_life(EVERYTHING).consumption, rel=1e-3)
+    *_, last = steps
+    assert set(rows_of(specs(last.elements)[0])["source"]) == {"optimum", "SLP", "closed form"}
+
+
+def test_whole_life_says_what_the_plans_own_method_costs():
+    cost = lab.studies.method_costs(OLD, lives=8, progress=False)["wealth_share"].iloc[0]
+    assert f"Following the SLP for life costs {percent(cost, 1)}" in text(draw("life", OLD))
+
+
+def test_frictions_opens_on_an_example_whose_every_friction_costs_something():
+    elements = draw("frictions", OLD)
+    assert "this is an example" in text(elements)
+    costs = rows_of(specs(elements)[0])
+    assert len(costs) == 4
+    assert (costs["wealth_share"] > 1e-5).all()
+
+
+def test_a_figure_for_the_trees_years_says_so_in_its_sentence():
+    assert "for the tree's 2 years" in text(draw("frictions", OLD.replace(buy_cost=0.01))[:1])
+    assert "for life." in text(draw("frictions", OLD.replace(max_weight=0.02))[:1])
+
+
+def test_utility_opens_on_segments_that_can_be_seen():
+    elements = draw("utility", lab.Plan())
+    drawn = rows_of(specs(elements)[1])
+    assert (drawn["utility"] - drawn["segments"]).max() > 0.02 * np.ptp(drawn["utility"])
+    assert "with your adaptive ones, under 0.001" in text(elements)
+
+
+def test_the_segments_error_is_the_share_of_the_amount_that_makes_it_up():
+    drawn = utility.segments(np.array([1.0, 1.1]), PowerUtility(4), 0, 4)
+    amount = drawn["amount"].to_numpy()
+    chord = np.interp(amount, [1, 1.1], [1, 1.1**-3])
+    assert drawn["error"].to_numpy() == pytest.approx(1 - chord ** (-1 / 3) / amount, rel=0.02)
+
+
+def test_utility_shortens_a_tree_that_only_the_exact_engine_can_solve():
+    plan = OLD.replace(intervals=[1] * 6, branching=[6] * 6)
+    elements = VIEWS["utility"].render(Scene(plan, lab.solve(OLD)), {})
+    assert len(specs(elements)) == 3
+    assert "the first 4 of your tree's 6 stages" in text(elements)
+    assert "highs" not in text(elements).lower()
+
+
+def test_identical_assets_share_a_panel_and_others_do_not():
+    assert titles(draw("sweep", OLD)) == ["Consumption", "A and B"]
+    assert titles(draw("sweep", OLD, input="assets.A.drift")) == ["Consumption", "A", "B"]
+
+
+def test_a_sweep_has_the_optimum_and_what_is_insured():
+    elements = draw("sweep", OLD, input="insurance.offered")
+    spent = rows_of(specs(elements)[0]).set_index(["source", "x"])["value"]
+    best = lab.whole_life(OLD.replace(offered="annuities"))
+    assert spent["optimum", "Annuities"] == pytest.approx(best.consumption)
+    assert "Annuities" in titles(elements)
+
+
+def test_the_closed_forms_loan_does_not_set_a_sweeps_scale():
+    plan = LIVES["A graduate"].replace(tail="richard", engine="exact", intervals=[1])
+    frame = lab.studies.sweep(plan, {"risk_aversion": [2, 5, 9]})
+    assert frame.loc[frame["asset"] == "Shares", "value"].max() > 10
+    for panel in sweeps.sweep(frame)[1:]:
+        assert panel.chart.to_dict()["layer"][0]["encoding"]["y"]["scale"]["domain"][1] < 1.1
+
+
+def test_the_report_has_the_whole_life_and_the_rules():
+    page = report_bytes(lab.solve(EVERYTHING.replace(profile=[[90, 1], [95, 2]]))).decode()
+    body = page[page.index("<main") : page.index("</main>")]
+    assert all(words in body for words in ("Following the SLP", "60/40", "90: 1; 95: 2"))
+    assert "ll-pending" not in body
+
+
+def test_cocco_gomes_and_maenhouts_pay_and_returns_keep_their_means():
+    """Their own process, with shocks whose logs have mean 0, is simulated here."""
+    plan, random = LIVES["Cocco, Gomes and Maenhout"], np.random.default_rng(0)
+    ages, count = np.arange(20, 66), 100_000
+    median = 0.530339 + 0.16818 * ages - 0.00323371 * ages**2 + 0.000019704 * ages**3
+    steps = random.normal(0, 0.01065**0.5, (count, len(ages))) * (ages > 20)
+    permanent = 1000 * np.exp(median + steps.cumsum(axis=1))
+    pay = permanent * np.exp(random.normal(0, 0.0738**0.5, permanent.shape))
+    theirs = [*pay.mean(axis=0), 0.68212 * permanent[:, -1].mean()]
+    assert yearly_pay(plan)[:47] == pytest.approx(theirs, rel=0.01)  # four standard errors
+    (shares,) = plan.assets
+    gross = np.exp(random.normal(shares.drift - shares.volatility**2 / 2, shares.volatility, count))
+    assert (gross.mean(), gross.std()) == pytest.approx((1.06, 0.157), abs=0.002)
+
+
+def test_the_insured_presets_buy_what_they_are_offered():
+    parent = lab.whole_life(LIVES["A young parent"])
+    assert 2 < parent.cover / parent.plan.income.amount < 10
+    retiree = lab.whole_life(LIVES["A retiree offered annuities"])
+    assert 0.5 < retiree.annuitised / retiree.invested < 1.1
+    assert retiree.consumption > lab.whole_life(LIVES["A new retiree"]).consumption
