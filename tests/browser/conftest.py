@@ -1,7 +1,10 @@
 import os
+import shutil
+import sys
 
 import pytest
-from browsing import Visitor, find_chromium, lab_server, launch
+from browsing import Server, Visitor, find_chromium, lab_server, launch
+from plans import ROOT
 from playwright.sync_api import Error, sync_playwright
 
 
@@ -21,6 +24,36 @@ def browser():
 @pytest.fixture(scope="module")
 def site(browser):
     with lab_server("--preheat", "2") as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def hub(browser, tmp_path_factory):
+    """JupyterLab with Voilà as its extension, under a base URL and a token, as on Binder."""
+    home, private = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("settings")
+    shutil.copytree(ROOT / "notebooks", home / "notebooks")
+    shutil.copy(ROOT / "voila.json", home)
+    base = "/user/student/"
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port={port}",
+        f"--ServerApp.base_url={base}",
+        "--IdentityProvider.token=sesame",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    env = {
+        "BINDER_LAUNCH_HOST": "http://binder.invalid/",
+        "BINDER_REQUEST": "v2/gh/owner/repo/HEAD",
+        "JUPYTER_CONFIG_DIR": str(private),
+        "JUPYTER_RUNTIME_DIR": str(private),
+    }
+    command = sys.executable, "-m", "jupyterlab", *options
+    with Server(*command, path=base, cwd=home, env=env) as server:
+        server.notebooks = home / "notebooks"
         yield server
 
 

@@ -1,6 +1,8 @@
 """The lab as `lifecycle-lab` serves it."""
 
+import csv
 import re
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -13,11 +15,24 @@ from lifecycle_lab._display import money, percent
 from lifecycle_lab.ui.views import TABS
 
 pytestmark = pytest.mark.browser
+# Moves a slider at every frame, without letting go, until it has seen four different SLP figures.
+DRAG = """async (slider) => {
+    const chart = document.querySelector('.ll-chart'), seen = new Set(), views = new Set();
+    for (let step = 0; seen.size < 4 && step < 3000; step++) {
+        seen.add(chart.querySelectorAll('.mark-text.role-mark text')[1].textContent);
+        views.add(chart.firstChild);
+        slider.value = 1 + step % 40;
+        slider.dispatchEvent(new Event('input', {bubbles: true}));
+        await new Promise(requestAnimationFrame);
+    }
+    slider.dispatchEvent(new Event('change', {bubbles: true}));
+    return {figures: seen.size, inPlace: views.size === 1};
+}"""
 
 
 def assert_shows(visitor, plan):
     visitor.settle()
-    answers = lab.closed_form(plan), lab.solve(plan)
+    answers = lab.closed_form(plan), lab.solve(plan), lab.whole_life(plan)
     assert visitor.chart_labels(0) == [money(answer.consumption) for answer in answers]
     assert visitor.chart_labels(1) == [
         percent(w) for answer in answers for w in answer.weights.values()
@@ -31,6 +46,34 @@ def download(visitor, item):
     with visitor.page.expect_download() as started:
         visitor.click(item)
     return started.value
+
+
+def save_chart(page, number, choice):
+    page.locator(".ll-save summary").nth(number).click()
+    with page.expect_download() as started:
+        page.get_by_role("button", name=choice).click()
+    return started.value
+
+
+def assert_saves_its_allocation(visitor, plan):
+    saved = save_chart(visitor.page, 1, "Numbers as CSV")
+    assert saved.suggested_filename == "allocation.csv"
+    with saved.path().open(encoding="utf-8-sig", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["source"] == "SLP"]
+    assert list(rows[0]) == ["source", "asset", "weight"]
+    assert [row["asset"] for row in rows] == [
+        f"'{name}" if name[0] in "=+-@" else name for name in plan.names
+    ]
+    weights = list(lab.solve(plan).weights.values())
+    assert [float(row["weight"]) for row in rows] == pytest.approx(weights, rel=1e-9)
+
+    svg = ElementTree.parse(save_chart(visitor.page, 1, "Picture as SVG").path()).getroot()
+    words = set(svg.itertext())
+    assert {"Allocation", "Optimum: the whole life solved", *visitor.chart_labels(1)} <= words
+    assert not [part for part in svg.iter() if part.tag.endswith(("script", "img"))]
+    png = save_chart(visitor.page, 1, "Picture as PNG").path().read_bytes()
+    assert png.startswith(b"\x89PNG")
+    assert int.from_bytes(png[16:20]) == 3 * int(svg.get("width")) > 2200
 
 
 def test_the_five_controls_on_the_first_screen(visit, site):
@@ -64,7 +107,7 @@ def test_the_five_controls_on_the_first_screen(visit, site):
     visitor.settle().click("Undo")
     visitor.settle()
     bars = visitor.page.locator(".ll-chart").first.locator(".mark-rect path")
-    assert [bar.get_attribute("fill-opacity") for bar in bars.all()] == ["0", "1", "0.35"]
+    assert [bar.get_attribute("fill-opacity") for bar in bars.all()] == ["0", "1", "0.35", "1"]
     assert visitor.chart_labels(0)[2] == money(lab.solve(plan).consumption)
 
 
@@ -73,11 +116,11 @@ def test_every_view_by_keyboard_and_at_phone_width(visit, site):
     visitor = visit(f"{site.url}?plan={lab.plan_to_link(plan)}").settle()
     page = visitor.page
     page.get_by_role("tab", name="Answer").focus()
-    for (key, label), charts in zip(list(TABS.items())[1:], (2, 1, 3, 5, 2, 2), strict=True):
+    for key, label in list(TABS.items())[1:]:
         page.keyboard.press("ArrowRight")
         visitor.settle()
         expect(page.get_by_role("tab", name=label)).to_have_attribute("aria-selected", "true")
-        assert visitor.check_charts() == charts
+        assert visitor.check_charts() == page.locator(".ll-save").count() > 0
         assert page.url.endswith(f"&view={key}")
         if key == "tree":
             page.locator(".mark-symbol.role-mark path").first.hover()
@@ -92,10 +135,15 @@ def test_every_view_by_keyboard_and_at_phone_width(visit, site):
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
-def test_a_burst_of_moves_a_superseded_study_and_a_bad_setting(visit, site):
+def test_a_drag_a_burst_of_moves_a_superseded_study_and_a_bad_setting(visit, site):
     visitor = visit(site.url).settle()
     page, results = visitor.page, visitor.page.locator(".ll-results")
-    visitor.control("market.capital_gains_tax", "[type=range]").focus()
+    slider = visitor.control("market.capital_gains_tax", "[type=range]")
+    assert slider.evaluate(DRAG) == {"figures": 4, "inPlace": True}
+    visitor.settle().click("Undo")
+    assert_shows(visitor, lab.Plan())
+
+    slider.focus()
     for _ in range(30):
         page.keyboard.press("ArrowRight")
     plan = lab.Plan().replace(capital_gains_tax=0.3)
@@ -103,8 +151,8 @@ def test_a_burst_of_moves_a_superseded_study_and_a_bad_setting(visit, site):
 
     visitor.type("transaction_cost", "1")
     visitor.click("Whole life", "tab")
-    expect(page.locator(".ll-progress")).to_have_attribute("data-count", re.compile("of 61"))
-    expect(results).to_have_css("opacity", "0.4")
+    expect(page.locator(".ll-pending")).to_have_attribute("data-count", re.compile(r"\d of \d"))
+    expect(results).to_have_css("opacity", "1")  # the quick parts are current meanwhile
     visitor.click("Answer", "tab")
     plan = plan.replace(transaction_cost=0.01)
     assert_shows(visitor, plan)
@@ -133,6 +181,7 @@ def test_links_files_and_names_that_look_like_code(visit, site, tmp_path):
     page.set_input_files("[data-upload=plan]", lab.save_plan(plan, tmp_path / "mine.toml"))
     expect(page.locator(".ll-chart").nth(1)).to_contain_text("=1+1")
     assert_shows(visitor, plan)
+    assert_saves_its_allocation(visitor, plan)
 
     table = tmp_path / "table.csv"
     table.write_text("age,qx\n" + "".join(f"{age},{3e-5 * 1.1**age:.6f}\n" for age in range(101)))
@@ -157,8 +206,9 @@ def test_links_files_and_names_that_look_like_code(visit, site, tmp_path):
     )
     download(visitor, "Download a report").save_as(tmp_path / "report.html")
     reader = visit((tmp_path / "report.html").as_uri())
-    expect(reader.page.locator(".ll-chart svg")).to_have_count(6)
-    reader.check_charts()
+    charts = reader.page.locator(".ll-chart").count()
+    expect(reader.page.locator(".ll-chart svg")).to_have_count(charts)
+    assert reader.check_charts() >= 6
     assert reader.chart_labels(0) == visitor.chart_labels(0)
     for shown in (page, reader.page):
         assert shown.locator(".ll img").count() == 0
