@@ -181,7 +181,7 @@ class Explorer(Surface):
             solution, trouble = last, problem
             if plan is not None and (last is None or last.plan != plan):
                 try:
-                    solution = limits.solve_within(plan, cancel)
+                    solution = limits.solve_within(plan, cancel, progress)
                 except (PlanError, SolverError) as error:
                     trouble = error
             if solution is None:

@@ -10,6 +10,7 @@ from ..plan import Plan
 from ..scenarios.tree import branching
 from ..solver.solution import Solution
 from ..solver.solve import check_size, solve
+from ..studies.running import Progress
 
 MAX_UPLOAD_BYTES = 8_000_000  # a kernel's connection closes on a message over 10 MB
 MAX_SECONDS = 30.0
@@ -35,8 +36,10 @@ def bounded(plan: Plan) -> Plan:
     return plan if plan.method.time_limit <= MAX_SECONDS else plan.replace(time_limit=MAX_SECONDS)
 
 
-def solve_within(plan: Plan, cancel: Cancel | None = None) -> Solution:
+def solve_within(
+    plan: Plan, cancel: Cancel | None = None, progress: Progress | None = None
+) -> Solution:
     check(plan)
-    solution = solve(bounded(plan), cancel=cancel)
+    solution = solve(bounded(plan), cancel=cancel, progress=progress)
     solution.plan = plan  # as the reader set it, time limit included
     return solution

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import traitlets
 
+from ..solver.solution import Solution
 from . import vega
-from .charts import panels_of
-from .elements import Element, el, row
+from .charts import answer, panels_of
+from .elements import Element, el, legend, row
 from .surface import Surface
 
 if TYPE_CHECKING:
@@ -37,7 +38,10 @@ class ChartWidget(Surface):
 def _frame_of(result: Any) -> list[Element]:
     panels = panels_of(result)
     rows = (row(*panels[first : first + 2]) for first in range(0, len(panels), 2))
-    return [el("div.ll-card", *rows)]
+    key = None
+    if isinstance(result, Solution):
+        key = legend(*(answer.LEGEND[name] for name in answer.decisions(result)))
+    return [el("div.ll-card", key, *rows)]
 
 
 def show(result: Any) -> ChartWidget:

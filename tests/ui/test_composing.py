@@ -9,6 +9,7 @@ import sys
 import ipywidgets
 import pandas as pd
 import pytest
+import vl_convert
 from driving import act, buttons, enter, specs, text, walk
 from IPython.core.interactiveshell import InteractiveShell
 from plans import AWKWARD_NAMES
@@ -118,6 +119,19 @@ def test_a_result_draws_itself_above_its_table_with_no_script(as_html):
     assert as_html(study).endswith(study._repr_html_())
     for plain in (solution.nodes, study[["asset"]]):
         assert as_html(plain) == plain._repr_html_()
+
+
+def test_bars_in_an_altair_chart_have_their_own_panels_room():
+    def bars(node):
+        if node.get("marktype") == "rect":
+            yield node["items"]
+        for item in node.get("items", ()):
+            yield from bars(item)
+
+    drawn = vl_convert.vegalite_to_scenegraph(lab.chart(lab.solve(QUICK)).to_dict())
+    consumption, allocation = bars(drawn["scenegraph"])
+    assert max(bar["height"] for bar in consumption) > 150
+    assert max(bar["width"] for bar in allocation) > 250
 
 
 def test_the_labs_first_page_loads_no_chart_library_and_a_chart_no_grammar():

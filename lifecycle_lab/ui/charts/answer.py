@@ -22,6 +22,12 @@ PINNED = "pinned SLP"
 Decisions = Mapping[str, Answer | None]
 Row = dict[str, Any]
 
+LEGEND = {
+    CLOSED_FORM: ("Closed form: the formula", "hollow"),
+    SLP: ("SLP: the program solved on the tree", "filled"),
+    PINNED: ("Pinned SLP", "pale"),
+    OPTIMUM: ("Optimum: the whole life solved", "filled", OPTIMUM_COLOUR),
+}
 _FILL = {CLOSED_FORM: 0.0, SLP: 1.0, OPTIMUM: 1.0, PINNED: 0.35}
 _AWAITED = "…"
 _DWARFS = 2.5  # a closed-form bar this many times the others' longest is cut...

@@ -11,13 +11,12 @@ from ..._display import Answer, money, percent
 from ...model.closed_form import ClosedForm
 from ...model.mortality import credit
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP, comparison, optimum_or_reason
+from ...studies.answers import CLOSED_FORM, OPTIMUM, comparison, optimum_or_reason
 from ...studies.causes import THE_TAIL
 from ...studies.departure import departure
 from ...studies.optimum import WholeLife
 from ...studies.reasons import main_reason
 from ..charts import answer as charts
-from ..charts.theme import OPTIMUM_COLOUR
 from ..elements import (
     Child,
     Element,
@@ -40,12 +39,6 @@ _GIVEN = (
     "The SLP takes its returns from the given fans, which do not follow the drifts, volatilities "
     "or intervals. Edit them under Scenario tree."
 )
-_LOOKS = {
-    CLOSED_FORM: ("Closed form: the formula", "hollow"),
-    SLP: ("SLP: the program solved on the tree", "filled"),
-    charts.PINNED: ("Pinned SLP", "pale"),
-    OPTIMUM: ("Optimum: the whole life solved", "filled", OPTIMUM_COLOUR),
-}
 _ENGINES = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}
 _NO_SHARE = 5e-4  # a weight below this rounds to 0.0%
 _NO_INSURANCE = 1e-3  # of a year's consumption
@@ -154,7 +147,7 @@ def _page(
         lead(*advice(solution), ", says the SLP.", *_insurance(solution)),
         el("div.ll-verdicts", *verdicts, key="verdicts", data_awaited=not is_whole),
         *map(warning, warnings),
-        legend(*(_LOOKS[name] for name in answers)),
+        legend(*(charts.LEGEND[name] for name in answers)),
         row(*charts.panels(answers), widths=(2, 3)),
     ]
     if scene.pinned:
