@@ -109,7 +109,7 @@ def as_json(solution: Solution) -> str:
 
 
 def _decision(answer: Solution | WholeLife) -> dict[str, Any]:
-    return {name: getattr(answer, name, 0.0) for name in ("consumption", "weights", *INSURANCE)}
+    return {name: getattr(answer, name) for name in ("consumption", "weights", *INSURANCE)}
 
 
 def as_tables(frame: pd.DataFrame) -> str:

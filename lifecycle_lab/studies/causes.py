@@ -25,6 +25,7 @@ THE_TAIL = "the formula for the years after the tree"
 
 SEGMENTS = "the SLP replaces the utility curve with straight segments"
 FEW_OUTCOMES = "the tree's few outcomes are not the true distribution"
+MISSED_CRASH = "the tree's few outcomes leave out the rare bad year that would end in debt"
 GIVEN_FANS = "the SLP uses the given fans, and not the market's drifts and volatilities"
 LONG_INTERVALS = "the SLP decides only once in each long interval"
 SHORT_TREE = "the tree has too few years for trading costs to be earned back"

@@ -122,4 +122,12 @@ def _method_cause(solution: Solution, best: WholeLife, cancel: Cancel | None) ->
         lambda simpler: causes.distance(_solve(simpler, cancel), best),
     )
     effects[causes.FEW_OUTCOMES] = effects.get(causes.FEW_OUTCOMES, 0.0) + left
-    return causes.strongest(effects)
+    cause = causes.strongest(effects)
+    if cause == causes.FEW_OUTCOMES and plan.tree.method == "cubature" and _fears_debt(best):
+        return causes.MISSED_CRASH
+    return cause
+
+
+def _fears_debt(best: WholeLife) -> bool:
+    """Whether a bad enough year would leave the optimum in debt, or short of a payment."""
+    return min(best.weights.values()) < -0.01 or best.least_cash_on_hand(best.plan.investor.age) > 0

@@ -6,6 +6,7 @@ import math
 
 from ..model.quadrature import catalogue
 from ..plan import Plan
+from ..scenarios.factors import factors_by_stage
 from ..scenarios.tree import branching
 
 _FINE_SCENARIOS = 8000
@@ -18,16 +19,23 @@ def on_fine_tree(plan: Plan) -> Plan:
     Stage by stage, today's first, each fan moves up to the next more exact rule while there is
     room.
     """
-    assets = len(plan.assets)
-    smallest: dict[int, int] = {}
-    for order, size, _ in catalogue(assets):
-        smallest[order] = min(size, smallest.get(order, size))
     base = plan.replace(method="cubature", fans=None, branching=None, engine="exact")
     sizes = list(branching(plan if plan.tree.method == "cubature" else base))
-    for size in sorted(smallest.values()):
-        for stage, old in enumerate(sizes):
-            most = max(_FINE_FIRST, smallest.get(5, 0)) if stage == 0 else _FINE_LATER
-            if old < size <= most and math.prod(sizes) // old * size <= _FINE_SCENARIOS:
-                sizes[stage] = size
-    unused = [assets + 1] * (len(plan.tree.intervals) - len(sizes))  # stages after life's end
+    steps = []
+    for stage, factors in enumerate(factors_by_stage(plan)):
+        smallest = _smallest_rules(factors.dimensions)
+        most = max(_FINE_FIRST, smallest.get(5, 0)) if stage == 0 else _FINE_LATER
+        steps += [(order, stage, size) for order, size in smallest.items() if size <= most]
+    for _, stage, size in sorted(steps):
+        if sizes[stage] < size and math.prod(sizes) // sizes[stage] * size <= _FINE_SCENARIOS:
+            sizes[stage] = size
+    unused = [len(plan.assets) + 1] * (len(plan.tree.intervals) - len(sizes))  # after life's end
     return base.replace(branching=sizes + unused)
+
+
+def _smallest_rules(dimensions: int) -> dict[int, int]:
+    """The fewest outcomes that give each order of exactness."""
+    smallest: dict[int, int] = {}
+    for order, size, _ in catalogue(dimensions):
+        smallest[order] = min(size, smallest.get(order, size))
+    return smallest

@@ -17,7 +17,7 @@ from ..plan.fields import refuse
 from ..scenarios.tree import build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
-from ..solver.program import ARRIVAL, Program
+from ..solver.program import ARRIVAL, CONSUMPTION, Program
 from ..solver.scaling import Scaling
 from ..solver.solve import solve
 from .answers import study_frame
@@ -111,7 +111,10 @@ def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataF
     program, x = solution._program, solution._x
     scale, parts = Scaling(program, x).scale, []
     for t, stage in enumerate(program.stages):
-        held, tight = program.at(x, t)[:, program.held], _TIGHT * program.at(scale, t)[:, -1]
+        held, tight = (
+            program.at(x, t)[:, program.held],
+            _TIGHT * program.at(scale, t)[:, CONSUMPTION],
+        )
         worst = program.at(x, t + 1)[:, ARRIVAL].reshape(len(held), -1).min(axis=1)
         slacks = {"No debt on arrival": worst}
         slacks |= {
@@ -153,7 +156,7 @@ def no_trade_region(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame
         )
     plan, clock = plan.replace(engine="exact"), Clock(plan.method.time_limit, cancel)
     ideal = np.array(list(solve(plan.replace(transaction_cost=0), cancel=cancel).holdings.values()))
-    one = Program.of(plan, build_tree(plan, clock))
+    one = Program.of(plan, build_tree(plan, clock), clock=clock)
     radius = max(1.5 * np.abs(ideal[:2]).max(), 0.05 * plan.wealth)
     for _ in range(_RINGS):  # a start that does not trade is inside the region, not on its edge
         starts, ends = _trades_from_ring(one, ideal, radius, clock)

@@ -9,8 +9,9 @@ import numpy as np
 from .._clock import Cancel, Clock
 from ..model import tails
 from ..model.arrays import Floats
-from ..model.income import receipts
+from ..model.income import has_risky_pay, receipts
 from ..plan import Plan
+from ..scenarios.factors import Factors
 from ..scenarios.tree import METHODS, build_tree
 from ..solver import exact
 from ..solver.affordability import affordable_part, shortfall
@@ -26,13 +27,20 @@ def looking_ahead(plan: Plan, year: int, lookahead: int | None, wealth: float) -
     plan = plan.replace(method="cubature", fans=None, branching=None, subperiod_adjustment=True)
     if lookahead is not None:
         return plan.replace(intervals=[1] * lookahead)
-    best, smaller = METHODS["cubature"].preferred(plan)[:2]
     # The whole-life tail knows when each payment falls due. A closed form does not.
     if plan.method.tail != "whole-life" and (wait := _years_to_save(plan, year, wealth)):
-        return plan.replace(intervals=[1, wait], branching=[best, best])
+        return _with_second_interval(plan, year, wait, is_rough=has_risky_pay(plan))
     if has_costs(plan):
-        return plan.replace(intervals=[1, 2], branching=[best, smaller])
+        return _with_second_interval(plan, year, 2, is_rough=True)
     return plan.replace(intervals=[1])
+
+
+def _with_second_interval(plan: Plan, year: int, years: int, is_rough: bool) -> Plan:
+    """A rough second fan is a smaller rule, which keeps the work for many lives in bounds."""
+    preferred = METHODS["cubature"].preferred
+    first = preferred(plan, Factors.of(plan, year, 1, years).shocks)
+    second = preferred(plan, Factors.of(plan, year + 1, years, 1).shocks)
+    return plan.replace(intervals=[1, years], branching=[first[0], second[1 if is_rough else 0]])
 
 
 def _years_to_save(plan: Plan, year: int, wealth: float) -> int:
@@ -42,7 +50,7 @@ def _years_to_save(plan: Plan, year: int, wealth: float) -> int:
         ((wealth + receipts(plan, year, w + 1)) / (w + 1), w) for w in waits if 0 < w <= _FORESIGHT
     ]
     yearly, wait = min(means, default=(np.inf, 0))
-    ratio = tails.wealth_to_consumption(plan, plan.investor.age + year)
+    ratio = tails.wealth_to_consumption(plan, plan.investor.age + year, as_tail=True)
     return wait if yearly < 1.25 * (wealth + receipts(plan, year)) / ratio else 0
 
 
@@ -61,12 +69,12 @@ def decide(
     states = np.column_stack([holdings, permanent, passing])
     distinct, which = np.unique(states, axis=0, return_inverse=True)
     clock = Clock(plan.method.time_limit, cancel)
-    one = Program.of(plan, build_tree(plan, clock), year)
+    one = Program.of(plan, build_tree(plan, clock, year), year, clock)
     decisions = np.zeros((len(distinct), one.held.stop))
     size = max(_BATCH // one.nodes[-1], 1)
     for first in range(0, len(distinct), size):
         clock, part = Clock(plan.method.time_limit, cancel), distinct[first : first + size]
-        batch = replace(one, holdings=part[:, :-2])
+        batch = replace(one, holdings=part[:, :-2], permanent=part[:, -2], transitory=part[:, -1])
         batch, start, works = affordable_part(batch, clock)
         if works.any():
             x = exact.solve(batch, start, clock)

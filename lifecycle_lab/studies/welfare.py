@@ -28,7 +28,8 @@ def _gain_from_weights(worse: Program, better: Program) -> float:
     """A program's value is a weighted mean of utilities, so the weights' sums must count too.
 
     The weights α and A depend on the intervals and the market. At γ = 1 their sums are equal, and
-    the gain is the limit from either side.
+    the gain is the limit from either side. Different intervals are comparable only without
+    mortality, since a long interval moves each bequest to its end.
     """
     gamma = worse.plan.investor.risk_aversion
     if _without_costs(worse.plan) == _without_costs(better.plan):

@@ -118,3 +118,31 @@ def test_own_data_reaches_a_plan_file(run, tmp_path):
         ["Close", "cash"],
         lab.read_returns("prices.csv").drift["Close"],
     )
+
+
+def test_solve_says_why_the_slp_is_far_from_the_optimum(run):
+    text = " ".join(run("solve").split())
+    assert "13% too much" in text
+    assert 'tail = "whole-life"' in text
+
+
+def test_solve_gives_the_optimum_and_the_insurance(run):
+    plan = lab.Plan().replace(age=90, offered="annuities", tail="whole-life")
+    path = str(lab.save_plan(plan, "plan.toml"))
+    answer, best = json.loads(run("solve", path, "--json")), lab.whole_life(plan)
+    assert answer["optimum_error"] is None
+    for key in ("consumption", "weights", "certainty_equivalent", "cover", "annuitised"):
+        assert answer["optimum"][key] == getattr(best, key)
+    assert answer["annuitised"] == pytest.approx(best.annuitised, rel=1e-3)
+    row = next(line for line in run("solve", path).splitlines() if line.startswith("in annuities"))
+    assert float(row.split()[-1]) == pytest.approx(best.annuitised, rel=1e-3)
+
+
+def test_a_plan_that_only_the_optimum_cannot_afford(run):
+    flows = [{"year": 10, "amount": -300}, {"year": 12, "amount": 400}]
+    path = str(lab.save_plan(lab.Plan().replace(cash_flows=flows), "plan.toml"))
+    answer = json.loads(run("solve", path, "--json"))
+    assert answer["optimum"] is None
+    assert "short in year 10" in answer["optimum_error"]
+    assert min(answer["consumption"], answer["closed_form"]["consumption"]) > 0
+    assert "short in year 10" in " ".join(run("solve", path).split())

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from plans import ROOT
 
 import lifecycle_lab as lab
 from lifecycle_lab import studies
+from lifecycle_lab.studies.welfare import loss
 
 PLAN = lab.Plan().replace(engine="exact")
 
@@ -96,3 +98,50 @@ def test_a_long_no_trade_region_is_not_cut_off_by_the_ring():
     )
     assert len(frame) == 24
     assert moves.min() > 1e-3
+
+
+def test_a_bound_is_priced_for_life_and_trading_costs_for_the_tree():
+    graduate = lab.load_plan(ROOT / "tests/whole_life/lives/graduate.toml").replace(tail="richard")
+    capped = graduate.replace(max_weight=0.3, transaction_cost=0.01)
+    frame = studies.friction_costs(capped, workers=1).set_index("friction")
+    assert frame.loc["At most 30% in Shares", "wealth_share"] == pytest.approx(0.0225, abs=1e-4)
+    assert frame.loc["At most 30% in Shares", ["covers", "years"]].tolist() == ["life", 78]
+    assert frame.loc["Transaction costs", ["covers", "years"]].tolist() == ["tree", 3]
+    assert frame.loc["All together", "covers"] == "mixed"
+    assert frame["wealth_share"].idxmax() == "All together"
+
+
+def test_buying_once_at_a_cost_loses_that_share_of_the_savings():
+    """In the last year, all in one asset: the estate is 1/(1 + cost) of what it would be."""
+    plan = PLAN.replace(
+        assets=[{"min_weight": 1, "max_weight": 1, "buy_cost": 0.02}], age=100, risk_aversion=1
+    )
+    assert cost(plan)["Transaction costs"] == pytest.approx(1 - 1.02 ** (-0.96 / 1.96), rel=1e-6)
+
+
+def test_constraints_and_the_no_trade_region_with_risky_pay_insurance_and_the_whole_life_tail():
+    plan = PLAN.replace(
+        {"assets.A.max_weight": 0.03},
+        age=90,
+        income={"amount": 2, "permanent_risk": 0.1},
+        offered="both",
+        tail="whole-life",
+        capital_gains_tax=0.1,
+        transaction_cost=0.002,
+        intervals=[1, 1],
+    )
+    today = studies.binding_constraints(plan).query("stage == 0").set_index("constraint")
+    assert lab.solve(plan).weights["A"] == pytest.approx(0.03)
+    assert today.loc["At most 3% in A", "probability"] == 1
+    assert today.loc["No debt on arrival", "probability"] == 0
+    region = studies.no_trade_region(plan.replace(max_weight=None))
+    assert region["end_first"].min() < region["ideal_first"][0] < region["end_first"].max()
+
+
+def test_the_loss_from_long_intervals_is_continuous_through_log_utility():
+    def lost(gamma):
+        plan = PLAN.replace(tail="annual", risk_aversion=gamma, mortality="none")
+        return loss(lab.solve(plan.replace(intervals=[10, 10])), lab.solve(plan))
+
+    assert lost(1) == pytest.approx((lost(0.99) + lost(1.01)) / 2, rel=1e-3)
+    assert lost(1) > 0.01

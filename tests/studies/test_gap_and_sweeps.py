@@ -140,3 +140,66 @@ def test_the_gap_is_in_money_where_the_closed_form_is_in_debt():
     rows = studies.gap(plan).set_index("asset")
     assert rows.loc["A", "quantity"] == "holding"
     assert rows.loc["A", "closed_form"] == lab.closed_form(plan).holdings["A"] > 0
+
+
+WORKER = EXACT.replace(
+    {"cash.min_weight": 0},
+    assets=[{"min_weight": 0}],
+    age=90,
+    wealth=20,
+    income={"amount": 10, "permanent_risk": 0.1, "transitory_risk": 0.2},
+    tail="whole-life",
+)
+
+
+@pytest.mark.parametrize(
+    ("path", "values"),
+    [
+        ("permanent_risk", [0, 0.2]),
+        ("transitory_risk", [0, 0.4]),
+        ("income_correlation", [0, 0.5]),
+        ("paid", ["year-end", "year-start"]),
+        ("profile", [None, [[90, 1], [95, 0.5]]]),
+        ("offered", ["none", "annuities"]),
+        ("load", [0, 0.3]),
+    ],
+)
+def test_every_input_of_pay_and_insurance_can_be_swept(path, values):
+    plan = WORKER.replace(offered="both") if path == "load" else WORKER
+    frame = studies.sweep(plan, {path: values}, optimum=True)
+    spent = frame[frame["quantity"] == "consumption"].groupby("source")["value"].apply(list)
+    best = [lab.whole_life(plan.replace({path: value})).consumption for value in values]
+    assert spent["optimum"] == best
+    assert spent["SLP"] == pytest.approx(best, rel=0.005)
+    assert abs(best[0] / best[1] - 1) > 1e-3
+    assert ("annuitised" in set(frame["quantity"])) == (path in ("offered", "load"))
+
+
+def test_sampled_trees_with_pay_shocks_centre_on_the_optimum():
+    frame = studies.sampling(WORKER.replace(offered="annuities"), trees=6, optimum=True)
+    assert frame["quantity"].tolist()[-2:] == ["cover", "annuitised"]
+    assert frame["mean"][0] == pytest.approx(frame["optimum"][0], rel=0.005)
+    assert "optimum" not in studies.sampling(EXACT, trees=1)
+
+
+@pytest.mark.parametrize(
+    ("method", "tax"), [("cubature", 0), ("cubature", 0.2), ("moment-matching", 0)]
+)
+def test_moments_include_the_shocks_to_pay(method, tax):
+    plan = WORKER.replace(income_correlation=0.3, intervals=[4, 2], capital_gains_tax=tax)
+    frame = studies.tree_moments(plan.replace(method=method)).query("stage == 0")
+    values = frame.set_index(["moment", "asset", "other"])["value"]
+    assert values["deviation", "lasting pay shock", ""] == pytest.approx(0.1 * 4**0.5)
+    assert values["deviation", "passing pay shock", ""] == pytest.approx(0.2 / 2**0.5)
+    assert values["correlation", "A", "lasting pay shock"] == pytest.approx(
+        0.3, abs=0.01 * bool(tax) + 1e-6
+    )
+    assert frame["value"].tolist() == pytest.approx(frame["target"].tolist(), abs=0.01)
+
+
+def test_trees_and_breakpoints_converge_with_pay_shocks_and_the_whole_life_tail():
+    trees = studies.tree_convergence(WORKER, ["cubature"], [4, 13])["consumption_error"]
+    assert trees[1] < trees[0] / 5
+    plan = WORKER.replace(engine="highs", intervals=[1])
+    losses = studies.breakpoint_convergence(plan, ["area"], [5, 80])["loss_bp"]
+    assert losses[1] < losses[0] / 20

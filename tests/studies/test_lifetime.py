@@ -89,3 +89,33 @@ def test_lives_save_in_time_for_a_distant_payment():
     spent = paths(studies.lifetime(plan, lives=30), "SLP", "consumption").loc[70:78]
     assert spent["stopped"].max() == 0
     assert spent["p50"].min() > 0.8 * spent["p50"].max()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"permanent_risk": 0.1, "transitory_risk": 0.2, "cash_flows": [{"year": 3, "amount": -9}]},
+        {"offered": "both", "load": 0.1, "bequest_weight": 30},
+        {"capital_gains_tax": 0.2, "drift": -0.04, "min_weight": -0.3},
+    ],
+)
+def test_with_the_whole_life_tail_lives_are_the_optimums(changes):
+    plan = lab.Plan().replace(assets=[{}], age=92, income={"amount": 10}, tail="whole-life")
+    plan = plan.replace({"cash.min_weight": 0, **changes})
+    frame, best = studies.lifetime(plan, lives=40), lab.whole_life(plan).simulate(lives=40)
+    for quantity in set(frame["quantity"]) - {"risky_share"}:
+        solved = paths(frame, "SLP", quantity)[LEVELS].to_numpy()
+        optimal = best.loc[best["quantity"] == quantity, LEVELS].to_numpy()
+        assert solved == pytest.approx(optimal, rel=0.01, abs=0.05)
+    assert studies.method_costs(plan, lives=10)["wealth_share"][0] < 1e-4
+
+
+@pytest.mark.parametrize("bequest_weight", [0, 1, 1e4])
+def test_the_insured_closed_form_lives_as_the_slp_does(bequest_weight):
+    plan = lab.Plan().replace(
+        age=90, offered="both", load=0.1, bequest_weight=bequest_weight, tail="annual"
+    )
+    frame = studies.lifetime(plan, lives=10)
+    for quantity in ("consumption", "wealth", "cover", "annuitised"):
+        solved, formula = (paths(frame, each, quantity)[LEVELS] for each in ("SLP", "closed form"))
+        assert solved.to_numpy() == pytest.approx(formula.to_numpy(), rel=1e-3, abs=0.01)

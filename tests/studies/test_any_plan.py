@@ -1,0 +1,60 @@
+"""Every study of a life, on seeded plans in which any feature may appear."""
+
+import numpy as np
+import pytest
+from plans import random_plan
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies
+from lifecycle_lab.studies.answers import optimum_or_reason
+from lifecycle_lab.studies.departure import departure
+from lifecycle_lab.studies.reasons import main_reason
+
+
+def short_life(seed):
+    random = np.random.default_rng([seed, 9])
+
+    def pick(*options):
+        return options[random.integers(len(options))]
+
+    plan = random_plan(seed)
+    return plan.replace(
+        age=pick(88, 94, 99),
+        retirement_age=pick(None, 65, 96),
+        permanent_risk=pick(0, 0.1),
+        transitory_risk=pick(0, 0.2),
+        offered=pick("none", "annuities", "life-insurance", "both"),
+        load=pick(0, 0.2),
+        tail=pick("richard", "annual", "paper", "whole-life"),
+        intervals=pick([1], [1, 1], [2, 3]),
+        cash_flows=pick([], [{"year": 1, "amount": -30}], [{"year": 1, "amount": 40}]),
+    )
+
+
+def check_every_study(plan):
+    solution, best = lab.solve(plan), optimum_or_reason(plan)
+    gap = studies.gap(plan)
+    steps = gap[["closed_form", "economy", "horizon", "tree", "linearisation"]].sum(axis=1)
+    assert steps.tolist() == pytest.approx(gap["slp"].tolist(), abs=1e-9)
+    far = departure(solution, best)
+    assert far or solution.consumption == pytest.approx(best.consumption, rel=0.01)
+    formula = lab.closed_form(plan).consumption
+    assert main_reason(solution) or solution.consumption == pytest.approx(formula, rel=1e-3)
+
+    frictions = studies.friction_costs(plan, workers=1).set_index("friction")["wealth_share"]
+    assert frictions.filter(regex="^At|costs").dropna().between(-1e-4, 1).all()
+    assert studies.binding_constraints(plan)["probability"].between(0, 1 + 1e-9).all()
+    assert np.isfinite(studies.tree_moments(plan)["value"]).all()
+
+    for frame in (
+        studies.rule_costs(plan, lives=50, workers=1),
+        studies.method_costs(plan, lives=6),
+    ):
+        assert frame["error"].tolist() == [""] * len(frame)
+        assert frame["wealth_share"].between(-1e-4, 1).all()
+        assert frame["ruin_probability"].dropna().between(0, 1).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_study_answers_and_adds_up(seed):
+    check_every_study(short_life(seed))

@@ -1,0 +1,113 @@
+"""The optimum beside the other answers: how far the SLP is from it, and why."""
+
+import numpy as np
+import openpyxl
+import pytest
+from plans import ROOT
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies
+from lifecycle_lab.studies import departure as departures
+from lifecycle_lab.studies import reasons
+from lifecycle_lab.studies.departure import departure
+
+PLAN = lab.Plan().replace(engine="exact")
+WHOLE = PLAN.replace(tail="whole-life", age=70)
+# The SLP's tail nets the payment against a later gift. The optimum cannot borrow against it.
+LATE_PAYMENT = PLAN.replace(cash_flows=[{"year": 10, "amount": -300}, {"year": 12, "amount": 400}])
+
+
+def life(name):
+    return lab.load_plan(ROOT / f"tests/whole_life/lives/{name}.toml").replace(engine="exact")
+
+
+@pytest.mark.parametrize(
+    ("plan", "words", "tail_cures"),
+    [
+        (PLAN, ["consumes 13% too much", "annuities"], True),
+        (PLAN.replace(age=80, bequest_weight=1e5), ["life insurance"], True),
+        (PLAN.replace(tail="paper"), ["too little", "as the paper prints it"], True),
+        (life("graduate").replace(tail="richard"), ["5.6% too much", "borrows against"], True),
+        (life("retiree").replace(tail="richard"), ["9.1% too much", "annuities"], True),
+        (life("retiree").replace(tail="annual"), ["16% too little", "lump sum"], True),
+        (life("risky-pay").replace(tail="annual"), ["too much", "risky future income"], True),
+        (WHOLE.replace(method="monte-carlo"), ["instead of", "few outcomes"], False),
+        (life("house"), ["96% in Shares instead of 91%", "rare bad year"], False),
+        (WHOLE.replace(intervals=[20]), ["long interval"], False),
+        (
+            WHOLE.replace(engine="highs", breakpoint_method="uniform", breakpoints=4),
+            ["straight segments"],
+            False,
+        ),
+    ],
+    ids=lambda value: value[-1] if isinstance(value, list) else "",
+)
+def test_a_far_slp_is_explained(plan, words, tail_cures):
+    found = departure(lab.solve(plan), lab.whole_life(plan))
+    assert [word for word in words if word not in found.sentence] == []
+    assert found.tail_cures == tail_cures
+
+
+@pytest.mark.parametrize("plan", [WHOLE, PLAN.replace(tail="annual"), life("graduate")])
+def test_a_near_slp_is_not_explained(plan):
+    assert departure(lab.solve(plan), lab.whole_life(plan)) is None
+
+
+@pytest.mark.parametrize("plan", [PLAN, life("graduate"), life("risky-pay"), life("annuities")])
+def test_the_usual_reasons_need_no_further_solve(plan, monkeypatch):
+    solution = lab.solve(plan)
+    monkeypatch.delattr(reasons, "solve")
+    monkeypatch.delattr(departures, "solve")
+    assert "the closed form" in reasons.main_reason(solution)
+
+
+def test_the_gap_shows_two_large_parts_that_cancel():
+    frame = studies.gap(PLAN.replace(intervals=[1, 1]))
+    assert (frame["economy"] + frame["horizon"]).tolist() == pytest.approx(frame["model"].tolist())
+    assert frame["optimum"][0] == pytest.approx(4.704, abs=5e-4)  # the annual form's
+    assert frame["economy"][0] == pytest.approx(4.704 - 5.351, abs=1e-3)
+    assert abs(frame["model"][0]) < 0.05 * frame["horizon"][0]
+    assert all("annuities" in frame.attrs["causes"][part] for part in ("economy", "horizon"))
+
+
+def test_the_whole_life_tail_leaves_only_the_economy():
+    frame = studies.gap(life("retiree").replace(intervals=[1, 1]))
+    assert frame["horizon"][0] == pytest.approx(0, abs=1e-3 * frame["optimum"][0])
+    assert frame.attrs["largest"] == "economy"
+    assert "future income" in frame.attrs["causes"]["economy"]
+
+
+def test_without_an_optimum_the_rest_remains(tmp_path):
+    plan = LATE_PAYMENT.replace(intervals=[1], capital_gains_tax=0.1)
+    frame = studies.gap(plan)
+    assert frame[["optimum", "economy", "horizon"]].isna().all(axis=None)
+    assert frame[["model", "slp"]].notna().all(axis=None)
+    assert "year 10" in frame.attrs["optimum_error"]
+    assert frame.attrs["largest"] in frame.attrs["causes"]
+    assert studies.friction_costs(plan)["error"].str.contains("year 10").all()
+    swept = studies.sweep(plan, {"age": [80]}, optimum=True)
+    assert (swept["value"].isna() == (swept["source"] == "optimum")).all()
+    book = openpyxl.load_workbook(lab.write_workbook(lab.solve(plan), tmp_path / "a.xlsx"))
+    assert "Policy" not in book.sheetnames
+    assert any("year 10" in row[0] for row in book["Notes"].values)
+
+
+def test_the_workbook_has_the_optimum_its_policy_and_its_lives(tmp_path):
+    plan = life("annuities").replace({"assets.Shares.name": "age"}, age=90, intervals=[1])
+    solution, best = lab.solve(plan), lab.whole_life(plan)
+    book = openpyxl.load_workbook(lab.write_workbook(solution, tmp_path / "a.xlsx"))
+    heading, *rows = book["Answer"].values
+    assert heading == ("quantity", "asset", "closed_form", "slp", "optimum")
+    assert rows[0][3:] == pytest.approx((solution.consumption, best.consumption))
+    assert rows[-1][0] == "annuitised"
+    assert rows[-1][3:] == pytest.approx((solution.annuitised, best.annuitised))
+    assert ("insurance.load", 0.1) in book["Plan"].values
+    policy = np.array(list(book["Policy"].values)[1:])
+    assert set(policy[:, 0]) == set(range(90, 101))
+    age, cash, *decision = policy[30]
+    assert decision == pytest.approx(best.policy(int(age), cash).iloc[0].tolist())
+    assert list(book["Lives"].values)[1][:3] == (
+        90,
+        "consumption",
+        pytest.approx(best.consumption, rel=1e-3),
+    )
