@@ -47,8 +47,17 @@ def fake_cbc(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("engine", ["cbc", "highs", "exact"])
 def test_the_time_limit_stops_every_engine(engine, scratch):
-    with pytest.raises(lab.SolverError, match=r"method.time_limit is 0.001 seconds"):
+    with pytest.raises(lab.SolverError, match=r"method.time_limit is 0.001 seconds") as caught:
         lab.solve(lab.Plan().replace(engine=engine, time_limit=0.001, intervals=[1] * 4))
+    assert ("exact" in str(caught.value)) == (engine != "exact")
+
+
+def test_a_time_out_in_the_whole_life_advises_no_engine():
+    plan = lab.Plan().replace(income={"amount": 3.21}, tail="whole-life", time_limit=0.001)
+    for answer in (lab.solve, lab.whole_life):
+        with pytest.raises(lab.SolverError, match="time_limit") as caught:
+            answer(plan)
+        assert "engine" not in str(caught.value)
 
 
 @pytest.mark.parametrize("engine", ["cbc", "highs"])

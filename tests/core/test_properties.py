@@ -14,15 +14,22 @@ WAYS = [
     {"engine": "highs", "breakpoint_method": "curvature"},
     {"engine": "cbc", "breakpoint_method": "midpoint", "breakpoints": 9},
 ]
+EXTRAS = [
+    {},
+    {"permanent_risk": 0.1, "offered": "annuities"},
+    {"transitory_risk": 0.2, "offered": "both", "load": 0.1},
+    {"tail": "whole-life", "age": 85, "offered": "life-insurance"},
+    {"tail": "whole-life", "age": 85, "permanent_risk": 0.1},
+]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_frames_obey_the_constraints_at_every_node(seed):
-    plan = random_plan(seed).replace(WAYS[seed % 4])
+    plan = random_plan(seed).replace(WAYS[seed % 4]).replace(EXTRAS[seed % 5])
     solution = lab.solve(plan)
     nodes, positions = solution.nodes, solution.positions
     deciding = nodes.dropna(subset="consumption")
-    sources = deciding["wealth"] + deciding["receipts"]
+    sources = deciding["wealth"] + deciding["receipts"] + deciding["payout"] - deciding["premium"]
     uses = deciding["spending"] + deciding["costs"] + deciding["invested"]
     assert uses.to_numpy() == pytest.approx(sources.to_numpy(), rel=1e-7, abs=1e-5)
     assert nodes["bequest"].min() >= 0
@@ -67,7 +74,8 @@ def test_the_chances_of_death_sum_to_one(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_scaling_all_money_scales_the_answer(seed):
-    plan, factor = random_plan(seed).replace(WAYS[seed % 4]), [1e-4, 3e7][seed // 4 % 2]
+    plan = random_plan(seed).replace(WAYS[seed % 4]).replace(EXTRAS[seed % 5])
+    factor = [1e-4, 3e7][seed // 4 % 2]
     scaled = plan.replace(
         {"income.amount": plan.income.amount * factor},
         wealth=plan.wealth * factor,

@@ -1,5 +1,6 @@
 import itertools
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -92,6 +93,16 @@ def test_moment_matching_matches_afresh_at_every_node(assets, correlation, branc
         correlation if assets > 1 else 1, abs=1e-7
     )
     assert len(np.unique(standard, axis=0)) > 1
+
+
+def test_moment_matching_holds_only_a_few_large_fans_at_once():
+    """One fan's Jacobian has 114 × 12,000 entries, so those of ten starts would take 109 MB."""
+    tracemalloc.start()
+    try:
+        tree(method="moment-matching", assets=[{}] * 12, intervals=[1], branching=[1000])
+        assert tracemalloc.get_traced_memory()[1] < 60e6
+    finally:
+        tracemalloc.stop()
 
 
 def test_monte_carlo_samples_the_true_distribution():

@@ -8,6 +8,14 @@ import lifecycle_lab as lab
 from lifecycle_lab.files.export.textbook import Textbook
 
 COARSE = {"breakpoint_method": "curvature", "breakpoints": 10}
+RISKY = lab.Plan().replace(
+    age=85,
+    assets=[{"income_correlation": 0.2}],
+    income={"amount": 20, "permanent_risk": 0.1, "transitory_risk": 0.2},
+    intervals=[1, 1],
+    branching=[8, 6],
+    tail="whole-life",
+)
 PLANS = {
     "default": lab.Plan(),
     "exact": lab.Plan().replace(engine="exact", intervals=[2]),
@@ -19,8 +27,15 @@ PLANS = {
     ),
     **{
         name: lab.Plan.from_dict(REFERENCE[name]["plan"]).replace(COARSE)
-        for name in ("costs-and-outflow", "bounds", "late-flows", "no-tail")
+        for name in ("costs-and-outflow", "bounds", "late-flows", "no-tail", "taxed-short")
     },
+    "risky pay": RISKY,
+    "risky pay, stage-wide": RISKY.replace(COARSE),
+    "risky pay and a payment": RISKY.replace(COARSE, cash_flows=[{"year": 3, "amount": -110}]),
+    "risky pay, Richard": RISKY.replace(COARSE, tail="richard", method="monte-carlo"),
+    "annuities": RISKY.replace(offered="annuities", transaction_cost=0.01, capital_gains_tax=0.1),
+    "cover": RISKY.replace(COARSE, offered="life-insurance", bequest_weight=1e4),
+    "both, loaded": RISKY.replace(offered="both", load=0.2),
 }
 
 
@@ -51,6 +66,22 @@ def test_a_separate_reader_reaches_our_optimum_from_the_smps(name, tmp_path):
     written = lab.write_smps(PLANS[name], tmp_path / "v1.2")
     assert [path.name for path in written.paths] == ["v1.2.cor", "v1.2.tim", "v1.2.sto"]
     assert_is_our_optimum(PLANS[name], written, *solve_smps(*written.paths))
+
+
+@pytest.mark.parametrize("name", ["taxed-short", "risky pay", "annuities", "both, loaded"])
+def test_pulp_reaches_our_optimum_from_the_model(name):
+    plan = PLANS[name].replace(COARSE)
+    problem, solution = lab.to_pulp(plan), lab.solve(plan)
+    problem.solve()
+    assert problem.consumption.value() == pytest.approx(solution.consumption, rel=1e-5)
+    held = [variable.value() for variable in problem.holdings.values()]
+    assert held == pytest.approx(list(solution.holdings.values()), abs=1e-2)
+
+
+def test_a_tree_too_large_to_export_blames_no_engine(tmp_path):
+    plan = lab.Plan().replace(engine="exact", intervals=[1] * 6, branching=[6] * 6)
+    with pytest.raises(lab.PlanError, match=r"tree\.branching gives 46,656 scenarios"):
+        lab.write_mps(plan, tmp_path / "plan.mps")
 
 
 def test_smps_fields_stand_in_their_fixed_columns(tmp_path):
