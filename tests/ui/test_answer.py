@@ -70,12 +70,12 @@ def test_an_unaffordable_optimum_leaves_the_other_two_and_says_why():
 @pytest.mark.parametrize(
     ("changes", "amount", "words"),
     [
-        ({"insurance.offered": "annuities"}, "annuitised", "in annuities"),
+        ({"insurance.offered": "annuities"}, "annuitised", "Annuitise {} of the portfolio."),
         (
             {"insurance.offered": "life-insurance", "age": 55, "wealth": 1, "income.amount": 30}
             | {"bequest_weight": 50},
             "cover",
-            "of life insurance",
+            "Hold {} of life insurance.",
         ),
     ],
 )
@@ -83,7 +83,7 @@ def test_it_says_how_much_insurance_to_hold(changes, amount, words):
     plan = PLAN.replace(changes, tail="whole-life")
     *_, last = steps(plan)
     for each in (lab.solve(plan), lab.whole_life(plan)):
-        assert f"Hold {money(getattr(each, amount))} {words}." in text(last.elements)
+        assert words.format(money(getattr(each, amount))) in text(last.elements)
 
 
 @pytest.mark.parametrize("wealth", [8_000, 30_000])
@@ -93,10 +93,5 @@ def test_the_closed_forms_loan_does_not_dwarf_a_graduates_allocation(wealth):
     assert -formula.holdings["cash"] > 10 * solution.invested
     rows = charts.allocation(charts.decisions(solution)).chart["data"]["values"]
     ends = [0, *(row["_bar"] for row in rows if row["_bar"] is not None)]
-    assert max(solution.weights.values()) > 0.6 * (max(ends) - min(ends))
-    (loan,) = (row for row in rows if (row["source"], row["asset"]) == ("closed form", "cash"))
-    if formula.invested > 0:
-        assert loan["weight"] == formula.weights["cash"]
-        assert loan["_label"] == f"{percent(loan['weight'])} (cut)"
-    else:
-        assert loan["_label"] == f"closed form owes {money(-formula.holdings['cash'])}"
+    assert max(solution.weights.values()) == max(ends) - min(ends)
+    assert f"closed form owes {money(-formula.holdings['cash'])}" in [row["_label"] for row in rows]

@@ -30,8 +30,7 @@ LEGEND = {
 }
 _FILL = {CLOSED_FORM: 0.0, SLP: 1.0, OPTIMUM: 1.0, PINNED: 0.35}
 _AWAITED = "…"
-_DWARFS = 2.5  # a closed-form bar this many times the others' longest is cut...
-_CUT_AT = 1.2  # ...to this many times it
+_DWARFS = 2.5  # a closed-form bar this many times the SLP's longest would flatten the others
 
 
 def decisions(
@@ -121,34 +120,37 @@ def consumption(answers: Decisions) -> Panel:
     return Panel("Consumption this year", chart, 230)
 
 
-def _holdings(answers: Decisions, names: list[str], in_money: bool) -> list[Row]:
+def _amounts(answer: Answer, in_money: bool) -> dict[str, float]:
+    return answer.holdings if in_money else answer.weights
+
+
+def _has_bars(source: str, answer: Answer, main: Answer) -> bool:
+    """Shares of a debt would have the wrong signs, and a closed form that borrows against a whole
+    career would dwarf the other answers. Such holdings are given in words instead.
+    """
+    in_money = needs_money(main)
+    if needs_money(answer) and not in_money:
+        return False
+    own, others = (max(map(abs, _amounts(each, in_money).values())) for each in (answer, main))
+    return source != CLOSED_FORM or not 0 < _DWARFS * others < own
+
+
+def _holdings(answers: Decisions, main: Answer) -> list[Row]:
+    in_money = needs_money(main)
     column, spell = ("holding", money) if in_money else ("weight", percent)
     rows = []
     for source, answer in answers.items():
         if answer is None:
-            rows += [_row(source, None, _AWAITED, asset=name, **{column: None}) for name in names]
-        elif needs_money(answer) and not in_money:  # shares of a debt would have the wrong signs
+            for name in main.weights:
+                rows.append(_row(source, None, _AWAITED, asset=name, **{column: None}))
+        elif _has_bars(source, answer, main):
+            for name, value in _amounts(answer, in_money).items():
+                rows.append(_row(source, value, spell(value), asset=name, **{column: value}))
+        else:
             for name, amount in answer.holdings.items():
                 label = f"{source} {'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
-                rows.append(_row(source, None, label, asset=name, weight=None, holding=amount))
-        else:
-            for name, value in (answer.holdings if in_money else answer.weights).items():
-                rows.append(_row(source, value, spell(value), asset=name, **{column: value}))
+                rows.append(_row(source, None, label, asset=name, holding=amount))
     return rows
-
-
-def _cut_long_bars(rows: list[Row]) -> bool:
-    """A closed form that borrows against a whole career would flatten the other bars."""
-    formula = [row for row in rows if row["source"] == CLOSED_FORM and row["_bar"] is not None]
-    others = (abs(row["_bar"] or 0) for row in rows if row["source"] != CLOSED_FORM)
-    longest = max(others, default=0)
-    if not 0 < _DWARFS * longest < max((abs(row["_bar"]) for row in formula), default=0):
-        return False
-    for row in formula:
-        length = min(max(row["_bar"], -0.25 * longest), _CUT_AT * longest)
-        if length != row["_bar"]:
-            row.update(_bar=length, _end=max(length, 0), _label=f"{row['_label']} (cut)")
-    return True
 
 
 def allocation(answers: Decisions) -> Panel:
@@ -158,11 +160,9 @@ def allocation(answers: Decisions) -> Panel:
     every = dict.fromkeys([*risky, *(name for answer in known.values() for name in answer.weights)])
     names = [*(name for name in every if name != cash), cash]  # a pinned plan may have others
 
-    in_money = needs_money(main)
-    rows = _holdings(answers, list(main.weights), in_money)
-    subtitle = "in money, after this year's spending" if in_money else "share of the portfolio"
-    if _cut_long_bars(rows):
-        subtitle += "; long bars are cut"
+    rows, subtitle = _holdings(answers, main), "share of the portfolio"
+    if needs_money(main):
+        subtitle = "in money, after this year's spending"
 
     count = len(names) * len(answers)
     size = 16 if count <= 9 else 14

@@ -39,6 +39,13 @@ _GIVEN = (
     "The SLP takes its returns from the given fans, which do not follow the drifts, volatilities "
     "or intervals. Edit them under Scenario tree."
 )
+_INSURANCE = {
+    "life-insurance": "Life insurance is what a death this year adds to the estate, on average.",
+    "annuities": (
+        "Annuitised wealth stays invested. It pays a survivor more, and goes to the insurer on a "
+        "death this year."
+    ),
+}
 _ENGINES = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}
 _NO_SHARE = 5e-4  # a weight below this rounds to 0.0%
 _NO_INSURANCE = 1e-3  # of a year's consumption
@@ -75,14 +82,13 @@ def _insurance(answer: Solution | WholeLife) -> list[Child]:
     if offered == "none":
         return []
     least = _NO_INSURANCE * answer.consumption
-    cover: list[Child] = [bold(money(answer.cover)), " of life insurance"]
-    annuities: list[Child] = [bold(money(answer.annuitised)), " in annuities"]
-    if min(answer.cover, answer.annuitised) > least:  # each in some of the year's outcomes
-        return [" Hold ", *cover, " and ", *annuities, "."]
-    if max(answer.cover, answer.annuitised) > least:
-        return [" Hold ", *(cover if answer.cover > least else annuities), "."]
+    parts: list[Child] = []  # both can be held, each in some of the year's outcomes
+    if answer.cover > least:
+        parts += [" Hold ", bold(money(answer.cover)), " of life insurance."]
+    if answer.annuitised > least:
+        parts += [" Annuitise ", bold(money(answer.annuitised)), " of the portfolio."]
     kinds = {"annuities": "annuities", "life-insurance": "life insurance"}
-    return [f" Hold no {kinds.get(offered, 'life insurance or annuities')}."]
+    return parts or [f" Buy no {kinds.get(offered, 'life insurance or annuities')}."]
 
 
 def _closed_forms_verdict(scene: Scene, has_answer: bool) -> Element:
@@ -124,11 +130,9 @@ def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
     }
     if isinstance(best, WholeLife):
         topics["The optimum"] = [text for text in best.warnings if text not in solution.warnings]
-    if plan.insurance.offered != "none":
-        topics["Insurance"] = [
-            "A death this year adds the life insurance to the estate, and takes the annuities "
-            "from it. Both are averages over the year's outcomes."
-        ]
+    topics["Insurance"] = [
+        text for kind, text in _INSURANCE.items() if plan.insurance.offered in (kind, "both")
+    ]
     parts: list[Child] = []
     for topic, sentences in topics.items():
         if sentences:
