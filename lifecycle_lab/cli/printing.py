@@ -65,7 +65,7 @@ def _about_the_optimum(solution: Solution, best: WholeLife | str) -> list[str]:
     if far := departure(solution, best):
         notes.append(far.sentence)
         if far.tail_cures:
-            notes.append('To close that gap, set tail = "whole-life" under [method].')
+            notes.append('To narrow that gap, set tail = "whole-life" under [method].')
     notes.append(
         f"Its whole life is as good as a sure {money(best.certainty_equivalent)} a year: "
         "the certainty equivalent."

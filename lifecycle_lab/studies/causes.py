@@ -16,7 +16,7 @@ from ..errors import PlanError, SolverError
 from ..model.closed_form import ClosedForm, closed_form
 from ..model.income import has_risky_pay
 from ..model.market import weight_bounds
-from ..model.stages import intervals
+from ..model.stages import intervals, years_left
 from ..plan import Plan
 
 # A formula plays two parts: the answer shown beside the SLP, and the end of the SLP's tree.
@@ -30,6 +30,7 @@ GIVEN_FANS = "the SLP uses the given fans, and not the market's drifts and volat
 LONG_INTERVALS = "the SLP decides only once in each long interval"
 SHORT_TREE = "the tree has too few years for trading costs to be earned back"
 COSTS = f"{THE_FORMULA} ignores transaction costs"
+DEFAULT_TREE = {"method": "cubature", "branching": None, "fans": None}
 UNBOUNDED = dict.fromkeys(("min_weight", "max_weight", "cash.min_weight", "cash.max_weight"))
 
 
@@ -94,7 +95,7 @@ def approximations(plan: Plan) -> Iterator[Feature]:
     if has_coarse_breakpoints(plan):
         yield Feature(SEGMENTS, {"engine": "exact"})
     if plan.tree.method != "cubature" or plan.tree.branching is not None:
-        yield Feature(tree_cause(plan), {"method": "cubature", "branching": None, "fans": None})
+        yield Feature(tree_cause(plan), DEFAULT_TREE)
 
 
 def long_intervals(plan: Plan) -> Iterator[Feature]:
@@ -144,10 +145,22 @@ def mortality_cause(plan: Plan, subject: str) -> str:
         ratio = np.inf
     # Richard's investor leaves b^(1/γ) years of consumption, and owns A years of it.
     wants_cover = investor.bequest_weight ** (1 / investor.risk_aversion) > ratio
-    contract, name = ("life-insurance", "life insurance") if wants_cover else ("annuities",) * 2
-    if plan.insurance.offered in (contract, "both"):
-        return f"{subject} assumes fairly priced {name}, and this plan's insurer takes a margin"
+    wanted, other = (
+        ("life-insurance", "annuities") if wants_cover else ("annuities", "life-insurance")
+    )
+    if plan.insurance.offered in (wanted, "both"):
+        if plan.insurance.load > 0:
+            name = wanted.replace("-", " ")
+            return f"{subject} assumes fairly priced {name}, and this plan's insurer takes a margin"
+        wanted = other
+    name = wanted.replace("-", " ")
     return f"{subject} assumes that you can buy {name}, which this plan does not offer"
+
+
+def misprices_mortality(plan: Plan) -> bool:
+    """Richard's formula is right about mortality where both contracts are offered at a fair price."""
+    is_fair = plan.insurance.offered == "both" and plan.insurance.load == 0
+    return plan.investor.mortality != "none" and (plan.method.tail == "paper" or not is_fair)
 
 
 def income_cause(plan: Plan, subject: str, spends_more: bool) -> str:
@@ -176,7 +189,9 @@ def formula_effects(plan: Plan, subject: str) -> dict[str, float]:
     def gap(simpler: Plan) -> float:
         return distance(closed_form(simpler), closed_form(simpler.replace(tail="annual")))
 
-    features = []
+    later = min(sum(intervals(plan)), years_left(plan) - 1) if subject == THE_TAIL else 0
+    bare = {**without_future_money(plan), **DEFAULT_TREE, "intervals": [1]}
+    plan, features = plan.replace(bare, age=plan.investor.age + later), []
     # Richard's formula keeps to the bounds when it is the tail.
     if has_bounds(plan) and (subject == THE_FORMULA or plan.method.tail == "paper"):
         features.append(Feature(bounds_cause(subject), UNBOUNDED))
@@ -184,9 +199,12 @@ def formula_effects(plan: Plan, subject: str) -> dict[str, float]:
         plan = plan.replace(UNBOUNDED)
     if plan.market.capital_gains_tax:
         features.append(Feature(tax_cause(subject), {"capital_gains_tax": 0}))
-    if plan.investor.mortality != "none":
-        features.append(Feature(mortality_cause(plan, subject), {"mortality": "none"}))
-    plan = plan.replace(without_future_money(plan))
+    if misprices_mortality(plan):
+        is_printed = plan.method.tail == "paper"
+        cure: dict[str, Any] = (
+            {"mortality": "none"} if is_printed else {"offered": "both", "load": 0}
+        )
+        features.append(Feature(mortality_cause(plan, subject), cure))
     try:
         effects, _, left = weigh(plan, gap(plan), features, gap)
     except PlanError:  # the annual form has no answer, so guess from what the plan has

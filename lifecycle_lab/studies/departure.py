@@ -9,6 +9,7 @@ from .._display import Answer, money, percent
 from ..errors import PlanError, SolverError
 from ..model.stages import intervals
 from ..plan import Plan
+from ..plan.sections import CASH
 from ..solver.solution import Solution
 from ..solver.solve import solve
 from . import causes
@@ -23,7 +24,13 @@ _YEARS_TO_REPAY_COSTS = 3
 class Departure(NamedTuple):
     sentence: str  # how far the SLP is from the optimum, and why
     cause: str  # the sentence's clause after "because"
-    tail_cures: bool  # whether the whole-life tail alone brings the SLP near the optimum
+    tail_cures: bool  # whether the whole-life tail closes the gap, or at least half of it
+
+
+class Diagnosis(NamedTuple):
+    cause: str
+    tail_cures: bool = False
+    explains_weights: bool = True  # or only consumption
 
 
 def departure(
@@ -33,7 +40,9 @@ def departure(
     differences = _differences(solution, best)
     if not differences:
         return None
-    cause, tail_cures = diagnose(solution, best, cancel)
+    cause, tail_cures, explains_weights = diagnose(solution, best, cancel)
+    if not explains_weights:
+        differences = differences[:1]
     sentence = f"Against the optimum, the SLP {' and '.join(differences)}, mainly because {cause}."
     return Departure(sentence, cause, tail_cures)
 
@@ -49,26 +58,32 @@ def _differences(answer: Answer, best: WholeLife) -> list[str]:
         misses = {name: abs(answer.weights[name] - best.weights[name]) for name in best.weights}
         name = causes.strongest(misses)
         if misses[name] > _FAR_IN_A_WEIGHT:
-            held, wanted = percent(answer.weights[name], 0), percent(best.weights[name], 0)
-            found.append(f"holds {held} in {name} instead of {wanted}")
+            held, wanted = answer.weights[name], best.weights[name]
+            if name == CASH:
+                name, held, wanted = "risky assets", 1 - held, 1 - wanted
+            found.append(f"holds {percent(held, 0)} in {name} instead of {percent(wanted, 0)}")
     elif abs(answer.invested - best.invested) > _TINY_PORTFOLIO * best.consumption and not found:
         found.append(f"invests {money(answer.invested)} instead of {money(best.invested)}")
     return found
 
 
-def diagnose(solution: Solution, best: WholeLife, cancel: Cancel | None) -> tuple[str, bool]:
+def diagnose(solution: Solution, best: WholeLife, cancel: Cancel | None) -> Diagnosis:
     """The main cause of the SLP's distance from the optimum, and whether the tail would cure it."""
     plan = solution.plan
     if plan.method.tail == "whole-life":
-        return _method_cause(solution, best, cancel), False
+        return Diagnosis(_method_cause(solution, best, cancel))
     try:
         mended = _solve(plan.replace(tail="whole-life"), cancel)
     except (PlanError, SolverError):
-        return _tail_cause(solution, best, cancel), False
-    tail_cures = not _differences(mended, best)
-    if tail_cures or causes.distance(solution, mended) > causes.distance(mended, best):
-        return _tail_cause(solution, mended, cancel), tail_cures
-    return _method_cause(mended, best, cancel), False
+        return Diagnosis(_tail_cause(solution, best, cancel))
+    is_halved = causes.distance(mended, best) < causes.distance(solution, best) / 2
+    if is_halved or not _differences(mended, best):
+        return Diagnosis(_tail_cause(solution, mended, cancel), tail_cures=True)
+    before, after = (abs(each.consumption / best.consumption - 1) for each in (solution, mended))
+    if before > _FAR_IN_CONSUMPTION and after < before / 2:
+        cause = _tail_cause(solution, mended, cancel)
+        return Diagnosis(cause, tail_cures=True, explains_weights=False)
+    return Diagnosis(_method_cause(mended, best, cancel))
 
 
 def _solve(plan: Plan, cancel: Cancel | None) -> Solution:
@@ -113,8 +128,8 @@ def _method_cause(solution: Solution, best: WholeLife, cancel: Cancel | None) ->
     plan = solution.plan
     features = [*causes.approximations(plan), *causes.long_intervals(plan)]
     if causes.has_costs(plan) and sum(intervals(plan)) < _YEARS_TO_REPAY_COSTS:
-        longer = {"intervals": [1] * _YEARS_TO_REPAY_COSTS, "branching": None, "fans": None}
-        features.append(Feature(causes.SHORT_TREE, {**longer, "method": "cubature"}))
+        longer = {**causes.DEFAULT_TREE, "intervals": [1] * _YEARS_TO_REPAY_COSTS}
+        features.append(Feature(causes.SHORT_TREE, longer))
     effects, _, left = causes.weigh(
         plan,
         causes.distance(solution, best),

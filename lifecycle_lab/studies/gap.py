@@ -102,7 +102,7 @@ def _model_causes(
         return {"model": main_reason(usual_tree, cancel) or _NOTHING_ASSUMED}
     return {
         "economy": _economy_cause(plan, formula, best, cancel),
-        "horizon": diagnose(usual_tree, best, cancel)[0],
+        "horizon": diagnose(usual_tree, best, cancel).cause,
     }
 
 

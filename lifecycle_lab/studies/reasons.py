@@ -13,6 +13,7 @@ import numpy as np
 from .._clock import Cancel
 from ..model import tails
 from ..model.closed_form import closed_form
+from ..model.mortality import death_probabilities
 from ..model.stages import intervals, years_left
 from ..plan import Plan
 from ..solver.solution import Solution
@@ -63,31 +64,28 @@ def _features(plan: Plan, income_cause: str) -> Iterator[Feature]:
 def _mortality_and_timing(plan: Plan, gap: float) -> dict[str, float]:
     """Split the gap of a plan that has no other feature left."""
     timing = causes.timing_cause(THE_FORMULA)
-    is_richards_economy = plan.method.tail == "richard" and (
-        plan.insurance.offered == "both" and plan.insurance.load == 0
-    )
-    if plan.investor.mortality == "none" or is_richards_economy:
+    if not causes.misprices_mortality(plan):
         return {timing: gap}
-    from_timing = min(_gap_without_mortality(plan), gap)
+    from_timing = min(_gap_from_timing(plan), gap)
     return {timing: from_timing, causes.mortality_cause(plan, THE_FORMULA): gap - from_timing}
 
 
-def _gap_without_mortality(plan: Plan) -> float:
+def _gap_from_timing(plan: Plan) -> float:
     """The gap that yearly decisions alone would leave, found without a solve.
 
-    Without mortality, n yearly stages and the tail give wealth / consumption =
-    Σ_{j<n} e^(-νj) + e^(-νn) A(age + n). The weights hardly move, except that a yearly
-    investor cannot borrow as a continuous one does: that counts as the size of the loan.
+    With fair insurance, each of the tree's years takes A to 1 + e^(-ν) (q b^(1/γ) + (1 - q) A),
+    starting from the tail's. The weights hardly move, except that a yearly investor cannot borrow
+    as a continuous one does: that counts as the size of the loan.
     """
-    plan = plan.replace(mortality="none")
+    if plan.method.tail == "paper":  # it has no economy of its own, except without mortality
+        plan = plan.replace(mortality="none")
     investor, years = plan.investor, sum(intervals(plan))
-    gamma = investor.risk_aversion
-    weights, growth = tails.portfolio(plan)
-    nu = (-np.log(investor.discount_factor) - (1 - gamma) * growth) / gamma
-    at_the_end = investor.bequest_weight ** (1 / gamma)
+    gamma, (weights, growth) = investor.risk_aversion, tails.portfolio(plan)
+    patience = np.exp((np.log(investor.discount_factor) + (1 - gamma) * growth) / gamma)
+    ratio = estate = investor.bequest_weight ** (1 / gamma)
     if years < years_left(plan):
-        at_the_end = tails.wealth_to_consumption(plan, investor.age + years)
-    yearly = np.exp(-nu * np.arange(years)).sum() + np.exp(-nu * years) * at_the_end
-    spending = abs(tails.wealth_to_consumption(plan, investor.age) / yearly - 1)
-    positions = float(np.abs(weights).sum())
-    return float(spending + max(positions - 1, 0.0))
+        ratio = tails.wealth_to_consumption(plan, investor.age + years)
+    for dies in death_probabilities(investor.mortality)[investor.age :][:years][::-1]:
+        ratio = 1 + patience * (dies * estate + (1 - dies) * ratio)
+    spending = abs(tails.wealth_to_consumption(plan, investor.age) / ratio - 1)
+    return float(spending + max(np.abs(weights).sum() - 1, 0.0))

@@ -25,7 +25,10 @@ def life(name):
     ("plan", "words", "tail_cures"),
     [
         (PLAN, ["consumes 13% too much", "annuities"], True),
-        (PLAN.replace(age=80, bequest_weight=1e5), ["life insurance"], True),
+        (PLAN.replace(age=60, bequest_weight=1e6, risk_aversion=2), ["life insurance"], True),
+        (PLAN.replace(age=70, offered="both"), ["continuously"], True),
+        (PLAN.replace(age=70, offered="both", load=0.3), ["takes a margin"], True),
+        (life("house").replace(tail="richard"), ["9.8% too much", "annuities"], True),
         (PLAN.replace(tail="paper"), ["too little", "as the paper prints it"], True),
         (life("graduate").replace(tail="richard"), ["5.6% too much", "borrows against"], True),
         (life("retiree").replace(tail="richard"), ["9.1% too much", "annuities"], True),
