@@ -7,8 +7,7 @@ then need 345 outcomes.
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -42,22 +41,27 @@ class Outcomes:
         )
 
 
-def outcomes_at(plan: Plan, points: Floats, chances: Floats, gross: Floats) -> Outcomes:
-    """`gross` holds the returns before tax."""
-    tax = plan.market.capital_gains_tax
+def at_points(plan: Plan, points: Floats) -> Outcomes:
+    """Equally likely outcomes, exactly where the standard normals put them."""
+    gross, tax = (
+        np.exp(market.log_returns(plan, 1).from_standard(points)),
+        plan.market.capital_gains_tax,
+    )
     returns, charges = market.after_tax(gross, tax), market.short_sale_charge(gross, tax)
+    chances = np.full(len(points), 1 / len(points))
     return Outcomes(chances, points, returns, charges, market.cash_return(plan, 1))
 
 
-def at_points(plan: Plan, points: Floats) -> Outcomes:
-    """Equally likely outcomes, exactly where the standard normals put them."""
-    gross = np.exp(market.log_returns(plan, 1).from_standard(points))
-    return outcomes_at(plan, points, np.full(len(points), 1 / len(points)), gross)
+def _on_rule(plan: Plan, points: Floats, chances: Floats) -> Outcomes:
+    """A rule's outcomes, corrected for the kinks that a tax puts between its points."""
+    gross = market.returns_on_rule(plan, 1, points, chances)
+    returns = market.after_tax(gross, plan.market.capital_gains_tax)
+    charges = market.charges_on_rule(plan, gross, chances)
+    return Outcomes(chances, points, returns, charges, market.cash_return(plan, 1))
 
 
 def annual_forms_outcomes(plan: Plan) -> Outcomes:
-    points, chances = fine_rule(len(plan.assets))
-    return outcomes_at(plan, points, chances, market.returns_on_rule(plan, 1, points, chances))
+    return _on_rule(plan, *fine_rule(len(plan.assets)))
 
 
 def outcomes_along(plan: Plan, portfolio: Floats) -> tuple[Outcomes, Outcomes]:
@@ -77,8 +81,7 @@ def outcomes_along(plan: Plan, portfolio: Floats) -> tuple[Outcomes, Outcomes]:
     chances = np.outer(density / density.sum(), across_chances).ravel()
     if len(axes) - 1 > max(_ACROSS):
         points = _with_true_covariance(plan, points, chances)
-    rule = outcomes_at(plan, points, chances, market.returns_on_rule(plan, 1, points, chances))
-    rule = _with_true_means(plan, rule)
+    rule = _with_true_means(plan, _on_rule(plan, points, chances))
 
     angles = np.linspace(0, np.pi, 33 if len(axes) == 2 else 13)[1:-1]
     sideways = across[length > 0] / length[length > 0, None]
@@ -134,15 +137,12 @@ def _with_true_covariance(plan: Plan, points: Floats, chances: Floats) -> Floats
 
 def _with_true_means(plan: Plan, rule: Outcomes) -> Outcomes:
     """Weights respond most to mean returns, so those are made exact."""
-    normal, tax = market.log_returns(plan, 1), plan.market.capital_gains_tax
-    mean, ratio = np.exp(normal.mean + normal.deviation**2 / 2), normal.mean / normal.deviation
-    below = np.vectorize(lambda x: math.erfc(-x / math.sqrt(2)) / 2)
-    gain = mean * below(ratio + normal.deviation) - below(ratio)  # E max(R - 1, 0)
-    returns = rule.returns * (mean - tax * gain) / (rule.chances @ rule.returns)
-    charges = rule.charges
-    if tax:
-        charges = charges * tax * (2 * gain - (mean - 1)) / (rule.chances @ charges)
-    return Outcomes(rule.chances, rule.points, returns, charges, rule.cash)
+    before_tax = np.exp([asset.drift for asset in plan.assets])
+    # The tax is on max(R - 1, 0), which is half of |R - 1| + (R - 1).
+    tax = (
+        market.mean_short_sale_charge(plan) + plan.market.capital_gains_tax * (before_tax - 1)
+    ) / 2
+    return replace(rule, returns=rule.returns * (before_tax - tax) / (rule.chances @ rule.returns))
 
 
 # Pay

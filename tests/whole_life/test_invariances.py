@@ -38,7 +38,9 @@ def test_no_nearby_decision_is_better(seed):
     less = 0 if best.least_cash_on_hand(best.plan.investor.age) else more  # may break the reserve
     tries = [mixed, holdings * (1 - less / best.invested), holdings * (1 + more / best.invested)]
     spent = best.consumption + np.array([0, less, -more])
-    assert (best._life.equivalent_of(0, spent, np.array(tries), np.ones(3)) <= own * (1 + 1e-8)).all()
+    assert (
+        best._life.equivalent_of(0, spent, np.array(tries), np.ones(3)) <= own * (1 + 1e-8)
+    ).all()
 
 
 @pytest.mark.parametrize("seed", range(12, 18))

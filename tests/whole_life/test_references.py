@@ -90,6 +90,12 @@ def test_without_a_bequest_motive_everything_goes_into_fair_annuities():
 SHORT = lab.Plan().replace(age=98, amount=30, engine="exact")
 ONE = [{"drift": 0.07, "volatility": 0.2}]
 FALLING = {"assets": [{"drift": -0.01, "volatility": 0.15}], "capital_gains_tax": 0.2}
+# Gauss rules are too sparse at the kink of the tax on a short sale.
+STEPS = np.linspace(-5, 5, 81)
+EVEN_FAN = {
+    "probabilities": np.exp(-(STEPS**2) / 2) / np.exp(-(STEPS**2) / 2).sum(),
+    "returns": np.exp(-0.01 - 0.15**2 / 2 + 0.15 * STEPS)[:, None],
+}
 RISKY = {"assets": ONE, "permanent_risk": 0.1, "transitory_risk": 0.2, "branching": [125, 64, 6]}
 
 
@@ -100,7 +106,7 @@ RISKY = {"assets": ONE, "permanent_risk": 0.1, "transitory_risk": 0.2, "branchin
         {"assets": ONE, "risk_aversion": 1, "drift": 0.085, "branching": [12, 12, 12]},
         {"assets": THREE, "correlation": 0.3, "branching": [27, 13, 13]},
         {"assets": THREE, "correlation": 0.3, "branching": [27, 13, 13], "min_weight": -0.1},
-        {**FALLING, "branching": [20, 20, 20]},
+        {**FALLING, "age": 99, "method": "given", "intervals": [1, 1], "fans": [EVEN_FAN] * 2},
         {"branching": [25, 12, 12], "offered": "both", "load": 0.2, "bequest_weight": 10},
         {**RISKY, "income_correlation": -0.4},
         {**RISKY, "income_correlation": 0.3, "cash_flows": [{"year": 2, "amount": -30}]},
@@ -109,7 +115,7 @@ RISKY = {"assets": ONE, "permanent_risk": 0.1, "transitory_risk": 0.2, "branchin
     ids=["payment", "loan", "shorts", "bounded", "taxed short", "insured", "pay", "owes", "heir"],
 )
 def test_a_full_tree_on_a_short_life(changes):
-    """Three yearly stages from 98 reach the end of life, so the tree needs no tail."""
+    """The yearly stages reach the end of life, so the tree needs no tail."""
     plan = SHORT.replace(changes)
     tree, best = lab.solve(plan), lab.whole_life(plan)
     assert_close(best, tree.consumption, tree.weights.values(), 3e-4, 0.3)
@@ -119,7 +125,9 @@ def test_a_full_tree_on_a_short_life(changes):
 
 
 def test_the_short_lives_do_borrow_and_sell_short():
-    assert lab.whole_life(SHORT.replace(assets=ONE, risk_aversion=1, drift=0.085)).weights["cash"] < 0
+    assert (
+        lab.whole_life(SHORT.replace(assets=ONE, risk_aversion=1, drift=0.085)).weights["cash"] < 0
+    )
     assert lab.whole_life(SHORT.replace(assets=THREE, correlation=0.3)).weights["Gold"] < -0.1
     assert lab.whole_life(SHORT.replace(FALLING)).weights["A"] < -0.1
 
