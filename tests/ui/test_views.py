@@ -112,14 +112,14 @@ def test_the_segments_error_is_the_share_of_the_amount_that_makes_it_up():
     drawn = utility.segments(np.array([1.0, 1.1]), PowerUtility(4), 0, 4)
     amount = drawn["amount"].to_numpy()
     chord = np.interp(amount, [1, 1.1], [1, 1.1**-3])
-    assert drawn["error"].to_numpy() == pytest.approx(1 - chord ** (-1 / 3) / amount, rel=0.02)
+    assert drawn["error"].to_numpy() == pytest.approx(1 - chord ** (-1 / 3) / amount, abs=1e-12)
 
 
 def test_utility_shortens_a_tree_that_only_the_exact_engine_can_solve():
     plan = OLD.replace(intervals=[1] * 6, branching=[6] * 6)
     elements = VIEWS["utility"].render(Scene(plan, lab.solve(OLD)), {})
     assert len(specs(elements)) == 3
-    assert "the first 4 of your tree's 6 stages" in text(elements)
+    assert "the first 3 of your tree's 6 stages" in text(elements)
     assert "highs" not in text(elements).lower()
 
 

@@ -16,6 +16,11 @@ _BAR_SIZE = "0.42 * bandwidth('y')"
 BAR_SIZE = alt.ExprRef(_BAR_SIZE)
 
 
+def height_of(rows: int) -> int:
+    """A few rows get more room each."""
+    return max(ROW_HEIGHT * rows, min(76 * rows, 380)) + 8
+
+
 def along_bar(share: float) -> alt.ExprRef:
     """The offset from a row's middle to a level of its bar: 0 is the top and 1 the bottom."""
     return alt.ExprRef(f"{_NAME_HEIGHT} - bandwidth('y') / 2 + {share} * {_BAR_SIZE}")

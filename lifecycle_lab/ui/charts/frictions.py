@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._display import percent
-from .bars import BAR_SIZE, ROW_HEIGHT, along_bar, labelled_bars, named_rows, row_names
+from .bars import BAR_SIZE, along_bar, height_of, labelled_bars, named_rows, row_names
 from .theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel, source
 
 
@@ -46,11 +46,7 @@ def costs(frame: pd.DataFrame) -> list[Panel]:
     )
     rows["_label"] = rows["wealth_share"].map(cost_in_words)
     chart = labelled_bars(rows, "friction", "wealth_share", 1e-4)
-    return [
-        Panel(
-            "What each friction costs", chart, ROW_HEIGHT * len(rows) + 8, "share of total wealth"
-        )
-    ]
+    return [Panel("What each friction costs", chart, height_of(len(rows)), "share of total wealth")]
 
 
 def binding(frame: pd.DataFrame) -> list[Panel]:
@@ -76,7 +72,7 @@ def binding(frame: pd.DataFrame) -> list[Panel]:
         labels,
         row_names(base.transform_filter(alt.datum.age == int(rows["age"].min())), "constraint"),
     )
-    height = ROW_HEIGHT * len(names) + 34
+    height = height_of(len(names)) + 26
     return [Panel("Which constraints bind", chart, height, "chance, on the tree")]
 
 

@@ -101,7 +101,7 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
         return _signed(size, "0" if is_noise else money(abs(size)))
 
     def points(size: float) -> str:
-        return _signed(size, percent(abs(size)).replace("%", " points"))
+        return _signed(size, percent(abs(size), 2 if abs(size) < 1 else 0).replace("%", " points"))
 
     height = ROW_HEIGHT * len(columns) + 30
     return [

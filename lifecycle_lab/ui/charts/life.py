@@ -59,7 +59,7 @@ def _fan(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
     spelling = ".1%" if is_share else ",.4~r"
     named = {"p95": "95th percentile", "p50": "median", "p5": "5th percentile"}
     tooltip = [
-        "age:Q",
+        alt.Tooltip("age:Q"),
         *(alt.Tooltip(f"{key}:Q", title=name, format=spelling) for key, name in named.items()),
     ]
     is_one_age = own["p50"].count() == 1  # which makes no line

@@ -25,7 +25,8 @@ from .theme import (
 
 Z95 = 1.96
 _NEAR = 2  # a closed form's weight is drawn up to this many times the largest of the others
-_HEIGHT = 220
+_HEIGHT = 190
+_ROUNDING = 1e-6
 _LOOKS = {CLOSED_FORM: "closed form dashed", SLP: "SLP solid", OPTIMUM: "optimum ringed"}
 _INSURANCE = {
     "cover": ("Life insurance", "cover held"),
@@ -61,11 +62,14 @@ def _domain(rows: pd.DataFrame, is_share: bool) -> list[float]:
         values = values[np.abs(values) <= reach]
     known = values[np.isfinite(values)]
     if is_share or not known.size:
-        known = np.append(known, [0, 0.01])
+        known = np.append(known, [0, 0.05] if is_share else [0])
     # A line that is flat but for rounding must look flat.
     spare = max(0.04 * np.ptp(known), 0.01 * np.abs(known).max()) or 1.0
     low = known.min() - spare
-    return [float(0 if known.min() >= 0 > low else low), float(known.max() + spare)]
+    return [
+        float(min(known.min(), 0) if known.min() > -_ROUNDING and low < 0 else low),
+        float(known.max() + spare),
+    ]
 
 
 def is_off_the_chart(frame: pd.DataFrame) -> bool:
@@ -82,7 +86,9 @@ def _lines(
 ) -> Any:
     """The three answers, in their own colours unless `colour` tells something else apart."""
     axis = alt.Axis(**(PERCENT_AXIS if is_share else MONEY_AXIS))
-    scale = alt.Scale(domain=_domain(rows, is_share), nice=False, zero=False)
+    domain = _domain(rows, is_share)
+    rows = rows.assign(value=rows["value"].where(rows["value"].between(*domain)))
+    scale = alt.Scale(domain=domain, nice=False, zero=False)
     y = alt.Y("value:Q", title=None, axis=axis, scale=scale)
     sources = [name for name in (CLOSED_FORM, SLP, OPTIMUM) if name in set(rows["source"])]
     base = source(rows.filter(["x", "source", "second", "value", "low", "high"])).encode(x=x)
@@ -90,7 +96,7 @@ def _lines(
     base = base.encode(color=own if colour is None else colour)
     solved = base.transform_filter(alt.datum.source == SLP)
     tooltip = [
-        "source:N",
+        alt.Tooltip("source:N"),
         alt.Tooltip("x:N", title="at"),
         alt.Tooltip("value:Q", format=".2%" if is_share else ",.4~r"),
     ]

@@ -98,17 +98,17 @@ def branches(solution: Solution) -> Panel:
     def y(field: str) -> alt.Y:
         return alt.Y(field, title=None, axis=alt.Axis(**MONEY_AXIS), scale=alt.Scale(zero=False))
 
-    size = alt.Size("_size:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[14, 420]))
+    size = alt.Size("_size:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[24, 420]))
     colour: Any = alt.value(ACCENT)
-    if np.ptp(nodes["permanent_pay"]) > 0:
-        shades = alt.Scale(domainMid=1, range=[HIGHLIGHT, "#b9c2cd", ACCENT], interpolate="rgb")
+    if pay_varies := np.ptp(nodes["permanent_pay"]) > 0:
+        shades = alt.Scale(domainMid=1, range=[HIGHLIGHT, "#8794a3", "#0b3fa8"], interpolate="rgb")
         key = alt.Legend(
             title="Lasting level of pay", titleOrient="left", format=".0%", tickCount=3
         )
         colour = alt.Color("_pay:Q", scale=shades, legend=key)
     layers = [
         base.transform_filter("isValid(datum._x2)")
-        .mark_rule(color=ACCENT, opacity=0.22)
+        .mark_rule(color=ACCENT, opacity=0.1 if pay_varies else 0.22)
         .encode(x, y("_y:Q"), x2="_x2:Q", y2="_y2:Q"),
         base.mark_circle(opacity=0.85, stroke="white", strokeWidth=0.6).encode(
             x, y("_y:Q"), size, color=colour, tooltip=[f"{tip}:N" for tip in tips]
@@ -126,7 +126,7 @@ def branches(solution: Solution) -> Panel:
         "Wealth on arrival at each node",
         alt.layer(*layers),
         330,
-        "point at a node for its decision",
+        "point at a node",
     )
 
 

@@ -23,20 +23,30 @@ def segments(points: Floats, curve: Curve, node: int, gamma: float) -> pd.DataFr
     """One node's curve against its chords between `points`, on a fine grid of amounts.
 
     Utility has no unit of its own. Here it is 0 in the middle of the range, and is scaled so that
-    1% more there adds 0.01. `error` is the share of the amount that would make up the chord's
-    shortfall.
+    1% more there adds 0.01. `error` is the share of the amount that could be taken away to bring
+    true utility down to the chord.
     """
-    inner = np.linspace(0, 1, int(np.clip(600 // len(points), 2, 30)), endpoint=False)
-    grid = np.append((points[:-1, None] + np.diff(points)[:, None] * inner).ravel(), points[-1])
-    amounts = np.append(grid, np.sqrt(points[0] * points[-1]))  # the middle comes last
-    nodes = np.full(len(amounts), node)
-    equivalent, log_slope = curve.equivalent(amounts, nodes), curve.log_slope(amounts, nodes)
-    # The rise in utility from 1% more, in the units of U(equivalent / the middle's equivalent)
-    rise = np.exp(log_slope + np.log(amounts) + (gamma - 1) * np.log(equivalent[-1]))
-    true = utility(equivalent[:-1] / equivalent[-1], gamma) / rise[-1]
-    straight = np.interp(grid, points, true[:: len(inner)])
-    error = np.clip((true - straight) * rise[-1] / rise[:-1], 0, None)
-    return pd.DataFrame({"amount": grid, "utility": true, "segments": straight, "error": error})
+    along = np.linspace(0, 1, int(np.clip(600 // len(points), 2, 30)), endpoint=False)
+    grid = np.append((points[:-1, None] + np.diff(points)[:, None] * along).ravel(), points[-1])
+    middle, its_node = np.sqrt(points[:1] * points[-1:]), np.array([node])
+    # The curve is U(z), where z is the amount's certainty equivalent.
+    z, z_middle = curve.equivalent(grid[None], its_node)[0], curve.equivalent(middle, its_node)
+    rise = np.exp(
+        curve.log_slope(middle, its_node) + np.log(middle) + (gamma - 1) * np.log(z_middle)
+    )
+    true = utility(z / z_middle, gamma) / rise
+
+    ends, power = z[:: len(along), None], 1 - gamma
+    stretch = np.log(ends[1:] / ends[:-1])
+    gain = np.log1p(along * np.expm1(power * stretch)) / power if power else along * stretch
+    z_chord = np.append(ends[:-1] * np.exp(gain), z[-1])
+    columns = {
+        "amount": grid,
+        "utility": true,
+        "segments": np.interp(grid, points, true[:: len(along)]),
+        "error": np.clip(1 - np.interp(z_chord, z, grid) / grid, 0, None),
+    }
+    return pd.DataFrame(columns)
 
 
 def curve(
@@ -58,8 +68,8 @@ def curve(
     y = alt.Y("utility:Q", title=None, axis=alt.Axis(format=".3~g", tickCount=4), scale=scale)
     size = alt.Size("chance:Q", legend=None, scale=alt.Scale(domain=[0, 1], range=[25, 900]))
     picture = alt.layer(
-        lines.mark_line(color=SOFT, strokeWidth=7, opacity=0.25).encode(x, y),
-        knots.mark_line(color=ACCENT, strokeWidth=1.5).encode(x, y),
+        lines.mark_line(color=SOFT, strokeWidth=6, opacity=0.35).encode(x, y),
+        knots.mark_line(color=ACCENT, strokeWidth=2).encode(x, y),
         source(spots).mark_circle(color=HIGHLIGHT, opacity=0.55).encode(x, y, size),
         knots.mark_circle(color=ACCENT, size=30 if len(points) > 20 else 70, opacity=1).encode(
             x, y
@@ -68,7 +78,7 @@ def curve(
     error = lines.mark_area(color=ACCENT, fillOpacity=0.3, line={"color": ACCENT, "strokeWidth": 1})
     error = error.encode(x, alt.Y("error:Q", title=None, axis=alt.Axis(format=".2~p", tickCount=4)))
     return [
-        Panel("Utility", picture, _HEIGHT, "rescaled: 1% more adds 0.01 at 0"),
+        Panel("Utility", picture, _HEIGHT, "rescaled, to 0 in mid-range"),
         Panel("What the segments miss", error, _HEIGHT, "share of the amount"),
     ]
 
@@ -80,7 +90,7 @@ def placements(by_method: dict[str, Floats]) -> Panel:
     names = list(by_method)
     chart = (
         source(frame)
-        .mark_tick(thickness=2, size=18, opacity=1)
+        .mark_tick(thickness=3, size=18, opacity=1)
         .encode(
             _amount(np.sort(frame["amount"].to_numpy()), None),
             alt.Y("method:N", title=None, scale=alt.Scale(domain=names)),

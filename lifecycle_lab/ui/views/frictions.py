@@ -84,7 +84,7 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
         *opening,
         lead(*_summary(frame)),
         *failures(frame),
-        row(*panels),
+        row(*panels, grow=False),
         note(
             bold("Total wealth"),
             " is savings plus future income, so each figure is also a share of every year's "

@@ -19,13 +19,13 @@ from ..charts import policy
 from ..charts.frictions import cost_in_words
 from ..charts.rule_costs import chance_in_words
 from ..charts.theme import OPTIMUM_COLOUR, Panel
-from ..elements import Child, Element, bold, el, lead, legend, note, pending, row
+from ..elements import Child, Element, bold, el, lead, legend, note, pending
+from .grid import grid
 from .view import Scene, Values, View
 
 _OPTIMAL_LIVES = 10_000
 _LIVES, _LIVES_ON_LARGE_TREES = 200, 50  # each solves a program every year
 _OLD_AGE, _GREAT_AGE = 80, 90
-_COLUMNS = 3
 _NAMES = {SLP: "the SLP", CLOSED_FORM: "the closed form"}
 
 
@@ -53,19 +53,16 @@ def _grid(fans: list[Panel], rules: list[Panel], mix: Panel | None) -> list[Elem
         panels = [consumption, wealth, share, *rules, *others]
     else:
         panels = [consumption, wealth, mix, *rules, *others, share]
-    return [
-        row(*panels[first : first + _COLUMNS], widths=[1] * _COLUMNS)
-        for first in range(0, len(panels), _COLUMNS)
-    ]
+    return grid(panels)
 
 
 def _cost(line: pd.Series, plan: Plan) -> list[Child]:
     name = _NAMES[line["source"]]
-    if line["source"] == CLOSED_FORM and has_future_money(plan):
-        name += ", with no loan against future income,"
+    has_no_loan = line["source"] == CLOSED_FORM and has_future_money(plan)
+    unless = ", but without its loan against future income," if has_no_loan else ""
     if line["error"]:
         return [f"What {name} costs is not known. {line['error']} "]
-    parts: list[Child] = [f"Following {name} for life costs "]
+    parts: list[Child] = [f"Following {name} for life{unless} costs "]
     if line["wealth_share"] <= max(2 * line["standard_error"], 5e-5):
         parts += [bold("nothing measurable")]
     else:

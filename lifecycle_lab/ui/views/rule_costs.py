@@ -44,6 +44,7 @@ def _definition(case: pd.Series) -> Element:
 def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     yield [pending("Pricing each rule over a whole life…")]
     frame = rule_costs(scene.plan, lives=_LIVES, seed=scene.plan.tree.seed, **scene.options)
+    estate = ", and as much for the heirs" if scene.plan.investor.bequest_weight else " for life"
     yield [
         _sentence(frame),
         *failures(frame),
@@ -52,7 +53,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
         note(
             "The optimum is as good as a certain ",
             bold(money(frame.attrs["certainty_equivalent"])),
-            " a year for life: its certainty equivalent. A cost is the share by which that falls. ",
+            f" a year{estate}: its certainty equivalent. A cost is the share by which that falls. ",
             frame.attrs["note"],
         ),
     ]

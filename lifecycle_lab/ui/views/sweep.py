@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._display import money, percent
 from ...errors import PlanError
-from ...model.income import pay_risks
+from ...model.income import has_risky_pay, pay_risks
 from ...plan import MORTALITY_CHOICES, SHORTHANDS, Plan, describe
 from ...plan.fields import Choice, Flag, Number
 from ...plan.paths import flatten
@@ -22,12 +22,12 @@ from ..charts import sweeps as charts
 from ..charts.theme import OPTIMUM_COLOUR
 from ..controls import slider_range
 from ..draft import kind_of
-from ..elements import Child, Element, bold, lead, legend, note, pending, row, warning
+from ..elements import Child, Element, bold, lead, legend, note, pending, warning
 from ..typed import in_words
 from .changes import input_name
+from .grid import grid
 from .view import Scene, Setting, Values, View
 
-_FIRST = "investor.risk_aversion"
 _POINTS, _TREES = 9, 10
 _UNSWEPT = ("name", "fans", "time_limit")
 _SAMPLE = Flag("Sampling error", "")
@@ -58,10 +58,17 @@ def _usual_ends(plan: Plan, path: str, kind: Number) -> tuple[float, float]:
     return special.get(path) or (slider_range(kind) or (0, 1))[:2]
 
 
+def _first_input(plan: Plan) -> str:
+    """What is most worth varying in this plan."""
+    if plan.insurance.offered != "none" and plan.investor.mortality != "none":
+        return "insurance.load"
+    return "income.permanent_risk" if has_risky_pay(plan) else "investor.risk_aversion"
+
+
 def _settings(plan: Plan, entries: Values) -> dict[str, Setting]:
     inputs = _inputs(plan)
-    path = entries["input"] if entries.get("input") in inputs else _FIRST
-    settings = {"input": Setting(Choice("Vary", "", inputs), _FIRST)}
+    path = entries["input"] if entries.get("input") in inputs else _first_input(plan)
+    settings = {"input": Setting(Choice("Vary", "", inputs), path)}
     if isinstance(kind := kind_of(path), Number):
         for end, value in zip(("from", "to"), _usual_ends(plan, path, kind), strict=True):
             typed_only = replace(kind, label=end.capitalize(), help="", optional=False)
@@ -152,7 +159,6 @@ def _page(frame: pd.DataFrame, path: str, now: float | None, about: str) -> list
     if isinstance(kind_of(path), Choice | Flag) or path == "investor.mortality":
         frame[path] = [in_words(describe(path), value) for value in frame[path]]
     panels = charts.sweep(frame, now, has_legend=True)
-    columns = 2 if len(panels) in (2, 4) else 3
     key = [("Closed form", "dashed"), ("SLP", "solid")]
     optimum = [("Whole-life optimum", "dotted", OPTIMUM_COLOUR)]
     missing = " The closed form's weights are left out where its loan puts them off the chart."
@@ -160,10 +166,7 @@ def _page(frame: pd.DataFrame, path: str, now: float | None, about: str) -> list
         _effect(frame, path),
         *failures(frame),
         legend(*key, *(optimum if OPTIMUM in set(frame["source"]) else [])),
-        *(
-            row(*panels[first : first + columns], widths=[1] * columns)
-            for first in range(0, len(panels), columns)
-        ),
+        *grid(panels),
         note(
             about,
             " The upright line is the current plan." if now is not None else "",

@@ -21,29 +21,31 @@ _TAILS = {
 
 
 def _moments(scene: Scene) -> Element:
-    """Each moment where it misses most, over all stages. Of many, only the largest misses."""
+    """Today's fan against its targets. Of many moments, those that miss most."""
     frame = tree_moments(scene.plan, cancel=scene.cancel)
     frame["miss"] = (frame["value"] - frame["target"]).abs().round(6)
-    frame["is_basic"] = frame["moment"].isin(["mean", "deviation"])
-    worst = frame.sort_values(["miss", "is_basic"], ascending=False, kind="stable").drop_duplicates(
-        ["moment", "asset", "other"]
-    )
+    today = frame[frame["stage"] == 0].copy()
+    today["is_basic"] = today["moment"].isin(["mean", "deviation"])
+    shown = today.sort_values(["miss", "is_basic"], ascending=False, kind="stable")
     rows = [
         [
             f"{line.moment.capitalize()}, {line.asset}"
             + (f" with {line.other}" if line.other else ""),
             *(f"{round(x, 4) + 0.0:.4f}" for x in (line.target, line.value)),
         ]
-        for line in worst.head(_MOST_MOMENTS).sort_index().itertuples()
+        for line in shown.head(_MOST_MOMENTS).sort_index().itertuples()
     ]
     kind = "after-tax log returns" if frame.attrs["after_tax"] else "log returns"
-    about = f"Of {kind}{' and log shocks' if has_risky_pay(scene.plan) else ''}"
-    about += ", in the fan that misses most."
-    if len(worst) > _MOST_MOMENTS:
-        others = len(worst) - _MOST_MOMENTS
-        verdict = "miss by no more" if worst["miss"].iloc[_MOST_MOMENTS] else "match too"
-        about += f" The other {others} {verdict}." if others > 1 else " One more is left out."
-    return titled("Moments", table(["Moment", "Target", "Tree"], rows), note(about))
+    remarks = [f"Of {kind}{' and log shocks to pay' if has_risky_pay(scene.plan) else ''}."]
+    if len(shown) > _MOST_MOMENTS:
+        remarks.append(f"Of {len(shown)} moments, those left out miss by no more.")
+    missed = frame.loc[(frame["stage"] > 0) & (frame["miss"] > 5e-5), "moment"].unique()
+    if len(missed):
+        remarks.append(f"Later fans miss the {', '.join(missed)}.")
+    elif frame["stage"].any():
+        remarks.append("Later fans match all of theirs.")
+    heads = ["Moment", "Target", "Tree"]
+    return titled("Today's fan", table(heads, rows), note(" ".join(remarks)))
 
 
 def _ending(plan: Plan) -> str:

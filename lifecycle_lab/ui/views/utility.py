@@ -32,12 +32,15 @@ from .view import Scene, Setting, Values, View
 _ADAPTIVE, _PAPERS = "adaptive", "curvature"
 _WIDEST = "widest"
 _FEW = 5  # breakpoints whose segments can be seen from the back of a room
-_MOST_SCENARIOS = 1500  # for five linear programs to be quick
+_MOST_SCENARIOS = 300  # for five linear programs to be quick
 
 
 def _linear(plan: Plan) -> Plan:
-    """The plan as a linear program. An exact plan's tree loses stages until that is quick."""
-    if plan.method.engine != "exact":
+    """The plan to compare methods on.
+
+    One that has stage-wide breakpoints stays as it is. Any other loses stages until it is quick.
+    """
+    if plan.method.engine != "exact" and plan.method.breakpoint_method != _ADAPTIVE:
         return plan
     sizes, tree = branching(plan), plan.tree
     kept = max([1] + [n for n in range(len(sizes) + 1) if math.prod(sizes[:n]) <= _MOST_SCENARIOS])
@@ -70,12 +73,11 @@ def _name(method: str) -> str:
 
 def _compared(scene: Scene, plan: Plan, needed: set[str]) -> dict[str, Solution]:
     """The linear program under each method. One that fails is left out, unless it is `needed`."""
-    methods, own = [*PLACEMENTS, _ADAPTIVE], scene.solution
+    methods = [*PLACEMENTS, _ADAPTIVE]
 
     def solved(method: str, cancel: Cancel | None) -> Solution:
-        if own.engine != "exact" and method == plan.method.breakpoint_method:
-            return own
-        return solve(plan.replace(breakpoint_method=method), cancel=cancel)
+        case = plan.replace(breakpoint_method=method)
+        return scene.solution if case == scene.plan else solve(case, cancel=cancel)
 
     found = {}
     for method, outcome in zip(methods, run_cases(solved, methods, **scene.options), strict=True):
@@ -113,7 +115,9 @@ def _axis_title(plan: Plan, term: Term) -> str:
 
 def _basis_points(solution: Solution, exact: Solution) -> str:
     size = 1e4 * loss(solution, exact)
-    return f"{size:,.3f}" if size >= 5e-4 else "under 0.001"
+    if size < 5e-4:
+        return "under 0.001"
+    return f"{size:,.3f}" if size < 1 else f"{size:,.1f}"
 
 
 def _sentence(plan: Plan, method: str, losses: dict[str, str]) -> Element:
@@ -137,7 +141,7 @@ def _remarks(scene: Scene, plan: Plan, term: Term) -> Element:
         remarks.append("Your exact engine needs no breakpoints, so these are for comparison.")
     if plan.tree.intervals != scene.plan.tree.intervals:
         kept, every = len(stages(plan)), len(stages(scene.plan))
-        remarks.append(f"They use the first {kept} of your tree's {every} stages, to be quick.")
+        remarks.append(f"To be quick, this uses the first {kept} of your tree's {every} stages.")
     return note(" ".join(remarks))
 
 
