@@ -1,41 +1,81 @@
 """Every lesson in Voilà, which also executes it."""
 
+import re
+
 import pytest
-from plans import ROOT
+from course_pages import LESSONS, WIDGET_CALLS, cells
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
-LESSONS = sorted(path.name for path in (ROOT / "notebooks").glob("0*.ipynb"))
 
 
-@pytest.mark.parametrize("lesson", LESSONS)
-def test_lesson(lesson, visit, site):
-    visitor = visit(f"{site.url}voila/render/index.ipynb")
-    page = visitor.page
-    page.locator(f'a[href*="{lesson}"]').click()
-    widgets = (ROOT / "notebooks" / lesson).read_text("utf-8").count('"ui.')
-    expect(page.locator(".ll")).to_have_count(widgets)
+def wait_for_lesson(visitor, number):
+    code = "\n".join(cell.source for cell in cells(LESSONS[number], "code"))
+    widgets = re.findall(rf"ui\.({'|'.join(WIDGET_CALLS)})\(", code)
+    expect(visitor.page.locator(".ll")).to_have_count(len(widgets))
     assert visitor.settle().check_charts() > 0
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_lesson(number, visit, site):
+    visitor = visit(f"{site.url}voila/render/index.ipynb", width=390 if number == "08" else 1366)
+    page = visitor.page
+    page.locator(f'a[href*="{LESSONS[number].name}"]').click()
+    wait_for_lesson(visitor, number)
     expect(page.locator("mjx-container").first).to_be_visible()
-    body = page.locator("#rendered_cells").inner_text()
-    assert not [
-        sign for sign in ("$", "import ", "Traceback", "error when executing") if sign in body
-    ]
+    page.evaluate(
+        "document.querySelectorAll('details:not(.answer, .ll *)').forEach(d => d.open = 1)"
+    )
+    body = page.locator("main").inner_text()
+    assert not [sign for sign in ("$", "import ", "Traceback", "when executing") if sign in body]
     assert page.locator("mjx-merror").count() == 0
 
-    visitor.click("It rises")
-    expect(page.locator(".ll-verdict").get_by_text("It goes from")).to_be_visible()
-    exercise = page.locator(".ll-quiz").last
-    answer = exercise.locator("details b").text_content().split()[-1].rstrip(".%")
+    exercise = page.locator(".ll-quiz", has_text="Worked solution").last
+    answer = exercise.locator("details b").text_content().split()[-1].rstrip(".")
     exercise.get_by_label("Your answer").fill(answer)
     exercise.get_by_role("button", name="Check").click()
     expect(exercise.get_by_role("status")).to_contain_text("Right.")
 
-    controls, results = page.locator(".ll-strip"), page.locator(".ll-results")
-    assert 2 <= controls.locator(".ll-field").count() <= 4
-    before = results.inner_html()
-    controls.locator("[type=range], select").first.press(
-        "ArrowDown" if lesson < "08" else "ArrowUp"
-    )
-    assert visitor.settle().check_charts() > 0
-    assert results.inner_html() != before
+    if number != "03b":  # its tree must keep matching its code, so it has no controls
+        results = page.locator(".ll-results").first
+        before = results.inner_text()
+        control = page.locator(".ll-strip").first.locator("[type=range], select").first
+        control.press("ArrowUp" if number == "08" else "ArrowDown")
+        expect(results).not_to_have_text(before, use_inner_text=True)
+        assert visitor.settle().check_charts() > 0
+
+
+def test_answers_come_back_in_this_browser_only(visit, site):
+    address = f"{site.url}voila/render/{LESSONS['01'].name}"
+    visitor = visit(address)
+    page, sent = visitor.page, []
+    wait_for_lesson(visitor, "01")
+    for socket in visitor.sockets:
+        socket.on("framesent", lambda frame: sent.append(str(frame)))
+    prediction, exercise, blank, _, explanation = page.locator(".ll-quiz").all()
+    explanation.get_by_label("Your explanation").fill("Income beats substitution.")
+    blank.get_by_role("button", name="Check").click()
+    expect(blank.get_by_role("status")).to_contain_text("The box is empty.")
+    visitor.click("It rises")
+    exercise.get_by_label("Your answer").fill("1/2")
+    exercise.get_by_label("Your answer").press("Enter")
+    expect(exercise.get_by_role("status")).to_contain_text("Right.")
+    assert "1/2" in "".join(sent)
+    assert "substitution" not in "".join(sent)
+
+    page.reload()
+    wait_for_lesson(visitor, "01")
+    expect(prediction.get_by_role("status")).to_contain_text("No: it stays")
+    expect(exercise.get_by_role("status")).to_contain_text("Right.")
+    expect(explanation.get_by_label("Your explanation")).to_have_value("Income beats substitution.")
+    exercise.get_by_label("Your answer").fill("7")
+    expect(exercise.get_by_text("Right.")).to_be_hidden()
+
+    other = visit(address)
+    wait_for_lesson(other, "01")
+    assert not any(other.page.locator(".ll-verdict").all_text_contents())
+
+    for question in (prediction, exercise, explanation):
+        question.get_by_role("button", name="Clear my answer").click()
+    expect(prediction.locator(".ll-verdict")).to_be_empty()
+    assert not [key for key in page.evaluate("Object.keys(localStorage)") if "answer" in key]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ...plan import Plan
 from ...plan.fields import Choice
 from ...studies import paper_tables
 from ...studies.paper import paper_rows
 from ...studies.paper_cases import TITLES
 from ..charts import paper as charts
-from ..elements import Element, el, lead, note, row, table
+from ..elements import Element, el, lead, note, pending, row, table
 from .sweep import failures
 from .view import Scene, Setting, Values, View
 
@@ -24,10 +26,11 @@ _HEADS = ["Case", "Printed", "Our run", "Optimum"]
 
 
 def _settings(plan: Plan, entries: Values) -> dict[str, Setting]:
-    return {"table": Setting(_TABLES, "tax"), "trees": Setting(_TREES, "2")}
+    return {"table": Setting(_TABLES, "4"), "trees": Setting(_TREES, "2")}
 
 
-def _draw(scene: Scene, values: Values) -> list[Element]:
+def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
+    yield [pending("Solving the experiment on each tree…")]
     chosen = list(TITLES) if values["table"] == "all" else [values["table"]]
     frame = paper_tables(chosen, trees=int(values["trees"]), **scene.options)
     notes = dict.fromkeys(text for each in frame.attrs["notes"].values() for text in each)
@@ -45,7 +48,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
             ("Weight of cash", "cash"),
         )
     ]
-    return [
+    yield [
         lead(
             f"The printed figures and our mean over {values['trees']} trees, each against "
             "the exact optimum, which is the upright line."

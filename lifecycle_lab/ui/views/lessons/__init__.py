@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import income, intervals, merton, mortality, no_trade, trees
+from . import income, intervals, lives, merton, mortality, no_trade, trees
 
 VIEWS = {
     "merton": merton.VIEW,
@@ -12,6 +12,5 @@ VIEWS = {
     "no-trade": no_trade.VIEW,
     "income": income.VIEW,
     "intervals": intervals.VIEW,
+    "lives": lives.VIEW,
 }
-# The lab's registry still names these one by one.
-MERTON, MORTALITY, INCOME, INTERVALS = merton.VIEW, mortality.VIEW, income.VIEW, intervals.VIEW

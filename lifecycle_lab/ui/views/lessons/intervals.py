@@ -48,6 +48,16 @@ def _loss(scene: Scene, yearly: Solution | str) -> list[Child]:
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     plan, solution, first = scene.quick_plan, scene.solution, stages(scene.plan)[0]
+    risky = 1 - solution.weights["cash"]
+    span = "year" if first.years == 1 else f"{first.years} years"
+    decision: list[Child] = [
+        f"For the first {span} the investor sets aside {first.annuity:.2f} times the first "
+        "year's consumption of ",
+        bold(money(solution.consumption)),
+        ", and holds ",
+        bold(percent(risky, 1)),
+        " of the rest in risky assets.",
+    ]
     cases = [(years, adjusted) for years in _LENGTHS for adjusted in (True, False)]
     plans = [
         plan.replace(intervals=[years] * len(plan.tree.intervals), subperiod_adjustment=adjusted)
@@ -63,18 +73,8 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
         columns=["years", "adjusted", "consumption", "risky_share"],
     )
     problems = dict.fromkeys(each for each in outcomes if isinstance(each, str))
-    risky = 1 - solution.weights["cash"]
-    span = "year" if first.years == 1 else f"{first.years} years"
     return [
-        lead(
-            f"For the first {span} the investor sets aside {first.annuity:.2f} times the first "
-            "year's consumption of ",
-            bold(money(solution.consumption)),
-            ", and holds ",
-            bold(percent(risky, 1)),
-            " of the rest in risky assets.",
-            *_loss(scene, outcomes[0]),
-        ),
+        lead(*decision, *_loss(scene, outcomes[0])),
         *map(warning, solution.warnings),
         *(warning(f"Some lengths have no answer. {problem}") for problem in problems),
         row(*rules.intervals(solved, (first.years, solution.consumption, risky))),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...._display import percent
 from ....solver.solve import solve
-from ....studies.gap import on_fine_tree
+from ....studies.fine_tree import on_fine_tree
 from ....studies.sweeps import over_trees
 from ...charts import small_trees as charts
 from ...elements import Element, bold, lead, note, row, warning

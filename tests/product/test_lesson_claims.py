@@ -1,0 +1,356 @@
+"""What the lessons say in words is true, at both ends of their controls, and so are the model
+solutions of their coding exercises.
+"""
+
+import math
+
+import numpy as np
+import pytest
+from course_pages import run
+from driving import specs, text
+from pytest import approx  # noqa: PT013
+from scipy import optimize, stats
+
+import lifecycle_lab as lab
+from lifecycle_lab import studies, ui
+from lifecycle_lab.studies.paper_cases import paper_cases
+
+
+def risky(answer):
+    return 1 - answer.weights["cash"]
+
+
+def says(plan, view):
+    return text(ui.explore(plan, [], view)._results)
+
+
+def medians(plan):
+    lives = lab.whole_life(plan).simulate(lives=1000)
+    return lives.pivot(index="age", columns="quantity", values="p50")
+
+
+def test_lesson_1():
+    page = run("01")
+
+    def formula(**changes):
+        return lab.closed_form(page.plan.replace(changes))
+
+    base = formula()
+    assert page.solution.consumption == approx(base.consumption)
+    assert page.solution.weights == approx([base.weights["A"], base.weights["B"]])
+    for age in (18, 40, 100):
+        yearly = formula(age=age, tail="annual").consumption
+        assert formula(age=age).consumption / yearly == approx(1.02, abs=0.002)
+    for change in ({"age": 18}, {"age": 100}, {"discount_factor": 0.85}, {"discount_factor": 1}):
+        assert formula(**change).consumption != approx(base.consumption, rel=0.01)
+        assert f"holds {risky(base):.1%}" in says(page.quick.replace(change), "merton")
+    assert risky(formula(risk_aversion=8)) == approx(risky(base) / 2)
+    assert risky(formula(drift=0)) < 0
+    for gamma, effect in ((0.5, -1), (1, 0), (12, 1)):
+        plain = formula(risk_aversion=gamma, drift=0.04).consumption
+        for drift in (0, 0.12):
+            gain = formula(risk_aversion=gamma, drift=drift).consumption - plain
+            assert np.sign(round(gain, 9)) == effect
+    assert "continuous rate of 102.09%" in says(page.quick.replace(age=100), "merton")
+
+
+def test_lesson_2():
+    page = run("02")
+    truth = lab.solve(page.plan.replace(method="cubature", branching=[36])).weights["A"]
+    by_joint_crash = {True: set(), False: set()}
+    for seed in range(21):
+        solution = lab.solve(page.plan.replace(seed=seed))
+        returns = solution.positions.query("stage == 1").pivot(index="node", columns="asset")
+        z = (np.log(returns["gross_return"][["A", "B"]].to_numpy()) - 0.04) / 0.2
+        for each_asset in np.sort(z, axis=0).T:
+            assert each_asset == approx([-(3**0.5), 0, 0, 0, 0, 3**0.5], abs=0.01)
+        assert (np.abs(z).max(axis=1) < 0.01).sum() == 3
+        by_joint_crash[bool(z.sum(axis=1).min() < -3)].add(round(solution.weights["A"], 3))
+    (with_crash,), (with_boom,) = by_joint_crash.values()
+    assert with_boom < truth < with_crash
+    assert lab.solve(page.plan.replace(method="cubature")).weights["A"] == approx(truth, abs=1e-4)
+    assert "outcomes that coincide" in says(page.plan, "fan")
+
+    for gamma in (0.5, 12):
+        small = page.investor.replace(intervals=[1, 1], branching=[3, 3], risk_aversion=gamma)
+        later = lab.solve(small).nodes.query("stage == 1").sort_values("wealth")
+        assert (np.diff(later["consumption"]) > -1e-6).all()
+    assert page.solution.moments == approx([0, 1, 0, 3])
+    assert page.solution.weight == approx(0.125, abs=0.002)
+
+
+def test_lesson_3():
+    page = run("03")
+    assert page.losses.loc[5].idxmin() == "uniform"
+    assert page.losses.loc[5].max() < 10  # basis points: a tenth of a percent
+    for few, many in ((5, 20), (20, 80)):
+        assert 8 < stats.gmean(page.losses.loc[few] / page.losses.loc[many]) < 32
+    exact = lab.solve(page.plan.replace(engine="exact"))
+    assert abs(lab.solve(page.coarse).weights["A"] - exact.weights["A"]) > 0.03
+    assert lab.solve(page.plan).weights["A"] == approx(exact.weights["A"], abs=1e-4)
+    uniform = lab.solve(page.coarse.replace(breakpoint_method="uniform"))
+    today = uniform.breakpoints.query("kind == 'consumption' and stage == 0")["amount"]
+    assert today.iloc[2] == approx(uniform.consumption)  # the middle one of five
+    misses = np.abs(np.subtract(page.solution.stakes, 25))
+    assert misses[0] > misses[1] > 1 > misses[2]
+
+
+def test_lesson_3b_builds_the_labs_program():
+    page = run("03b")
+    nodes = lab.solve(page.plan).nodes.head(3)
+    assert page.consumption[:3] == approx(list(nodes["consumption"]), rel=3e-4)
+    assert page.in_shares == approx(list(nodes["risky_share"] * nodes["invested"]), rel=3e-3)
+    for node, dual, c in zip(page.tree, page.duals, page.consumption, strict=True):
+        assert dual == approx(node.chance * 0.96**node.year * 500 / c**4, rel=2e-3)
+    assert np.dot(page.prices[1:3], [1.3, 0.88]) == approx(1)
+    assert 0.02 < 1 - page.for_the_mean / page.stochastic < 0.06
+    assert page.prophet > page.stochastic
+    shares = [held[0] / (100 - c[0]) for _, c, held in map(page.solve, page.paths)]
+    assert shares == approx([1, 1, 0, 0], abs=1e-9)
+    assert page.price > 0
+
+
+def test_lesson_3b_model_solution_is_the_constrained_optimum():
+    page = run("03b")
+
+    def consumption(x):
+        """x holds consumption, then the amounts in shares, at the three nodes that decide."""
+        wealth = [100.0]
+        for parent, _, _, gross in page.tree[1:]:
+            cash = wealth[parent] - x[parent] - x[3 + parent]
+            wealth.append(gross * x[3 + parent] + math.exp(0.04) * cash)
+        return np.append(x[:3], np.array(wealth[3:]) / page.F)
+
+    parents = [node.parent for node in page.tree[1:]]
+    best = optimize.minimize(
+        lambda x: -1e3 * page.equivalent(page.expected_utility(page.tree, consumption(x))),
+        [4, 4, 4, 10, 10, 10],
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": lambda x: consumption(x)[1:] - consumption(x)[parents]},
+        tol=1e-9,
+    )
+    mine = page.solution
+    assert mine.steady == approx(consumption(best.x), rel=1e-3)
+    assert mine.steady[0] < page.consumption[0]
+    assert mine.steady_shares[0] < page.in_shares[0]
+    assert 0 < mine.cost < 0.005
+
+
+def test_lesson_4():
+    page = run("04")
+
+    def alone_and_insured(**changes):
+        plans = (page.plan.replace(changes, offered=offer) for offer in ("none", "both"))
+        return [lab.closed_form(plan).consumption for plan in plans]
+
+    alone, insured = alone_and_insured()
+    for offer, expected in (("none", alone), ("life-insurance", alone), ("annuities", insured)):
+        solution = lab.solve(page.plan.replace(offered=offer))
+        assert solution.consumption == approx(expected, rel=1e-3)
+        assert risky(solution) == approx(0.165, abs=1e-3)
+    for same in ({"mortality": "none"}, {"age": 100}, {"risk_aversion": 1}):
+        assert np.ptp(alone_and_insured(**same)) < 1e-9
+    assert np.diff(alone_and_insured(risk_aversion=0.5)) < 0
+    assert np.diff(alone_and_insured(risk_aversion=12)) > 0
+    selfish, generous = (np.array(alone_and_insured(bequest_weight=b)) for b in (0, 20))
+    assert (selfish > generous).all()
+    assert (generous > 0.7 * selfish).all()
+    richard = lab.closed_form(page.plan.replace(tail="richard")).consumption
+    assert 1.02 < richard / insured < 1.1
+
+    table = {"name": "Four years", "first_age": 97, "qx": [0.3, 0.35, 0.4]}
+    by_hand = [100 / page.solution.alone, 100 / page.solution.insured]
+    assert alone_and_insured(age=97, mortality=table, drift=0.04) == approx(by_hand)
+
+    certain = says(page.plan.replace(mortality="none", tail="richard"), "mortality")
+    without = alone_and_insured(mortality="none")[0]
+    assert f"{without:.3f} without insurance, and {without:.3f} with" in certain
+    assert "for certain" in certain
+    assert "annuitises" in says(page.plan.replace(offered="annuities"), "mortality")
+
+
+def test_lesson_5_on_tax():
+    page = run("05")
+    gross = stats.lognorm(0.2, scale=math.exp(0.04))
+    assert gross.expect(lambda r: 1 - r, ub=1) == approx(0.055, abs=0.005)
+    shares = [risky(lab.solve(page.free.replace(capital_gains_tax=x))) for x in (0.26, 0.3, 0.5)]
+    assert shares[0] > 0.005
+    assert shares[1:] == approx([0, 0], abs=1e-5)
+    assert risky(lab.solve(page.plan.replace(capital_gains_tax=0.5))) == approx(0, abs=1e-5)
+    only_cash = lab.solve(page.free.replace(drift=0.04, capital_gains_tax=0.35)).consumption
+    untaxed_cash = lab.solve(page.free.replace(drift=0.04)).consumption
+    fall = page.taxed[0].consumption - page.taxed[0.35].consumption
+    assert untaxed_cash - only_cash > 0.8 * fall
+    tax, costs, _ = studies.friction_costs(page.plan.replace(capital_gains_tax=0.02))[
+        "wealth_share"
+    ]
+    assert tax > 3 * costs
+
+
+def test_lesson_5_on_costs():
+    page = run("05")
+
+    def region(**changes):
+        frame = studies.no_trade_region(page.plan.replace(changes))
+        return 100 * frame[["end_first", "end_second"]].to_numpy()
+
+    usual = region()
+    widths = [np.ptp(region(transaction_cost=cost)[:, 0]) for cost in (0, 0.03)]
+    assert widths[0] < 1e-4 < np.ptp(usual[:, 0]) < widths[1]
+    assert np.corrcoef(usual.T)[0, 1] < -0.5 < 0.5 < np.corrcoef(region(correlation=-0.9).T)[0, 1]
+    held = page.from_a.holdings
+    assert (held["A"], held["B"]) == approx((usual[:, 0].max(), usual[:, 1].min()), rel=0.02)
+    bought = page.from_cash.holdings["A"] + page.from_cash.holdings["B"]
+    assert bought == approx(usual.sum(axis=1).min(), rel=0.01)
+    assert risky(lab.solve(page.plan.replace(transaction_cost=0.03))) < risky(page.from_cash)
+    one_year, *longer = page.solution.weights
+    assert np.ptp(longer) < 0.001 < 0.005 < min(longer) - one_year
+    assert "Transaction costsnone is charged" in says(page.investor, "no-trade")
+
+
+def test_lesson_6():
+    page = run("06")
+
+    def both(changes):
+        plan = page.plan.replace(changes)
+        return lab.closed_form(plan), lab.solve(plan)
+
+    formula, solution = both({})
+    assert page.solution.human_capital == approx(formula.future_receipts)
+    assert formula.future_receipts > 200
+    assert page.at_risk / page.saved == approx(risky(solution), abs=1e-3)
+    assert risky(both({"age": 60})[1]) < risky(solution)
+    assert both({"income.amount": 100})[1].weights["cash"] < 0
+    poor_formula, poor = both({"wealth": 5})
+    assert 5 < poor.consumption < 15
+    assert poor_formula.holdings["A"] > 1.2 * poor.holdings["A"]
+    assert poor.nodes["wealth"].min() == approx(0, abs=1e-6)
+    mean, generous = (both({"replacement_rate": rate})[1] for rate in (0, 1))
+    assert generous.consumption > mean.consumption
+    assert risky(generous) > risky(mean)
+    owing = both({"cash_flows": [{"year": 3, "amount": -60}]})[1]
+    assert owing.consumption < solution.consumption
+    assert owing.holdings["A"] < solution.holdings["A"]
+    raised = both({"income.amount": 11, "replacement_rate": 6 / 11})[0]
+    assert page.solution.from_raise == approx(raised.consumption - formula.consumption)
+    assert page.solution.from_bonus < 0.05 < 0.5 < page.solution.from_raise
+    assert "advanced on pay" in says(page.plan.replace(paid="year-end"), "income")
+
+
+def test_lesson_7():
+    page = run("07")
+
+    def along(**changes):
+        plans = (page.plan.replace(changes, intervals=[years] * 3) for years in (1, 5, 10, 20))
+        return np.array([(each.consumption, risky(each)) for each in map(lab.solve, plans)]).T
+
+    for gamma in (0.5, 4, 12):
+        steady, shares = along(risk_aversion=gamma)
+        sinking, same_shares = along(risk_aversion=gamma, subperiod_adjustment=False)
+        assert (np.ptp(steady) < 0.02 * steady[0]) == (gamma > 1)
+        assert (np.diff(sinking) < 0).all()
+        assert (np.diff(shares) < 0).all()
+        assert shares == approx(same_shares, abs=1e-5)
+    assert np.ptp(along(risk_aversion=1)[1]) < 0.01
+    assert len(str(6**61)) == 48
+
+    assert 100 / page.factors[1] == approx(lab.closed_form(page.investor).consumption, rel=1e-5)
+    assert 0.008 < page.losses[10] < 0.01
+    by_gamma = page.solution.by_gamma
+    assert by_gamma[2] / by_gamma[4] == approx(2, rel=0.1)
+    # Three intervals of twenty years last until 100, so the widget's loss is then the table's.
+    lifelong = page.plan.replace(intervals=[20] * 3, branching=[36, 16, 16])
+    assert f"costs {page.losses[20]:.2%}" in says(lifelong, "intervals")
+    assert "costs 0.00%" in says(page.plan.replace(drift=0.04), "intervals")
+
+
+def test_lesson_8():
+    cubature = {"engine": "exact", "method": "cubature", "branching": None}
+    misses = {}
+    for case in paper_cases():
+        solution = lab.solve(case.plan.replace(cubature))
+        weights = np.abs(np.subtract(case.printed[1:], list(solution.weights.values()))).max()
+        misses[case.table, case.name] = case.printed[0] / solution.consumption - 1, weights
+
+    def rows(words):
+        return np.array([miss for (_, name), miss in misses.items() if words in name])
+
+    assert len(rows("no mortality; 36×12, 80")) == 3
+    assert (np.abs(rows("no mortality; 36×12, 80")).max(axis=0) < [0.011, 0.007]).all()
+    largest = max(miss[0] for (table, _), miss in misses.items() if table in "124")
+    assert largest == approx(0.07, abs=0.005)
+    assert rows("age 80, mortality")[:, 0] == approx([0.095] * 3, abs=0.005)
+    assert rows("age 80, no mortality")[:, 0].max() < 0.01
+    assert misses["3", "income 15, age 40, no mortality"][0] == approx(-0.3, abs=0.01)
+    printed = {case.name: case.printed for case in paper_cases()}
+    assert printed["γ=4, d=0.96"][1] < printed["γ=4, d=0.96, no mortality; 6×6, 40 breakpoints"][1]
+    assert printed["-60 in year 3"][0] < printed["no cash flow"][0]
+    better_paid, worse_paid = (printed[f"income {x}, age 60, mortality"][:2] for x in (10, 5))
+    assert np.greater(better_paid, worse_paid).all()
+    mine = run("08").solution
+    assert abs(mine.bias) > 2 * mine.consumption["standard_error"]
+
+
+def test_lesson_9():
+    page = run("09")
+    cash = [10, 40, 100, 400]
+    for age in (25, 45, 64, 65, 85, 99):
+        theirs = page.best.policy(age, cash)["consumption"]
+        assert np.interp(cash, *page.rules[age]) == approx(list(theirs), rel=3e-3)
+    assert page.solution.poor == approx(1)
+    assert 0.02 < page.solution.rich < 0.07
+
+    life = medians(page.plan)
+    assert life.loc[32, "consumption"] == approx(life.loc[32, "pay"], rel=0.02)
+    assert life["wealth"].idxmax() == 65
+    assert life.loc[98, "consumption"] == approx(18)
+    pensioned = medians(page.plan.replace(replacement_rate=1))
+    assert pensioned["wealth"].max() < 0.1 * life["wealth"].max()
+    patient = medians(page.plan.replace(discount_factor=1))
+    assert patient.loc[35, "wealth"] > life.loc[35, "wealth"] + 10
+
+    simple, old, graduate = (np.array(row[:3]) / row[3] - 1 for row in page.spent.values())
+    assert simple == approx([0.02, 0, 0], abs=0.003)
+    assert old[0] > 0.4
+    assert old[1:] == approx([0, 0], abs=1e-3)
+    assert (graduate[:2] > 0.03).all()
+    assert graduate[2] == approx(0, abs=1e-3)
+
+
+def test_lesson_10():
+    page = run("10")
+    sure, passing, lasting, _ = (best.certainty_equivalent for best in page.optima.values())
+    assert 0.01 < 1 - passing / sure < 0.05
+    assert 1 - lasting / sure > 0.2
+    assert (np.diff(page.solution.buffers) > 1).all()
+
+    life = medians(page.plan)
+    assert life.loc[26, "wealth"] > 10
+    assert life["wealth"].idxmax() == 65
+    assert 55 < life["consumption"].idxmax() < 72
+    share = life["risky_share"]
+    assert share[25] == approx(1)
+    assert share[64] < share[80] < share[90]
+    assert share[64] < 0.8
+    like_shares = medians(page.plan.replace(income_correlation=0.9))["risky_share"]
+    assert like_shares[30] == approx(0, abs=1e-6)
+    assert like_shares[66] > 0.5
+
+    def costs(plan):
+        frame = studies.rule_costs(plan, lives=500, workers=1, progress=False)
+        return frame.set_index("case")["wealth_share"]
+
+    usual, cautious = costs(page.plan), costs(page.plan.replace(risk_aversion=12))
+    mixes = usual[["100 minus age", "60/40"]]
+    assert mixes.between(0.005, 0.025).all()
+    assert mixes.max() < usual["No shares"] < usual["The closed form's rule"] < usual["Risky pay"]
+    assert cautious["No shares"] < cautious["60/40"]
+
+
+@pytest.mark.parametrize("branching", [[3, 3], [6, 6], [36, 3]])
+def test_the_tree_diagram_labels_what_it_has_room_for(branching):
+    plan = lab.Plan().replace(intervals=[1, 1], branching=branching, engine="exact")
+    drawn = ui.explore(plan, [], "branches")._results
+    expected = {3: 13, 6: 7, 36: 1}[branching[0]]
+    assert str(specs(drawn)).count("'Node ") == expected
+    assert ("too many nodes" in text(drawn)) == (expected < 13)
