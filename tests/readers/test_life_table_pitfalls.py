@@ -1,5 +1,8 @@
 """Ordinary life tables that invite a wrong reading."""
 
+import pickle
+
+import numpy as np
 import pytest
 
 from lifecycle_lab.errors import PlanError
@@ -64,3 +67,151 @@ def test_a_header_without_its_merged_cells_is_refused():
 def test_row_names_are_not_ages(separator):
     rows = [separator.join([f'"{a + 1}"', str(a), str(QX[a])]) for a in AGES]
     assert read_life_table(file(f'"age"{separator}"qx"', rows)).qx.to_dict() == dict(enumerate(QX))
+
+
+WOMEN = [round(0.6 * q, 6) for q in QX]
+LX = (100_000 * np.cumprod([1, *(1 - q for q in QX)])).tolist()
+
+
+def beside(header, *columns):
+    return file(
+        header, [";".join(str(cell) for cell in (a, *(c[a] for c in columns))) for a in AGES]
+    )
+
+
+def by_code(header, male, female, *footnotes):
+    rows = [f"{code};{a};{qx[a]}" for code, qx in ((male, QX), (female, WOMEN)) for a in AGES]
+    return file(header, [*rows, *footnotes])
+
+
+def sheet(heading, values, *titles):
+    return [*([title] for title in titles), ["Age", heading], *zip(AGES, values, strict=False)]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        by_code("Sex (0 = female, 1 = male);Age;qx", 1, 0),
+        by_code("Płeć (1 = mężcz., 2 = kobiety);Wiek;Zgony\nsex;x;qx", 1, 2),
+        by_code("Hombres (7), mujeres (8)\nsexo;edad;qx", 7, 8),
+        by_code("sex;age;qx", 2, 1, "", "Codes: 1 - women, 2 - men"),
+        beside("Age;qx(2001);qy(2001)", QX, WOMEN),
+        beside("Age;qx_m_2001;qx_f_2001", QX, WOMEN),
+        beside("Age;qx as a fraction;qy as a fraction", QX, WOMEN),
+        by_code("Isle of Man\nSex;Age;qx", "M", "F"),
+    ],
+    ids=range(8),
+)
+def test_sexes_in_codes_and_symbols(data):
+    assert read_life_table(data, sex="male").qx[65] == QX[65]
+    assert read_life_table(data, sex="female").qx[65] == WOMEN[65]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        by_code("Erkek and women\nsex;age;qx", 1, 2),
+        by_code("Women and others\nSex;Age;qx", "Erkek", "Kadın"),
+        by_code("Cinsiyet;Age;qx", 1, 2),
+    ],
+    ids=range(3),
+)
+def test_an_unknown_code_takes_no_sex_from_the_title(data, every_reading):
+    readings = every_reading(read_life_table, data)
+    assert [table.qx[65] for table in readings] == [QX[65], WOMEN[65]]
+    assert all("Sex: not stated" in table.summary for table in readings)
+
+
+def test_a_table_does_not_inherit_the_caption_of_the_one_above(every_reading):
+    data = beside("Males\nAge;qx", QX) + b"\n\n" + beside("Whole population\nAge;qx", WOMEN)
+    assert read_life_table(data, sex="male").qx[65] == QX[65]
+    assert "Sex: not stated" in every_reading(read_life_table, data)[1].summary
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Age;qx;Smokers",
+        "Age;Employee qx;Annuitant mortality",
+        "Age;qx;qx with trend",
+        "Age;qx (1990);qx",
+        "Death probabilities\nAge;Bavaria;Lower Saxony",
+    ],
+)
+def test_a_second_table_is_offered_however_it_is_labelled(header, every_reading):
+    readings = every_reading(read_life_table, beside(header, QX, WOMEN))
+    assert [table.qx[65] for table in readings] == [QX[65], WOMEN[65]]
+
+
+def test_sheets_are_one_table_only_if_their_figures_agree(xlsx, every_reading):
+    assert read_life_table(xlsx({"A": sheet("qx", QX), "B": sheet("lx", LX)})).qx[65] == QX[65]
+    for other in (sheet("lx", LX), sheet("Value", QX), [["Age", *AGES], ["qx", *QX]]):
+        readings = every_reading(read_life_table, xlsx({"A": sheet("qx", WOMEN), "B": other}))
+        assert [table.qx[65] for table in readings] == pytest.approx([WOMEN[65], QX[65]])
+
+
+def test_a_question_about_sheets_shows_their_titles(xlsx):
+    data = xlsx({name: sheet("qx", QX, "Office", name * 3) for name in ("a", "z")})
+    with pytest.raises(AmbiguousFile, match=r'"a" \(aaa\) or "z" \(zzz\)') as raised:
+        read_life_table(data)
+    question = pickle.loads(pickle.dumps(raised.value))
+    assert (question.choices, question.labels) == (["a", "z"], {"a": "a (aaa)", "z": "z (zzz)"})
+
+
+def test_a_table_folded_under_one_title():
+    rows = [f"{a};{QX[a]};;{a + 50};{QX[a + 50]}" for a in range(50)]
+    data = file("Men 1999\n\nAge;Chance;;Age;Chance\n\nx;qx;;x;qx", rows)
+    assert read_life_table(data).qx.tolist() == QX[:100]
+
+
+def test_a_year_with_erratic_values_is_read_like_the_others():
+    erratic = [*QX[:95], 0.6, 0.3, 0.4, 0.2, 0.1, 0.1]
+    data = beside("Age;1951;1952;1953", erratic, QX, QX)
+    assert read_life_table(data, year=1951).qx.tolist() == erratic
+
+
+def test_a_year_whose_kind_is_unclear_is_not_said_to_be_absent():
+    data = beside("Age;qx 1990;Table of 1951", QX, [0.01] * 101)
+    with pytest.raises(AmbiguousFile, match="kind"):
+        read_life_table(data, year=1951)
+    assert read_life_table(data, year=1951, kind="qx").qx[65] == 0.01
+
+
+def test_a_year_in_the_tab_and_a_period_in_the_title(xlsx):
+    data = xlsx({"2003": sheet("qx", WOMEN, "2001-2003"), "2004": sheet("qx", QX, "2002-2004")})
+    for year in (2004, "2002-2004"):
+        table = read_life_table(data, year=year)
+        assert (table.qx[65], table.warnings) == (QX[65], [])
+    with pytest.raises(PlanError, match="holds only"):
+        read_life_table(data, year=2002)
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("Age;0;1", "1"),
+        ("Age;qx+1;q[x]", "q[x]"),
+        ("Age;qx;Index", "Index"),
+        ("Age;Table A qx;Table B qx", "Table B"),
+    ],
+)
+def test_a_named_column_is_honoured(header, column):
+    assert read_life_table(beside(header, WOMEN, QX), column=column).qx[65] == QX[65]
+
+
+@pytest.mark.parametrize("header", ["Nr;Yaş;qx", ";Yaş;qx", "Age code;Age;qx"])
+def test_a_counter_before_the_ages_is_not_the_age(header):
+    assert read_life_table(file(header, [f"{a + 1};{a};{QX[a]}" for a in AGES])).qx[65] == QX[65]
+
+
+@pytest.mark.parametrize(
+    "header", ["Age;Probability of surviving", "Survival probability\nAge;Men"]
+)
+def test_the_chance_of_surviving_from_birth_is_not_that_of_one_year(header):
+    data = beside(header, [alive / 100_000 for alive in LX])
+    assert read_life_table(data).qx[65] == pytest.approx(QX[65])
+
+
+def test_probabilities_over_several_years_are_doubted():
+    data = beside("Age;Probability of dying", [min(8 * q, 0.9) for q in QX])
+    assert any("cover one year" in warning for warning in read_life_table(data).warnings)

@@ -80,8 +80,10 @@ def _is_run(cells: list[Cell], headed: bool) -> bool:
 def _is_label(heading: str, cells: list[Cell]) -> bool:
     if _CODE_HEADING.fullmatch(heading):
         return True
-    years = (as_label(cell) for cell in cells if not is_missing(cell))
-    return all(re.fullmatch(r"(?:1[6-9]|2[01])\d\d", year) for year in years)
+    texts = {as_label(cell) for cell in set(cells) if not is_missing(cell)}
+    if len(texts) <= 3 < len(cells) / 10 and all(map(str.isdecimal, texts)):
+        return True  # a code, whatever its heading
+    return all(re.fullmatch(r"(?:1[6-9]|2[01])\d\d", text) for text in texts)
 
 
 AGES = Axis(parse_age, lambda text: bool(_HEADING.fullmatch(text)), _is_run, _is_label)

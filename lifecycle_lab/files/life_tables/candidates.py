@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -12,15 +14,17 @@ from lifecycle_lab.files.life_tables import vocabulary
 from lifecycle_lab.files.life_tables.ages import parse_age
 from lifecycle_lab.files.tables.cells import fold
 from lifecycle_lab.files.tables.columns import Column
+from lifecycle_lab.model.arrays import Floats
 
 _YEAR_HEADING = re.compile(
     r"year|time|period|date|jahr|zeit|annee|anno|\bano\b|jaar|\b(?:ar|rok)\b"
 )
-_SEX_HEADING = re.compile(r"sex|gender|geschl|sesso|geslacht|plec|\bkon\b|^dim|^$")
+_SEX_HEADING = re.compile(r"sex|gender|geschl|sesso|geslacht|plec|\bkon\b")
 _CONTENT = re.compile(r"Content Type: (.+)", re.I)
 _SHORT_CAPTION = 40
 # Deaths peak before this age. Rates peak after it, however erratic the last few are.
 _LATE_PEAK = 97
+_LEAST_YEARLY_SURVIVAL = 0.6  # up to age 90
 # Probabilities need no conversion, and rates need an assumption about when deaths fall.
 _PREFERENCE = ("qx", "px", "lx", "mx")
 
@@ -34,6 +38,8 @@ class Candidate:
     stated: bool
     sex: str | None
     years: tuple[str, ...]
+    other_years: tuple[str, ...]
+    """Further years in its titles, as when sheet "2019" is titled "2017-2019"."""
 
     @property
     def rank(self) -> tuple[bool, int]:
@@ -43,7 +49,10 @@ class Candidate:
 def describe(columns: list[Column]) -> list[Candidate]:
     codes = [_sex_code(column) for column in columns]
     letters = vocabulary.sex_letters(set(codes))
-    own = [_own_sex(c) or letters.get(code) for c, code in zip(columns, codes, strict=True)]
+    own = [
+        _own_sex(c) or _coded_sex(c) or letters.get(code)
+        for c, code in zip(columns, codes, strict=True)
+    ]
     by_sex = any(sex in ("male", "female") for sex in own)
     by_sex = by_sex or any(vocabulary.sex_of(c.sheet.name) for c in columns)
     # "Men and women" is a total beside tables of each, and otherwise only a title.
@@ -58,11 +67,14 @@ def describe(columns: list[Column]) -> list[Candidate]:
     return [
         Candidate(
             column,
-            *_kind(column),
+            *kind,
             sex or ("total" if code == "t" and by_sex else _surrounding_sex(column, by_sex)),
             named.get(column.sheet.name) or found,
+            _title_years(column),
         )
-        for column, sex, code, found in zip(columns, own, codes, years, strict=True)
+        for column, kind, sex, code, found in zip(
+            columns, _kinds(columns), own, codes, years, strict=True
+        )
     ]
 
 
@@ -79,14 +91,30 @@ def surroundings(column: Column) -> Iterator[str]:
     yield from column.block.context
 
 
+def _kinds(columns: list[Column]) -> list[tuple[str | None, bool]]:
+    """Columns of one block whose labels differ only by year hold the same function.
+
+    So one whose values are too erratic to tell takes the kind of the others.
+    """
+    kinds = [_kind(column) for column in columns]
+    families = [(c.block, re.sub(r"\d{4}", "#", str(own_labels(c)))) for c in columns]
+    usual: dict[object, tuple[str | None, bool]] = {}
+    for (family, kind), _ in Counter(zip(families, kinds, strict=True)).most_common():
+        if kind[0] and "#" in family[1]:
+            usual.setdefault(family, kind)
+    return [usual.get(family, kind) for family, kind in zip(families, kinds, strict=True)]
+
+
 def _kind(column: Column) -> tuple[str | None, bool]:
     kinds = [kind for label in own_labels(column) if (kind := vocabulary.kind_of(label))]
     kind = next((kind for kind in kinds if kind != "qx?"), None)
     if kind == "other":
         return None, True
-    if kind in vocabulary.KINDS:
+    if kind in vocabulary.KINDS and kind != "px":
         return kind, True
     shape = _shape(column)
+    if kind == "px":
+        return _survival(column, shape), True
     if kind == "Lx":
         return ("lx", True) if shape == "lx" and not _has_survivors(column) else (None, True)
     if content := next(filter(None, map(_CONTENT.match, surroundings(column))), None):
@@ -97,8 +125,23 @@ def _kind(column: Column) -> tuple[str | None, bool]:
     if said in vocabulary.KINDS and shape == {"mx": "qx"}.get(said, said):
         return said, True
     if said == "px" and shape == "lx":
-        return "px", True
+        return _survival(column, shape), True
     return shape or ("qx" if kinds else None), False
+
+
+def _survival(column: Column, shape: str | None) -> str:
+    """A chance of survival is over one year, px, or from the first age, which is lx."""
+    if shape != "lx":
+        return "px"
+    ages, values = _by_age(column)
+    return "lx" if np.any(values[ages <= 90] < _LEAST_YEARLY_SURVIVAL * values[0]) else "px"
+
+
+def _by_age(column: Column) -> tuple[Floats, Floats]:
+    pairs = zip(map(parse_age, column.keys()), column.rough_values(), strict=True)
+    known = sorted((age.start, value) for age, value in pairs if age and not np.isnan(value))
+    ages, values = np.array(known).reshape(-1, 2).T
+    return ages, values
 
 
 def _has_survivors(column: Column) -> bool:
@@ -109,12 +152,8 @@ def _has_survivors(column: Column) -> bool:
 
 def _shape(column: Column) -> str | None:
     """ "qx" for values that grow with age as mortality does, "lx" for a dwindling cohort."""
-    pairs = zip(map(parse_age, column.keys()), column.rough_values(), strict=True)
-    known = sorted((age.start, value) for age, value in pairs if age and not np.isnan(value))
-    if len(known) < 3:
-        return None
-    ages, values = np.array(known).T
-    if values.min() < 0 or values.max() == 0:
+    ages, values = _by_age(column)
+    if len(ages) < 3 or values.min() < 0 or values.max() == 0:
         return None
     if values[0] in (1, 100, 1e3, 1e4, 1e5, 1e6, 1e7) and np.mean(np.diff(values) <= 0) > 0.9:
         return "lx"
@@ -136,13 +175,34 @@ def _own_sex(column: Column) -> str | None:
     return next((sex for sex in sexes if sex != "two"), "two" if sexes else None)
 
 
+def _sex_tags(column: Column) -> list[str]:
+    """Labels under a heading that is about sex, or says nothing."""
+    folded = ((fold(heading), text) for heading, text in column.tags)
+    return [text for name, text in folded if _SEX_HEADING.search(name) or name[:3] in ("", "dim")]
+
+
+def _coded_sex(column: Column) -> str | None:
+    """The sex that a legend, in a heading, a title or a footnote, gives to the column's code."""
+    codes = [code for code in (*_sex_tags(column), column.heading) if len(code) == 1]
+    if not codes:
+        return None
+    texts = chain(column.block.notes, *column.block.labels.values())
+    lines = [line for line in texts if vocabulary.sex_of(line) == "two"]
+    sexes = {s for code in codes for line in lines for s in vocabulary.sexes_in_legend(code, line)}
+    return sexes.pop() if len(sexes) == 1 else None
+
+
 def _sex_code(column: Column) -> str | None:
-    tags = [text for heading, text in column.tags if _SEX_HEADING.search(fold(heading))]
-    codes = [code for label in (*column.labels, *tags) if (code := vocabulary.sex_code(label))]
-    return min(codes, key=lambda code: code in ("t", "x"), default=None)
+    labels = (*column.labels, *_sex_tags(column))
+    codes = [code for label in labels if (code := vocabulary.sex_code(label))]
+    return min(codes, key=lambda code: (code == "x", code == "t"), default=None)
 
 
 def _surrounding_sex(column: Column, by_sex: bool) -> str | None:
+    if len(column.rows) < len(column.block.rows) and any(
+        _SEX_HEADING.search(fold(heading)) for heading, _ in column.tags
+    ):
+        return None  # The rows have a sex of their own, in words or codes that are not known.
     for text in surroundings(column):
         if sex := vocabulary.sex_of(text):
             if sex != "two":
@@ -153,6 +213,13 @@ def _surrounding_sex(column: Column, by_sex: bool) -> str | None:
         ):
             return "total"
     return None
+
+
+def _title_years(column: Column) -> tuple[str, ...]:
+    if any(map(vocabulary.years_of, own_labels(column))):
+        return ()
+    titles = (column.sheet.name, *column.block.captions)
+    return tuple(year for title in titles for year in vocabulary.years_of(title))
 
 
 def _years(column: Column) -> tuple[str, ...]:

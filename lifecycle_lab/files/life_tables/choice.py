@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import contextlib
-import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from lifecycle_lab.errors import PlanError
 from lifecycle_lab.files.life_tables import vocabulary
 from lifecycle_lab.files.life_tables.candidates import Candidate, own_labels
-from lifecycle_lab.files.life_tables.xtbml import NO_ULTIMATE
-from lifecycle_lab.files.tables.blocks import Block
+from lifecycle_lab.files.life_tables.select import is_select
 from lifecycle_lab.files.tables.cells import fold, tidy
-from lifecycle_lab.files.tables.columns import Column
+from lifecycle_lab.files.tables.columns import Column, require_one_sheet
 from lifecycle_lab.files.tables.questions import AmbiguousFile, distinct_names, listing, shorten
 
+Agree = Callable[[Candidate, Candidate], bool]  # whether two give the same probabilities
+
 _SEXES = ("male", "female", "total")
-_DURATION = re.compile(r"(?:durations? |dur )?\d\d?|.*\[ ?x.*\].*|select.*", re.I)
-_ULTIMATE = re.compile(
-    r"\bult(?:imate)?\b|^(?:durations? )?\d\d? ?\+$|^[ql]\W{0,2}x ?\+ ?(\d+)", re.I
-)
+_MOST_COMPARED = 100
 
 
 @dataclass(frozen=True)
@@ -53,84 +51,64 @@ def year_option(value: object) -> str | None:
     return years[0]
 
 
-def without_select_rates(columns: list[Column]) -> list[Column]:
-    """Drop the columns of a select table that depend on the years since entry."""
-    select = {block: _select_columns(block) for block in {column.block for column in columns}}
-    kept = [column for column in columns if column.index not in select[column.block]]
-    if not kept:
-        raise PlanError(NO_ULTIMATE)
-    return kept
-
-
-def ultimate_offset(column: Column) -> int:
-    """Years from a row's age at entry to the attained age that its ultimate rate belongs to."""
-    block = column.block
-    if not (select := _select_columns(block)) or not (match := _ULTIMATE.search(column.heading)):
-        return 0
-    key = block.heading(block.strip.key)
-    if re.search(r"(?i)attained|x ?\+", key):
-        return 0
-    if match[1]:
-        return int(match[1])
-    above = block.sheet.rows[max(block.rows[0] - 3, 0) : block.rows[0]]
-    attained = any(re.match(r"(?i)att|x ?\+", str(cell)) for row in above for cell in row)
-    return len(select) if attained or re.search(r"(?i)issue|entry|\[", key) else 0
-
-
-def _select_columns(block: Block) -> set[int]:
-    headings = {index: block.heading(index) for index in block.values}
-    select = {index for index, heading in headings.items() if _DURATION.fullmatch(heading)}
-    ultimate = any(map(_ULTIMATE.search, headings.values()))
-    return select if ultimate or len(select) == len(headings) > 1 else set()
-
-
-def choose(candidates: list[Candidate], request: Request) -> Candidate:
+def choose(candidates: list[Candidate], request: Request, agree: Agree) -> Candidate:
     """The one column meant. `request.column` is a choice offered before, or any label."""
     names: dict[Column, str] = {}
     if request.column is not None:
         with contextlib.suppress(PlanError):
-            offered = _narrow(candidates, request)
+            offered = _narrow(candidates, request, agree)
             names = dict(zip((c.column for c in offered), _names(offered), strict=True))
             if exact := [c for c in offered if names[c.column] == request.column]:
                 return exact[0]
         candidates = _labelled(candidates, request)
-    left = _narrow(candidates, request)
-    if len(sheets := list(dict.fromkeys(c.column.sheet.name for c in left))) > 1:
-        raise AmbiguousFile(f"{len(sheets)} sheets hold a life table.", "sheet", sheets)
-    if len(left) > 1:
-        choices = _names(left)
-        if request.column is not None:
-            choices = [names.get(c.column, c.column.place) for c in left]
-        raise AmbiguousFile(f"The file holds {len(left)} life tables.", "column", choices)
-    return left[0]
+    left = _narrow(candidates, request, agree)
+    require_one_sheet([candidate.column for candidate in left], "a life table")
+    if len(left) == 1:
+        return left[0]
+    cause, choices = f"The file holds {len(left)} life tables.", _names(left)
+    if all(is_select(candidate.column) for candidate in left):
+        cause = "The file seems to have select rates by duration, and marks no ultimate table."
+    if request.column is not None:
+        choices = [names.get(c.column, c.column.place) for c in left]
+    raise AmbiguousFile(cause, "column", choices)
 
 
-def _narrow(candidates: list[Candidate], request: Request) -> list[Candidate]:
-    left = _readable(candidates, request.kind)
-    left = _with_sex(left, request.sex)
-    left = _with_year(left, request.year)
-    best = min(candidate.rank for candidate in left)
-    return [candidate for candidate in left if candidate.rank == best]
+def _narrow(candidates: list[Candidate], request: Request, agree: Agree) -> list[Candidate]:
+    """The tables that fit the request, each in the form that needs the least conversion."""
+    left = [c for c in candidates if not is_select(c.column)] or candidates
+    left = _with_year(_with_sex(_readable(left, request), request), request.year)
+    rank = min(candidate.rank for candidate in left)
+    best = [candidate for candidate in left if candidate.rank == rank]
+    if len(left) > _MOST_COMPARED:
+        return best if len(best) > 1 else left
+    return [c for c in left if c.rank == rank or not any(_repeats(c, b, agree) for b in best)]
 
 
-def _readable(candidates: list[Candidate], kind: str | None) -> list[Candidate]:
-    if kind is None:
+def _repeats(candidate: Candidate, better: Candidate, agree: Agree) -> bool:
+    """Whether a column is only another function of the table that a better one gives."""
+    beside = candidate.column.block is better.column.block
+    # An unlabelled column that dwindles may be any of an actuary's functions.
+    dwindles = candidate.kind == "lx" and better.kind != "lx"
+    return (beside and (candidate.stated or dwindles)) or agree(candidate, better)
+
+
+def _readable(candidates: list[Candidate], request: Request) -> list[Candidate]:
+    unstated = [c for c in candidates if not c.stated]
+    if request.kind is None:
         left = [c for c in candidates if c.kind]
-        stated = {(c.sex, c.years) for c in left if c.stated}
-        left = [
-            c for c in left if c.stated or not stated or (c.sex and (c.sex, c.years) not in stated)
-        ]
     else:
-        left = [c for c in candidates if c.kind == kind and c.stated]
-        unstated = [c for c in candidates if not c.stated]
+        left = [c for c in candidates if c.kind == request.kind and c.stated]
         left = left or [c for c in unstated if c.kind] or unstated
-        left = [replace(c, kind=kind, stated=True) for c in left]
+    # A table whose kind is unclear is still there for the sex and year that it names.
+    unclear = [c for c in unstated if _fits(c, request)]
+    if unclear and not any(_fits(c, request) for c in left):
+        candidates, left = unclear, unclear if request.kind else []
     if left:
-        return left
+        return [replace(c, kind=request.kind, stated=True) for c in left] if request.kind else left
     found = listing(dict.fromkeys(c.column.heading for c in candidates))
-    if kind is not None:
-        raise PlanError(f'kind is "{kind}", but the file has only {found}.', "kind")
-    if any(not c.stated for c in candidates):
+    if request.kind is not None:
+        raise PlanError(f'kind is "{request.kind}", but the file has only {found}.', "kind")
+    if unstated:
         cause = f"It is not clear what the numbers under {found} are."
         raise AmbiguousFile(cause, "kind", vocabulary.KINDS)
     raise PlanError(
@@ -138,15 +116,23 @@ def _readable(candidates: list[Candidate], kind: str | None) -> list[Candidate]:
     )
 
 
-def _with_sex(candidates: list[Candidate], sex: str | None) -> list[Candidate]:
-    held = [name for name in _SEXES if any(c.sex == name for c in candidates)]
+def _fits(candidate: Candidate, request: Request) -> bool:
+    """Whether its labels name the sex and year asked for, or leave them open."""
+    sex = request.sex is None or candidate.sex in (None, request.sex)
+    return sex and (request.year is None or request.year in (candidate.years or [request.year]))
+
+
+def _with_sex(candidates: list[Candidate], request: Request) -> list[Candidate]:
+    sex, held = request.sex, [name for name in _SEXES if any(c.sex == name for c in candidates)]
     if sex is None and len(held) > 1:
         raise AmbiguousFile("The file has tables by sex.", "sex", held)
     if sex is None or not held:
         return candidates
     if sex not in held:
         raise PlanError(f'sex is "{sex}", but the file holds only {listing(held)}.', "sex")
-    return [c for c in candidates if c.sex == sex]
+    # A table of no stated sex is not the one asked for, unless it is all that its year has.
+    sexed = {c.years for c in candidates if c.sex}
+    return [c for c in candidates if c.sex == sex or (c.years and c.years not in sexed)]
 
 
 def _with_year(candidates: list[Candidate], year: str | None) -> list[Candidate]:
@@ -156,14 +142,18 @@ def _with_year(candidates: list[Candidate], year: str | None) -> list[Candidate]
         raise AmbiguousFile(cause, "year", held)
     if year is None or not held:
         return candidates
-    if year not in held:
-        nearest = sorted(held, key=lambda other: abs(int(other[:4]) - int(year[:4])))
-        raise PlanError(f'year is "{year}", but the file holds only {listing(nearest)}.', "year")
-    return [c for c in candidates if year in c.years]
+    found = [c for c in candidates if year in c.years]
+    if found := found or [c for c in candidates if year in c.other_years]:
+        return found
+    nearest = sorted(held, key=lambda other: abs(int(other[:4]) - int(year[:4])))
+    raise PlanError(f'year is "{year}", but the file holds only {listing(nearest)}.', "year")
 
 
 def _labelled(candidates: list[Candidate], request: Request) -> list[Candidate]:
-    """The candidates that bear every part of `request.column`, in exact case if any does."""
+    """The candidates that bear every part of `request.column`, in exact case if any does.
+
+    Failing that, those whose labels contain its words.
+    """
     wanted = tidy(request.column or "")
     for spell in (str, fold):
         parts = {spell(part) for part in wanted.split(" / ")}
@@ -174,9 +164,13 @@ def _labelled(candidates: list[Candidate], request: Request) -> list[Candidate]:
             or spell(wanted) in labels
         ]
         if found:
-            if any(c.kind and request.kind in (None, c.kind) for c in found):
-                return found
-            return [replace(c, kind=None, stated=False) for c in found]
+            break
+    else:
+        found = [c for c in candidates if f" {fold(wanted)} " in f" {fold(str(_description(c)))} "]
+    if any(c.kind and request.kind in (None, c.kind) for c in found):
+        return found
+    if found:
+        return [replace(c, kind=None, stated=False) for c in found]
     held = listing(dict.fromkeys(label for c in candidates for label in own_labels(c.column)))
     raise PlanError(f'column is "{shorten(wanted, 60)}", but the file has {held}.', "column")
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from lifecycle_lab.errors import PlanError
-from lifecycle_lab.files.life_tables import choice, conversion, xtbml
+from lifecycle_lab.files.life_tables import choice, conversion, select, xtbml
 from lifecycle_lab.files.life_tables.ages import AGES, parse_age
 from lifecycle_lab.files.life_tables.candidates import Candidate, describe
-from lifecycle_lab.files.life_tables.intervals import read_intervals
-from lifecycle_lab.files.life_tables.units import find_unit
+from lifecycle_lab.files.life_tables.intervals import Interval, read_intervals
+from lifecycle_lab.files.life_tables.units import find_unit, level
 from lifecycle_lab.files.life_tables.vocabulary import KINDS, UNITS
 from lifecycle_lab.files.tables import report
 from lifecycle_lab.files.tables.columns import decimal_option, find_columns, join_continued
@@ -22,6 +23,8 @@ from lifecycle_lab.files.tables.sheets import choose_sheets, load_sheets
 from lifecycle_lab.files.text import Source, read_bytes
 
 _NAME_LENGTH = 80
+_COMPARED_AGES = slice(45, 80)
+_USUAL_LEVELS = 0.15, 4  # in old age, as multiples of the yardstick in `units`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,20 +84,25 @@ def read_life_table(
 
     data = read_bytes(source)
     sheets, warnings = xtbml.load_xtbml(data) if xtbml.is_xtbml(data) else (load_sheets(data), [])
-    columns = join_continued(find_columns(choose_sheets(sheets, sheet), AGES))
+    ages = AGES.measuring([] if request.column is None else [request.column])
+    columns = join_continued(find_columns(choose_sheets(sheets, sheet), ages))
     if not columns:
         raise PlanError(
             'No life table was found. It needs a column of at least three ages, headed "age", '
             "with death probabilities (qx), survivors (lx) or death rates (mx) beside it."
         )
-    ultimate = choice.without_select_rates(columns)
-    if len(ultimate) < len(columns):
+    found = choice.choose(describe(columns), request, _agreement(unit, span, decimal))
+    if select.is_select(found.column):
+        warnings.append(
+            f'"{shorten(found.column.heading, 60)}" seems to hold select rates, for some years '
+            "after a policy began. Each was read at the age in its row."
+        )
+    elif any(map(select.is_select, columns)):
         warnings.append(xtbml.ULTIMATE)
-    found = choice.choose(describe(ultimate), request)
     warnings += _doubts(found, request)
     qx, unit = _convert(found, unit, span, decimal, warnings)
 
-    period = request.year if request.year in found.years else next(iter(found.years), None)
+    period = request.year if request.year and found.years else next(iter(found.years), None)
     return LifeTableReading(
         qx,
         _name(report.display_name(source, name), found.sex, period),
@@ -103,12 +111,30 @@ def read_life_table(
     )
 
 
+def _agreement(unit: str | None, span: str | None, decimal: str | None) -> choice.Agree:
+    @cache
+    def probabilities(candidate: Candidate) -> pd.Series:
+        try:
+            return _convert(candidate, unit, span, decimal, [])[0].loc[_COMPARED_AGES]
+        except PlanError:
+            return pd.Series(dtype=float)
+
+    def agree(one: Candidate, other: Candidate) -> bool:
+        """Within 2% at most ages: rounding and the conversions explain that much."""
+        differences = (probabilities(one) / probabilities(other) - 1).abs().dropna()
+        return bool(len(differences) > 0 and differences.quantile(0.8) < 0.02)
+
+    return agree
+
+
 def _doubts(found: Candidate, request: choice.Request) -> list[str]:
     doubts = found.column.block.stray_warnings("an age")
     if request.sex and not found.sex:
         doubts.append(f'The file names no sex, so "{request.sex}" could not be checked.')
     if request.year and not found.years:
         doubts.append(f'The file names no year, so "{request.year}" could not be checked.')
+    elif request.year and not any(year in request.year for year in found.years):
+        doubts.append(f"The table's titles name {found.years[0]} as well as {request.year}.")
     if not found.stated:
         doubts.append(
             f'The file does not say what "{shorten(found.column.heading, 60)}" holds. It was '
@@ -122,7 +148,7 @@ def _convert(
 ) -> tuple[pd.Series, str | None]:
     column, kind = found.column, found.kind or "qx"
     values, sign = column.values(decimal, any_scale=kind == "lx" or unit is None)
-    offset = choice.ultimate_offset(column)
+    offset = select.ultimate_offset(column)
     rows = read_intervals(column, values, offset)
     first = rows[0].start - offset
     if blank := [age.start for age in map(parse_age, column.keys()) if age and age.start < first]:
@@ -155,6 +181,13 @@ def _oddities(qx: pd.Series) -> list[str]:
         return [f"The probability at age {odd.index[0]} is far from its neighbours'. Check it."]
     if len(adult) >= 20 and adult.iloc[-5:].mean() < adult.iloc[:5].mean():
         return ["The probabilities fall with age, unlike human mortality. Check the column."]
+    old = [Interval(age, 1, q, 0) for age, q in adult.loc[70:85].items()]
+    ratio = level(old, per_year=True)
+    if ratio < _USUAL_LEVELS[0] or ratio > _USUAL_LEVELS[1]:
+        return [
+            f"In old age the probabilities are {ratio:.2g} times those of a typical country. Check "
+            "the unit, and that they cover one year each."
+        ]
     return []
 
 

@@ -24,16 +24,17 @@ _SYMBOL = re.compile(
     r"(?:^| )(?:n|\d{1,4})? ?([qplmdtea]) ?(?:x|(?<=[qpl]) ?y)(?: ?n\b)?(?=$| |[mfw]$|\d)"
 )
 _NEVER = re.compile(
-    r"margin of error|marge d erreur|standard error|confidence|variance|\b(?:lower|upper|se|ci)\b"
-    r"|improvement|trend|prospettiv|projection scale"
+    r"margin of error|marge d erreur|standard error|confidence|variance|\b(?:se|ci)\b"
+    r"|\b(?:lower|upper)(?:$| (?:bound|limit|uncert|interval|\d|[qplm] ?x\b))"
+    r"|(?<!with )(?:improvement|trend)|prospettiv|projection scale|^(?:mu|μ) ?[xy]?$|force of"
 )
 _DEATH = (
     r"(?:dying|deaths?|mortalit\w*|deces|mourir|morte|muerte|morir|defuncion|fallec\w*|zgonu|umrti)"
 )
 _CHANCE = r"(?:probab\w*|quotients?|quoziente|cociente|riesgo|risk|prawdopodob\w*|pravdepodob\w*)"
 _WORDS = {
-    "px": rf"{_CHANCE}.* (?:surviv|survie|sopravviv|superviv|sobreviv|przezy)|survival prob"
-    r"|u?e?berlebenswahr|overlevingskans|probsurv",
+    "px": rf"{_CHANCE}(?:(?!{_DEATH}).)* (?:surviv|survie|sopravviv|superviv|sobreviv|przezy)"
+    r"|survival prob|u?e?berlebenswahr|overlevingskans|probsurv",
     "qx": rf"{_CHANCE}.* {_DEATH}|{_DEATH} {_CHANCE}|sterbe ?wahr|sterftekans|probdeath"
     r"|dods(?:risk|sanns|hyppig)|kuolemanvaara|proportion dying|вероятность смерти",
     "other": r"expect|esperan|speranza|erwartung|verwachting|lifeexp|person years|pyliv|lived"
@@ -47,13 +48,13 @@ _WORDS = {
     "qx?": r"mortality|sterblichkeit|mortalit[ea]|mortalidad",
 }
 _MALE = re.compile(
-    r"\b(?:males?|m[ae]n|boys|ma?e?nn(?:er|lich\w*|en)?|m nn(?:er|lich)|hommes?|masculin[oi]?s?"
-    r"|masch[io]|maschile|uomini|hombres?|varon(?:es)?|homens|maend|menn|miehet|mezczyzni|muzi"
-    r"|ferfi\w*|мужчины|mle)\b"
+    r"\b(?:males?|men|(?<!of )man|boys|ma?e?nn(?:er|lich\w*|en)?|m nn(?:er|lich)|hommes?"
+    r"|masculin[oi]?s?|masch[io]|maschile|uomini|hombres?|varon(?:es)?|homens|maend|menn"
+    r"|miehet|mezcz\w*|muzi|ferfi\w*|мужчины|mle)\b"
 )
 _FEMALE = re.compile(
     r"\b(?:females?|wom[ae]n|girls|frau(?:en)?|weiblich\w*|femmes?|fem[ie]nin[oi]?s?|femmin[ae]"
-    r"|femminile|donne|mujer(?:es)?|mulheres|vrouw(?:en)?|kvinn(?:or|er)|kvinder|naiset|kobiety"
+    r"|femminile|donne|mujer(?:es)?|mulheres|vrouw(?:en)?|kvinn(?:or|er)|kvinder|naiset|kobiet\w*"
     r"|zeny|nok|женщины|fmle)\b"
 )
 _BOTH = re.compile(
@@ -125,11 +126,22 @@ def sex_of(label: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def sex_code(label: str) -> str | None:
-    """The letter in "M" or "qx_f", "t" for a bare total, or the "x" or "y" of qx and qy."""
-    if symbol := re.fullmatch(r"[qpl] ?([xy])", fold(label)):
-        return symbol[1]
-    words = _SYMBOL.sub(" ", fold(label), count=1).strip().removeprefix("q ")
-    return words if words in (*_LETTERS, "v") else "t" if _TOTAL.fullmatch(words) else None
+    """The letter in "M" or "qx_f_2020", "t" for a bare total, or the "x" or "y" of qx and qy."""
+    folded = fold(_YEAR.sub(" ", label))
+    words = _SYMBOL.sub(" ", folded, count=1).strip().removeprefix("q ")
+    if words in (*_LETTERS, "v"):
+        return words
+    if _TOTAL.fullmatch(words):
+        return "t"
+    symbol = re.search(r"\b[qpl] ?([xy])\b", folded)
+    return symbol[1] if symbol else None
+
+
+def sexes_in_legend(code: str, line: str) -> set[str]:
+    """What a line such as "1 = men, 2 = women" or "Men (1), women (2)" says of a code."""
+    code, word = rf"(?<![\w.]){re.escape(code)}\b", r"([^\W\d]+)"
+    words = re.findall(rf"{code} ?[-=:] ?{word}", line) + re.findall(rf"{word} ?[=(] ?{code}", line)
+    return set(filter(None, map(sex_of, words)))
 
 
 def sex_letters(codes: set[str | None]) -> dict[str | None, str]:

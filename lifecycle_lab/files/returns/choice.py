@@ -11,7 +11,7 @@ from lifecycle_lab.files.returns import vocabulary as words
 from lifecycle_lab.files.returns.dates import PERIODS_PER_YEAR, find_frequency, read_days
 from lifecycle_lab.files.tables.blocks import Block
 from lifecycle_lab.files.tables.cells import fold, tidy
-from lifecycle_lab.files.tables.columns import Column
+from lifecycle_lab.files.tables.columns import Column, require_one_sheet
 from lifecycle_lab.files.tables.questions import AmbiguousFile, distinct_names, listing, shorten
 
 MOST_UNASKED = 12
@@ -95,8 +95,7 @@ def _in_one_place(
     warnings: list[str],
 ) -> list[Column]:
     """Of tables that repeat the same columns, the one meant."""
-    if len(sheets := list(dict.fromkeys(column.sheet.name for column in found))) > 1:
-        raise AmbiguousFile(f"{len(sheets)} sheets hold such a history.", "sheet", sheets)
+    require_one_sheet(found, "such a history")
     firsts = {column.block: column for column in reversed(found)}
     if len(firsts) == 1:
         return found

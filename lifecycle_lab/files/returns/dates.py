@@ -59,10 +59,10 @@ def _is_run(cells: list[Cell], headed: bool) -> bool:
     if len(steps) == 0:
         return False
     usual = np.median(steps)
+    alike = np.abs(steps - usual) <= 4
     if headed:
         serial = any(stamp.form == "serial" for stamp in stamps)
-        return not serial or bool(np.mean(steps * usual > 0) >= 0.8)
-    alike = np.abs(steps - usual) <= 4
+        return not serial or bool(np.mean(steps * usual > 0) >= 0.8 and alike.mean() >= 0.2)
     return bool(abs(usual) <= 372 and alike.mean() >= 0.8 and np.mean(steps * usual > 0) >= 0.9)
 
 

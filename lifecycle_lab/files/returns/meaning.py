@@ -40,7 +40,8 @@ def find_kind(column: Column, values: Values, sign: str, periods: int) -> str | 
 
 
 def _apparent_kind(column: Column, values: Values, sign: str, periods: int) -> str | None:
-    returns = "log returns" if words.says(words.LOG, column) else "returns"
+    logs = words.says(words.LOG, column)
+    returns = "log returns" if logs or words.captions_say(words.LOG_RETURNS, column) else "returns"
     heading = fold(column.heading)
     if words.YIELD.search(heading) and not words.RETURN.fullmatch(heading.rpartition(" ")[2]):
         return returns if "of return" in heading else None
@@ -50,7 +51,7 @@ def _apparent_kind(column: Column, values: Values, sign: str, periods: int) -> s
     negative = np.mean(values < 0)
     if negative >= _OFTEN_NEGATIVE:
         return None if _is_persistent(values) and not _says_returns(column) else returns
-    if returns == "log returns":
+    if logs:
         return None
     price = words.says(words.PRICE, column) or words.is_field(words.CLOSE, column)
     price = price or words.is_field(words.BESIDE_CLOSE, column)
@@ -73,7 +74,8 @@ def _apparent_kind(column: Column, values: Values, sign: str, periods: int) -> s
     if words.says(words.PERCENT, column) or values.max() < 1 or _hovers(values, 1):
         return None
     # Bills earn a few percent, never negative and much as last time, just as a low price moves.
-    like_bills = values.max() < 20 and (periods == 1 or words.says(words.BILLS, column))
+    titled = words.captions_say(words.YIELD, column) or words.captions_say(words.PERCENT, column)
+    like_bills = values.max() < 20 and (periods == 1 or titled or words.says(words.BILLS, column))
     return "prices" if smooth and not like_bills else None
 
 
@@ -83,7 +85,8 @@ def find_unit(column: Column, values: Values, kind: str, periods: int) -> str | 
     if kind == "gross returns":
         return "percent" if np.median(values) > 10 else "fraction"
     by_size = _unit_by_size(values, periods)
-    if words.says(words.PERCENT, column) or words.captions_say(words.PERCENT, column):
+    noted = words.note_saying(words.IN_PERCENT, column.block.notes)
+    if noted or words.says(words.PERCENT, column) or words.captions_say(words.PERCENT, column):
         # A workbook stores a cell shown as 5% as 0.05, whatever its heading says.
         doubtful = not column.sheet.separator or not words.says(words.PERCENT, column)
         if by_size == "fraction" and (doubtful or np.mean(values < 0) > 0.3):
@@ -101,6 +104,8 @@ def find_unit(column: Column, values: Values, kind: str, periods: int) -> str | 
         if _decimals(column) <= 3:
             return "percent"
         return None if np.mean(values < 0) < _OFTEN_NEGATIVE else "fraction"
+    if by_size == "fraction" and periods > 1 and _decimals(column) <= 2 and len(values) >= 30:
+        return None  # Hardly anyone rounds monthly returns to whole percents.
     return by_size
 
 

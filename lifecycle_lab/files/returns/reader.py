@@ -20,8 +20,10 @@ from lifecycle_lab.files.returns.layouts import find_histories
 from lifecycle_lab.files.tables import report
 from lifecycle_lab.files.tables.columns import decimal_option
 from lifecycle_lab.files.tables.questions import AmbiguousFile, listing, one_of, shorten
-from lifecycle_lab.files.tables.sheets import choose_sheets, load_sheets
+from lifecycle_lab.files.tables.sheets import Sheet, choose_sheets, load_sheets, prose
 from lifecycle_lab.files.text import Source, read_bytes
+
+_MOST_REMARKS = 200
 
 
 def read_returns(
@@ -67,7 +69,8 @@ def read_returns(
     decimal = decimal_option(decimal)
 
     warnings: list[str] = []
-    found, dated = find_histories(choose_sheets(load_sheets(read_bytes(source)), sheet))
+    sheets = load_sheets(read_bytes(source))
+    found, dated = find_histories(choose_sheets(sheets, sheet), request)
     chosen = choice.choose(found, request, warnings)
     for table in dict.fromkeys(column.block for column in chosen.values()):
         warnings += table.stray_warnings("a date")
@@ -84,10 +87,8 @@ def read_returns(
             read_history(label, column, *calendars[id(column.rows)], decimal, warnings)
         )
 
-    if dated:
+    if dated or (frequency := request.frequency) is None:
         frequency = settle_frequency(histories, request.frequency, warnings)
-    elif (frequency := request.frequency) is None:
-        raise AmbiguousFile("No column of dates was found.", "frequency", dates.PERIODS_PER_YEAR)
     else:
         warnings.append("The file has no dates, so its rows were taken to run oldest first.")
     periods = dates.PERIODS_PER_YEAR[frequency]
@@ -102,8 +103,18 @@ def read_returns(
         f"returns{period}: {len(frame) / periods:.1f} years at {periods} a year."
     )
     figures = moments(frame, periods)
-    warnings += cautions(histories, frame, periods)
+    warnings += cautions(histories, frame, periods, _remarks(sheets))
     return ReturnEstimate(**figures, start=start, end=end, summary=summary, warnings=warnings)
+
+
+def _remarks(sheets: list[Sheet]) -> list[str]:
+    """The lines of sheets that are nearly all prose, such as a workbook's page of notes."""
+    remarks = []
+    for sheet in sheets:
+        rows = [row for row in sheet.rows[:_MOST_REMARKS] if any(cell != "" for cell in row)]
+        if len(lines := prose(rows)) > 0.8 * len(rows):
+            remarks += lines
+    return remarks
 
 
 def _column_names(columns: object) -> list[str] | None:

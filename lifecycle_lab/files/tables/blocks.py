@@ -18,7 +18,7 @@ from lifecycle_lab.files.tables.cells import (
 from lifecycle_lab.files.tables.headers import Header, read_header
 from lifecycle_lab.files.tables.keys import Axis, Strip, find_strips, mostly_numbers, sample
 from lifecycle_lab.files.tables.questions import listing, shorten
-from lifecycle_lab.files.tables.sheets import Sheet
+from lifecycle_lab.files.tables.sheets import Sheet, prose
 
 _MOST_CONTEXT = 40
 
@@ -49,6 +49,12 @@ class Block:
             for cell in sample([self.sheet.rows[row][column] for row in self.rows])
             if (number := parse_number(cell)) and number.mark and not number.doubtful
         }
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The sheet's name and the prose above and below the block, without its headings."""
+        below = self.sheet.rows[self.rows[-1] + 1 :][:_MOST_CONTEXT]
+        return [self.sheet.name, *self.captions, *self.context, *prose(below)]
 
     def stray_warnings(self, noun: str) -> list[str]:
         keys = {row: as_text(self.sheet.rows[row][self.strip.key]) for row in self.strays}
@@ -82,7 +88,8 @@ def blocks_in(sheet: Sheet, strip: Strip, axis: Axis) -> list[Block]:
             labels = header.labels or (last.labels if last else {})
             context = header.titles
             if last:
-                context += (*last.captions, *last.context)
+                # A block's nearest caption takes the place of the one above the block before.
+                context += (*last.captions[1 if header.captions else 0 :], *last.context)
             context = tuple(dict.fromkeys(context))[:_MOST_CONTEXT]
             blocks.append(
                 Block(sheet, strip, rows, values, labels, header.captions, context, strays)

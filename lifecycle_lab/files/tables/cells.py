@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     rf"(?P<last_sign>-)? ?(?P<unit>[%‰])?(?:{_CURRENCY})?(?(open)\))"
     r"(?: ?(?:[*†]+|\[\w{1,2}\]|\(\w\))| [bcdefprsu]{1,3})?"
 )
+_SIMPLE = re.compile(r"-?\d{1,20}(?:[.,]\d{1,20})?")  # a number, whatever its mark means
 _PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d+\.(?:\d\d?|\d{4,}))")
 _WHOLE = re.compile(r"\d+[.,]00?|\d(?:[.,]\d+)?[eE]\+?\d\d?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -79,6 +80,8 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+        return True
     return cell != "" and parse_number(cell) is not None
 
 

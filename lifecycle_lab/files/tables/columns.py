@@ -21,7 +21,7 @@ from lifecycle_lab.files.tables.cells import (
     is_missing,
     parse_number,
 )
-from lifecycle_lab.files.tables.keys import Axis
+from lifecycle_lab.files.tables.keys import Axis, has_keys_across
 from lifecycle_lab.files.tables.limits import MAX_SERIES, check_limit
 from lifecycle_lab.files.tables.questions import AmbiguousFile, one_of, shorten
 from lifecycle_lab.files.tables.sheets import Sheet
@@ -31,6 +31,8 @@ _MARKS = {"point": ".", "comma": ","}
 _FLAGS = ("e", "p", "r", "s")
 _MOST_LABEL_COLUMNS = 40
 _MOST_DIMENSIONS = 8
+_MOST_PARTS = 8
+_LONGEST_TITLE = 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,28 +156,48 @@ def decimal_option(value: object) -> str | None:
 
 def find_columns(sheets: list[Sheet], axis: Axis) -> list[Column]:
     """Every column of numbers beside a run of keys. Keys may also run along a row."""
-    blocks = [block for sheet in sheets for block in find_blocks(sheet, axis)]
-    blocks = blocks or [b for sheet in sheets for b in find_blocks(sheet.transposed(), axis)]
+    blocks: list[Block] = []
+    for sheet in sheets:
+        found = find_blocks(sheet, axis)
+        if not found and has_keys_across(sheet, axis):
+            found = find_blocks(sheet.transposed(), axis)
+        blocks += found
     return cut_blocks(blocks, axis)
+
+
+def require_one_sheet(columns: list[Column], what: str) -> None:
+    """Ask which sheet is meant, if there are several, showing what sets their titles apart."""
+    captions = {c.sheet.name: c.block.captions[::-1] for c in reversed(columns)}
+    if len(captions) > 1:
+        shared = set.intersection(*map(set, captions.values()))
+        titles = {
+            name: shorten(min(lines, key=shared.__contains__, default=""), _LONGEST_TITLE)
+            for name, lines in captions.items()
+        }
+        names = list(dict.fromkeys(column.sheet.name for column in columns))
+        raise AmbiguousFile(f"{len(names)} sheets hold {what}.", "sheet", names, titles)
 
 
 def join_continued(columns: list[Column]) -> list[Column]:
     """Join a table printed in parts side by side, as in ages 0 to 49 beside 50 to 99."""
     joined: list[Column] = []
-    latest: dict[tuple[object, ...], int] = {}
+    alike: dict[tuple[object, ...], list[int]] = {}
     for column in columns:
         key = column.block.strip.key
         identity = (column.sheet, column.rows[0], column.labels, column.tags, column.index - key)
-        if column.labels and (position := latest.get(identity)) is not None:
+        earlier = alike.setdefault(identity, []) if column.labels else []
+        for position in reversed(earlier[-_MOST_PARTS:]):
             first = joined[position]
-            alike = column.block.captions in ((), first.block.captions)
-            if alike and len(first.rows) < 1000 and set(first.keys()).isdisjoint(column.keys()):
+            # A title usually stands above the first part alone.
+            titled = set(column.block.captions) <= set(first.block.captions)
+            if titled and len(first.rows) < 1000 and set(first.keys()).isdisjoint(column.keys()):
                 shifts = first.shifts or (0,) * len(first.rows)
                 shifts += (column.index - first.index,) * len(column.rows)
                 joined[position] = replace(first, rows=first.rows + column.rows, shifts=shifts)
-                continue
-        latest[identity] = len(joined)
-        joined.append(column)
+                break
+        else:
+            earlier.append(len(joined))
+            joined.append(column)
     return joined
 
 

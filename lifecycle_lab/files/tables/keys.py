@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -12,6 +13,8 @@ from lifecycle_lab.files.tables.sheets import Sheet
 
 _FEWEST_KEYS = 3
 _SAMPLE_CELLS = 400
+_TOP_ROWS = 200
+_COUNTER = re.compile(r"|n[or]?|row|index|unnamed \d+|.*\b(?:id|code)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,14 @@ class Axis:
     form: Callable[[Any], object] = lambda _: None
     """What keys in one table share, as days do and months do."""
 
+    def measuring(self, names: Iterable[str]) -> Axis:
+        """The same axis, except that a column which the user names is never a mere label."""
+        named = set(map(fold, names))
+        return replace(
+            self,
+            is_label=lambda heading, cells: heading not in named and self.is_label(heading, cells),
+        )
+
 
 @dataclass(frozen=True)
 class Strip:
@@ -44,7 +55,7 @@ def find_strips(sheet: Sheet, axis: Axis) -> list[Strip]:
     scores = {
         index: score for index, cells in enumerate(filled) if (score := _key_score(cells, axis))
     }
-    if any(headed for headed, _ in scores.values()):
+    if any(headed for headed, *_ in scores.values()):
         scores = {index: score for index, score in scores.items() if score[0]}
     if not scores:
         return []
@@ -68,6 +79,12 @@ def find_strips(sheet: Sheet, axis: Axis) -> list[Strip]:
     ]
 
 
+def has_keys_across(sheet: Sheet, axis: Axis) -> bool:
+    """Whether keys run along one of the first rows. Looking at every row would take long."""
+    rows = ([cell for cell in row if cell != ""] for row in sheet.rows[:_TOP_ROWS])
+    return any(_key_score(cells, axis) for cells in rows)
+
+
 def mostly_numbers(cells: Sequence[Cell]) -> bool:
     present = [cell for cell in sample(cells) if not is_missing(cell)]
     return 2 * sum(map(is_number, present)) > len(present)
@@ -81,22 +98,25 @@ def _holds_values(cells: list[Cell]) -> bool:
     return sum(map(is_number, sample(cells))) >= _FEWEST_KEYS
 
 
-def _key_score(cells: list[Cell], axis: Axis) -> tuple[bool, int] | None:
-    """Whether a column of keys has a heading and how many keys it has; None for other columns."""
+def _key_score(cells: list[Cell], axis: Axis) -> tuple[bool, bool, int] | None:
+    """None for a column that holds no keys. Otherwise whether it is headed as keys are, whether
+    its heading is more than that of a row number or a code, and how many keys it has."""
     glance = sample(cells)
     parsed = [axis.parse(cell) is not None for cell in glance]
     others = sum(is_number(cell) for cell, key in zip(glance, parsed, strict=True) if not key)
     if sum(parsed) < _FEWEST_KEYS or others > max(sum(parsed) / 4, 3):
         return None
     keys: list[Cell] = []
-    headed = False
+    headed, heading = False, ""
     for is_key, run in groupby(cells, lambda cell: axis.parse(cell) is not None):
         if is_key:
             keys += run
         elif not headed:
-            headed = any(axis.is_heading(fold(as_text(cell))) for cell in list(run)[-6:])
-    distinct = len(set(keys))
-    return (headed, distinct) if distinct >= _FEWEST_KEYS and axis.is_run(keys, headed) else None
+            texts = [fold(as_text(cell)) for cell in list(run)[-6:]]
+            headed, heading = any(map(axis.is_heading, texts)), heading if keys else texts[-1]
+    if len(set(keys)) < _FEWEST_KEYS or not axis.is_run(keys, headed):
+        return None
+    return headed, not _COUNTER.fullmatch(heading), len(set(keys))
 
 
 def _left_edge(before: int, key: int, filled: list[list[Cell]], numeric: list[bool]) -> int:

@@ -12,21 +12,32 @@ _LISTED = 12
 
 
 class AmbiguousFile(PlanError):
-    """A file with several readings. Any of `choices`, passed as `option`, settles the question."""
+    """A file with several readings. Any of `choices`, passed as `option`, settles the question.
 
-    def __init__(self, cause: str, option: str, choices: Iterable[str]) -> None:
+    `labels` has the text to show for each choice: for a sheet, its name and its title.
+    """
+
+    def __init__(
+        self, cause: str, option: str, choices: Iterable[str], titles: dict[str, str] | None = None
+    ) -> None:
         self.option = option
         self.choices = list(choices)
-        self._cause = cause
-        super().__init__(f"{cause} Set {option} to {listing(self.choices, 'or')}.", option)
+        self._cause, self._titles = cause, titles or {}
+        added = {choice: f" ({title})" for choice, title in self._titles.items() if title}
+        self.labels = {choice: choice + added.get(choice, "") for choice in self.choices}
+        shown = [f'"{shorten(choice, 100)}"{added.get(choice, "")}' for choice in self.choices]
+        super().__init__(f"{cause} Set {option} to {_phrase(shown, 'or')}.", option)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._cause, self.option, self.choices)
+        return type(self), (self._cause, self.option, self.choices, self._titles)
 
 
 def listing(items: Iterable[str], conjunction: str = "and", quote: str = '"') -> str:
     """The items as a phrase, cut short when there are many."""
-    words = [f"{quote}{shorten(item, 100)}{quote}" for item in items]
+    return _phrase([f"{quote}{shorten(item, 100)}{quote}" for item in items], conjunction)
+
+
+def _phrase(words: list[str], conjunction: str) -> str:
     if len(words) > _LISTED:
         words[_LISTED - 1 :] = [f"{len(words) - _LISTED + 1} more"]
     if len(words) < 2:

@@ -12,12 +12,12 @@ from dataclasses import dataclass, field, replace
 
 from lifecycle_lab.errors import PlanError
 from lifecycle_lab.files.tables import archives, limits, workbook_process
-from lifecycle_lab.files.tables.cells import Cell, fold, tidy
+from lifecycle_lab.files.tables.cells import Cell, as_text, fold, is_number, tidy
 from lifecycle_lab.files.tables.delimited import split_text
 from lifecycle_lab.files.tables.questions import listing, shorten
 from lifecycle_lab.files.text import decode
 
-_ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", workbook_process.XLS
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _CURE = "Save the table as CSV or xlsx."
 
@@ -45,6 +45,12 @@ class Sheet:
     def transposed(self) -> Sheet:
         rows = [list(column) for column in zip(*self.rows, strict=True)]
         return replace(self, rows=rows, lengths=[], origins=[], turned=True)
+
+
+def prose(rows: list[list[Cell]]) -> list[str]:
+    """The rows that hold no number, each as one line."""
+    lines = ([as_text(cell) for cell in row if cell != ""] for row in rows)
+    return [" ".join(cells) for cells in lines if cells and not any(map(is_number, cells))]
 
 
 def make_sheet(name: str, rows: Sequence[Sequence[Cell]], separator: str = "") -> Sheet:
@@ -123,8 +129,8 @@ def _load_workbook(data: bytes) -> list[Sheet]:
         ) from None
     if done.returncode == workbook_process.TOO_LARGE:
         limits.check_limit(limits.MAX_CELLS + 1, limits.MAX_CELLS, "cells")
-    if b"ModuleNotFoundError" in done.stderr:
-        raise PlanError("Workbooks need the python-calamine package. Install it, or use CSV.")
+    if missing := re.search(rb"ModuleNotFoundError: No module named '(\w+)", done.stderr):
+        raise PlanError(f"This workbook needs {missing[1].decode()}. Install it, or use CSV.")
     if done.returncode:
         raise PlanError(archives.DAMAGED)
     return [
