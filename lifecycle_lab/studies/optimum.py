@@ -24,6 +24,7 @@ from .running import Progress, reporter
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _COSTLY_YEARS = 3  # more yearly stages hardly change today's trades
+_TREE_ERROR = (0.005, 0.02)  # in consumption and in a weight: more is worth a warning
 _NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
 _MOST_POINTS = 10_000
 _LIVES = Number("Lives", "", 1, 1_000_000, whole=True)
@@ -154,10 +155,9 @@ def whole_life(
     life = solve_life(plan, clock, reporter(progress or False))
     cash = cash_on_hand(plan, life)
     equivalent = float(life.equivalent(0, np.array([cash]), np.ones(1))[0])
+    today = _from_the_policy(life, cash, equivalent)
     if plan.get("transaction_cost") != 0:
-        today = _on_a_tree(plan, equivalent, cancel)
-    else:
-        today = _from_the_policy(life, cash, equivalent)
+        today = _on_a_tree(plan, today, cancel)
     return WholeLife(plan, life, cash, today, clock.elapsed)
 
 
@@ -167,7 +167,7 @@ def _from_the_policy(life: Life, cash: float, equivalent: float) -> _Today:
     return _Today(float(consumption), holdings, equivalent, *life.first_insurance(holdings), [])
 
 
-def _on_a_tree(plan: Plan, costless: float, cancel: Cancel | None) -> _Today:
+def _on_a_tree(plan: Plan, costless: _Today, cancel: Cancel | None) -> _Today:
     """With costs each holding is a state, so the first years are solved on a fine tree.
 
     The tree's own error cancels in the ratio of its values with and without the costs.
@@ -183,17 +183,26 @@ def _on_a_tree(plan: Plan, costless: float, cancel: Cancel | None) -> _Today:
     )
     costly, free = (solve(each, cancel=cancel) for each in (fine, fine.replace(transaction_cost=0)))
     with_costs, without = (float(s._program.value(s._x)[0]) for s in (costly, free))
-    note = (
+    notes = [
         f"Trading costs are counted for the first {_COSTLY_YEARS} years. The later policy and "
         "the simulated lives leave them out."
-    )
+    ]
+    spent = abs(free.consumption / costless.consumption - 1)
+    moved = np.abs(list(free.holdings.values()) - costless.holdings).max()
+    held = moved / max(free.invested, costless.holdings.sum(), 0.01 * free.consumption)
+    if spent > _TREE_ERROR[0] or held > _TREE_ERROR[1]:
+        notes.append(
+            "With trading costs this answer comes from a tree, and this plan is sensitive to the "
+            "tree's worst outcomes. Without costs that tree misses the optimum by "
+            f"{100 * spent:.1f}% in consumption and {100 * held:.0f} points of weight."
+        )
     return _Today(
         costly.consumption,
         np.array(list(costly.holdings.values())),
-        costless * float(np.exp(min(with_costs - without, 0))),
+        costless.certainty_equivalent * float(np.exp(min(with_costs - without, 0))),
         costly.cover,
         costly.annuitised,
-        [note],
+        notes,
     )
 
 

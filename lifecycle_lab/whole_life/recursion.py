@@ -24,6 +24,7 @@ from .years import extra_reach, has_receipts, years_of
 
 _TOLERANCE = 2e-3  # a year whose grid misses consumption by more is solved again, twice as finely
 _FINEST = 4
+_NEAR_YEARS = 5  # today's decision leans most on these, so their grids start twice as fine
 _MOST_WORK = 36  # fineness × levels of pay, in one year
 _KEPT_LIVES = 8
 
@@ -95,6 +96,8 @@ class Recursion:
         for number in reversed(range(len(self.years))):
             later = solved[-1].policy if solved else None
             finest = min(_FINEST, 2 ** int(np.log2(_MOST_WORK / len(self.years[number].levels))))
+            if number < _NEAR_YEARS:
+                fineness = max(fineness, 2)
             fineness = max(min(fineness, finest), self.coarsest)
             result, error = self._solve_year(number, later, fineness, clock)
             while error > _TOLERANCE and fineness < finest:
