@@ -41,6 +41,8 @@ def mean_short_sale_charge(plan: Plan) -> Floats:
 
     With ln R normal (m, s²), E|R - 1| = E[R] erf((m/s + s)/√2) - erf(m/(s√2)).
     """
+    if plan.market.capital_gains_tax == 0:
+        return np.zeros(len(plan.assets))
     normal = log_returns(plan, 1)
     distances = [
         math.exp(m + s * s / 2) * math.erf((m / s + s) / math.sqrt(2))
@@ -140,7 +142,7 @@ class LogReturns:
 
 def correlation_matrix(plan: Plan) -> Floats:
     count = len(plan.assets)
-    matrix = np.array(np.broadcast_to(plan.market.correlation, (count, count)))
+    matrix = np.full((count, count), plan.market.correlation)
     np.fill_diagonal(matrix, 1)
     return matrix
 

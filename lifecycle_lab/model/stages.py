@@ -28,7 +28,7 @@ class Receipts(NamedTuple):
         """For an interval, whose working years share one θ. By default, for the rest of life,
         of which only the first year's θ is known.
         """
-        pay = pay_value(plan, start, years)
+        pay = pay_value(plan, start, years) if plan.income.amount else 0.0
         shocked = max(0, min(years or 1, working_years(plan) - start))
         exposed = pay if shocked == years or pay == 0 else pay_value(plan, start, shocked)
         return cls(pay + cash_flow_value(plan, start, years), pay, exposed)

@@ -25,7 +25,7 @@ from ..plan import Plan
 SHOCKS = ("lasting pay shock", "passing pay shock")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Factors:
     plan: Plan
     years: int

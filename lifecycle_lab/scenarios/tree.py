@@ -85,10 +85,16 @@ def build_tree(plan: Plan, clock: Clock, start: int = 0) -> Tree:
     method, stages = METHODS[plan.tree.method], factors_by_stage(plan, start)
     tree: list[Fans] = []
     nodes = 1
-    for stage, (factors, branches) in enumerate(zip(stages, _branching(plan, stages), strict=True)):
+    shapes = list(zip(stages, _branching(plan, stages), strict=True))
+    for stage, (factors, branches) in enumerate(shapes):
         random = np.random.default_rng([plan.tree.seed, stage])
         request = Request(factors, stage, branches, nodes, random, clock)
-        tree.append(_random_fans(method, request) if method.random else _fixed_fan(method, request))
+        if method.random:
+            tree.append(_random_fans(method, request))
+        elif stage and plan.tree.method != "given" and shapes[stage] == shapes[stage - 1]:
+            tree.append(tree[-1])
+        else:
+            tree.append(_fixed_fan(method, request))
         nodes *= branches
     return tuple(tree)
 

@@ -25,8 +25,7 @@ _ROUNDING = 1e-9  # of the plan's sums
 
 def feasible_start(program: Program, clock: Clock) -> tuple[Floats, Floats]:
     """A value for every column, and for each root whether it is affordable."""
-    x = initial_guess.closed_form_rule(program)
-    works = initial_guess.is_feasible(program, x)
+    x, works = initial_guess.closed_form_rule(program)
     if works.all() or _cash_is_safest(program):
         return x, works
     hard = np.flatnonzero(~works & (program.money > 0))

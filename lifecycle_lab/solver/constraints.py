@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from ..model.arrays import Floats
-from ..model.market import weight_bounds
 from .layout import ARRIVAL, CONSUMPTION, Layout
 
 
@@ -93,7 +92,7 @@ def _portfolio(layout: Layout) -> list[Row]:
     """ΣW ≥ 0, min_weight ΣW ≤ W ≤ max_weight ΣW, and N ≥ -W."""
     held = range(layout.held.start, layout.held.stop)
     rows = [Row("solvent", dict.fromkeys(held, 1.0), is_equality=False)]
-    for name, sign, bounds in zip(("min", "max"), (1, -1), weight_bounds(layout.plan), strict=True):
+    for name, sign, bounds in zip(("min", "max"), (1, -1), layout.weight_bounds, strict=True):
         for asset in np.flatnonzero(np.isfinite(bounds)):
             own = {column: sign * ((column == held[asset]) - bounds[asset]) for column in held}
             rows.append(Row(f"{name}{asset + 1}", own, is_equality=False))
@@ -116,8 +115,8 @@ def assemble(layout: Layout) -> Constraints:
         split = inherited.shape[1]
         blocks = np.zeros((count, len(rows), split + own.shape[1]))
         rhs = np.empty((count, len(rows)))
+        blocks[:, :, split:] = [[row.own.get(j, 0) for j in range(own.shape[1])] for row in rows]
         for k, row in enumerate(rows):
-            blocks[:, k, [split + column for column in row.own]] = list(row.own.values())
             if row.parent is not None:
                 blocks[:, k, :split] = row.parent
             rhs[:, k] = row.rhs

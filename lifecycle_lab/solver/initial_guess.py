@@ -87,9 +87,9 @@ def _rule_of_thumb(horizons: _Horizons, wealth: Floats, spare: Floats) -> tuple[
     return total, total / horizons.ratio[binding]
 
 
-def follow(program: Program, spending: Floats, shares: Floats) -> Floats:
+def _follow(program: Program, spending: Floats, shares: Floats, growth: float) -> Floats:
     """Every column's value under one rule a root: a multiple of the ratio, and risky shares."""
-    x, horizons = np.empty(program.size), _horizons(program, _portfolio(program)[1])
+    x, horizons = np.empty(program.size), _horizons(program, growth)
     for t, stage in enumerate(program.stages):
         each, spare = program.nodes[t] // program.roots, program.spare(x, t)
         total, consumption = _rule_of_thumb(horizons[t], spare + program.reserves[t], spare)
@@ -118,7 +118,7 @@ def _bearable(program: Program, stage: int, risky: Floats, savings: Floats) -> F
 
 def _paid_for(program: Program, stage: int, before: Floats, risky: Floats, spent: Floats) -> Floats:
     """Holdings near `risky` that keep the bounds, and leave `spent` after the costs of trading."""
-    low, high = market.weight_bounds(program.plan)
+    low, high = program.weight_bounds
     available = before.sum(axis=1) + program.receipts[stage] - spent
     invested = available
     for _ in range(8):  # costs depend on the trades that they shrink
@@ -161,30 +161,33 @@ def is_feasible(program: Program, x: Floats) -> Floats:
     return ~broken & (program.amounts(x).min(axis=1) > 1e-13 * program.money)
 
 
-def closed_form_rule(program: Program) -> Floats:
-    """The closed form's rule; for the roots where that fails, the safest."""
+def closed_form_rule(program: Program) -> tuple[Floats, Floats]:
+    """The closed form's rule, or for a root where that fails the safest; and which are feasible."""
     ones = np.ones(program.roots)
-    shares = np.tile(_portfolio(program)[0], (program.roots, 1))
-    x = follow(program, ones, shares)
-    for spending, risk in ((1.0, 0.0), (0.05, 0.0)):
-        works = is_feasible(program, x)
+    portfolio, growth = _portfolio(program)
+    shares = np.tile(portfolio, (program.roots, 1))
+    x = _follow(program, ones, shares, growth)
+    works = is_feasible(program, x)
+    for spending in (1.0, 0.05):
         if works.all():
             break
-        x = np.where(works[program.root_of], x, follow(program, spending * ones, risk * shares))
-    return x
+        safer = _follow(program, spending * ones, 0 * shares, growth)
+        x = np.where(works[program.root_of], x, safer)
+        works = is_feasible(program, x)
+    return x, works
 
 
 def search(program: Program) -> Floats | None:
     """The best of a seeded random grid of rules around the closed form's, if any is feasible."""
     count = int(np.clip(_SEARCH_NODES // program.nodes[-1], 2, _CANDIDATES))
     random = np.random.default_rng(program.plan.tree.seed)
-    centre = _portfolio(program)[0]
+    centre, growth = _portfolio(program)
     spending = np.exp(random.normal(0, 0.1, count))
     shares = centre * random.uniform(0, 2, (count, 1)) + random.normal(
         0, 0.1 / program.plan.investor.risk_aversion, (count, len(centre))
     )
     spending[0], shares[0] = 1, centre
     grid = replace(program, holdings=np.repeat(program.holdings, count, axis=0))
-    x = follow(grid, spending, shares)
+    x = _follow(grid, spending, shares, growth)
     values = np.where(is_feasible(grid, x), grid.value(x), -np.inf)
     return x[grid.root_of == values.argmax()] if np.isfinite(values).any() else None

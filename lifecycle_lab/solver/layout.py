@@ -28,7 +28,7 @@ import numpy as np
 
 from ..model.arrays import Floats, Indices
 from ..model.insurance import Offer
-from ..model.market import charged_if_short
+from ..model.market import charged_if_short, weight_bounds
 from ..model.stages import Stage
 from ..plan import Plan
 from ..scenarios.fans import Tree, children
@@ -109,6 +109,10 @@ class Layout:
         pairs = [(asset.buy_cost, asset.sell_cost) for asset in self.plan.assets]
         buy, sell = np.array([*pairs, (0.0, 0.0)]).T
         return buy, sell
+
+    @cached_property
+    def weight_bounds(self) -> tuple[Floats, Floats]:
+        return weight_bounds(self.plan)
 
     @cached_property
     def costly(self) -> Indices:

@@ -39,48 +39,57 @@ def solve_approximately(program: Program, start: Floats, clock: Clock) -> Floats
 
 
 def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
-    patterns = Patterns(program)
+    patterns, value = Patterns(program), None
     for _ in range(_STEPS):
         clock.check()
         scaling = Scaling(program, x)
         step, least, _, is_optimal = newton_step(scaling, patterns)
-        settled = _is_settled(scaling, step, least)
-        if is_optimal and settled.all():
+        if is_optimal and _is_settled(scaling, step, least):
             return decide_negligible_nodes(program, x + step, scaling.negligible, clock), True
         if not step.any():
             break
-        x = x + _step_length(program, x, step)[program.root_of] * step
+        x, value = _line_search(program, x, step, program.value(x) if value is None else value)
     return x, False
 
 
-def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> Floats:
-    """For each root: did the QP model marginal utility well, and did no safeguard hold it back?"""
-    program, gap, price = scaling.program, np.zeros(scaling.program.size), []
+def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> bool:
+    """Did the QP model marginal utility well, and did no safeguard hold it back?
+
+    The QP takes f'(a + d) to be f'(a) + f''(a) d. Its error is judged against the value of money
+    at the node that decides, which is the marginal utility of that node's consumption.
+    """
+    program, prices = scaling.program, {}
     for k, term in enumerate(program.terms):
         change, marginal = step[term.columns], scaling.marginals[k]
-        log_slope = term.curve.log_slope(scaling.amounts[k] + change / term.divisor, term.nodes)
-        true, modelled = (
-            np.exp(log_slope - scaling.log_slopes[k]),
-            1 - scaling.curvatures[k] * change,
-        )
-        gap[term.columns] += marginal * np.abs(true - modelled)
         if term.kind == "consumption":
-            price.append(np.maximum(marginal / program.stages[term.stage].annuity, 1e-300))
+            price = np.maximum(marginal / program.stages[term.stage].annuity, 1e-300)
+            prices[term.stage + 1] = np.repeat(price, program.tree[term.stage].branches)
+        else:
+            price = prices[term.stage]
+        log_slope = term.curve.log_slope(scaling.amounts[k] + change / term.divisor, term.nodes)
+        error = np.exp(log_slope - scaling.log_slopes[k]) - (1 - scaling.curvatures[k] * change)
+        is_off = marginal * np.abs(error) > _TOLERANCE * price
+        # A root is never negligible, and its consumption comes first.
+        if is_off.any() and (k == 0 or not scaling.negligible_columns[term.columns[is_off]].all()):
+            return False
     guarded = (least > program.lower - scaling.x) & (least < -_TOLERANCE * scaling.scale)
-    unsettled = (gap > _TOLERANCE * program.by_owner(price)) | (guarded & (step < 0.9 * least))
-    unsettled &= ~scaling.negligible_columns
-    return np.bincount(program.root_of, unsettled, program.roots) == 0
+    return not (guarded & (step < 0.9 * least) & ~scaling.negligible_columns).any()
 
 
-def _step_length(program: Program, x: Floats, step: Floats) -> Floats:
-    """For each root, the first of 1, ½, ¼, ... that loses nothing beyond rounding."""
-    now, length = program.value(x), np.ones(program.roots)
+def _line_search(program: Program, x: Floats, step: Floats, value: Floats) -> tuple[Floats, Floats]:
+    """Each root takes the first of 1, ½, ¼, ... of its step that loses nothing beyond rounding.
+
+    Returns the new point and its value.
+    """
+    length = np.ones(program.roots)
     for _ in range(30):
-        worse = program.value(x + length[program.root_of] * step) < now - 1e-10
+        moved = x + length[program.root_of] * step
+        reached = program.value(moved)
+        worse = reached < value - 1e-10
         if not worse.any():
             break
         length[worse] /= 2
-    return length
+    return moved, reached
 
 
 def decide_negligible_nodes(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Indices
 from ..program import Program
 from ..scaling import Scaling, refilled
 
@@ -53,11 +53,23 @@ class Patterns:
 
     def __init__(self, program: Program) -> None:
         matrix, _, equal = program.constraints
-        numbered = refilled(matrix, np.arange(matrix.nnz))
-        self.equalities, self.inequalities = numbered[equal].tocsc(), numbered[~equal].tocsc()
-        self.equality_columns = np.repeat(np.arange(program.size), np.diff(self.equalities.indptr))
-        self.diagonal = sparse.identity(program.size, format="csc")
+        self.equalities, self.equality_columns = _numbered_by_column(matrix, equal)
+        self.inequalities = _numbered_by_column(matrix, ~equal)[0]
+        index = np.arange(program.size + 1, dtype=np.int32)
+        self.diagonal = sparse.csc_matrix((index[:-1], index[:-1], index), (program.size,) * 2)
         self.quick: Any = None  # the first attempt's solver, while it succeeds
+
+
+def _numbered_by_column(matrix: sparse.csr_matrix, rows: Floats) -> tuple[sparse.spmatrix, Indices]:
+    """The chosen rows by column, holding each entry's place in `matrix.data`; and its column."""
+    lengths = np.diff(matrix.indptr)
+    places = np.flatnonzero(np.repeat(rows, lengths))
+    order = matrix.indices[places].argsort(kind="stable")
+    columns = matrix.indices[places[order]]
+    row_numbers = np.repeat(np.arange(rows.sum(), dtype=np.int32), lengths[rows])[order]
+    starts = np.searchsorted(columns, np.arange(matrix.shape[1] + 1)).astype(np.int32)
+    shape = (int(rows.sum()), matrix.shape[1])
+    return sparse.csc_matrix((places[order], row_numbers, starts), shape), columns
 
 
 def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:

@@ -2,7 +2,7 @@
 
 The two inner segments are fine and the two outer ones coarse. While the LP's optimum leaves the
 fine segments anywhere, the breakpoints follow it; when it stays, the fine segments shrink. From a
-good guess the first LP already stays on the finest.
+good guess the first LP already stays on the finest, so it is shown only those, at half the size.
 """
 
 from __future__ import annotations
@@ -29,14 +29,15 @@ def solve(
 ) -> tuple[Floats, list[Floats]]:
     """The LP's optimum, and each term's breakpoints (nodes × 5) in the last round."""
     x, fineness, misses = guess, _FINEST, 0
-    for _ in range(_ROUNDS):
+    for attempt in range(_ROUNDS):
         clock.check()
         scaling = Scaling(program, x)
-        significant = ~scaling.negligible_columns
         layout = [(group, _offsets(scaling, group, fineness)) for group in groups(program)]
-        windows = [(group, _windows(scaling, group, offsets)) for group, offsets in layout]
+        windows = [
+            (g, _windows(scaling, g, offsets, only_inner=attempt == 0)) for g, offsets in layout
+        ]
         x = solve_windows(scaling, newton_step(scaling).prices, windows, engine, clock)
-        moved = np.abs(x - scaling.x) * significant
+        moved = np.abs(x - scaling.x) * ~scaling.negligible_columns
         strayed = any((moved[g.columns] > 0.99 * offsets[:, 3]).any() for g, offsets in layout)
         if not strayed and fineness <= _FINEST:
             return x, [_points(scaling, t, offsets) for g, offsets in layout for t in g.terms]
@@ -62,9 +63,17 @@ def _points(scaling: Scaling, term: Term, offsets: Floats) -> Floats:
     return term.amounts(scaling.x)[:, None] + offsets / term.divisor
 
 
-def _windows(scaling: Scaling, group: Group, offsets: Floats) -> Windows:
+def _windows(scaling: Scaling, group: Group, offsets: Floats, only_inner: bool) -> Windows:
     slopes = [t.log_chord_slopes(_points(scaling, t, offsets)).ravel() for t in group.terms]
     columns = group.columns[:, None]
     edges = np.maximum(scaling.x[columns] + offsets, scaling.program.lower[columns])
     nodes = np.repeat(np.arange(len(edges)), edges.shape[1] - 1)
-    return Windows(nodes, edges[:, :-1].ravel(), edges[:, 1:].ravel(), slopes)
+    shown = np.ones((len(edges), 4), dtype=bool)
+    if only_inner:
+        # A negligible amount must not hold back the others, and a tiny one's segments are uneven.
+        is_plain = ~scaling.negligible_columns[group.columns] & (offsets[:, 1] == -offsets[:, 3])
+        shown[is_plain, 0] = shown[is_plain, 3] = False
+    keep = shown.ravel()
+    return Windows(
+        nodes[keep], edges[:, :-1][shown], edges[:, 1:][shown], [s[keep] for s in slopes]
+    )
