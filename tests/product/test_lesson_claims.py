@@ -14,6 +14,7 @@ from scipy import optimize, stats
 import lifecycle_lab as lab
 from lifecycle_lab import studies, ui
 from lifecycle_lab.studies.paper_cases import paper_cases
+from lifecycle_lab.studies.welfare import loss
 
 
 def risky(answer):
@@ -258,9 +259,11 @@ def test_lesson_7():
     assert 0.008 < page.losses[10] < 0.01
     by_gamma = page.solution.by_gamma
     assert by_gamma[2] / by_gamma[4] == approx(2, rel=0.1)
-    # Three intervals of twenty years last until 100, so the widget's loss is then the table's.
-    lifelong = page.plan.replace(intervals=[20] * 3, branching=[36, 16, 16])
-    assert f"costs {page.losses[20]:.2%}" in says(lifelong, "intervals")
+    # Two intervals of thirty years last until 100, so the widget's measure is then the table's.
+    lifelong = lab.solve(page.plan.replace(intervals=[30, 30], branching=[36, 36]))
+    yearly = lab.solve(page.plan.replace(intervals=[1], branching=[36]))
+    by_recursion = 1 - (page.factors[1] / page.annuity_factor(30)) ** (4 / 3)
+    assert loss(lifelong, yearly) == approx(by_recursion, rel=1e-4)
     assert "costs 0.00%" in says(page.plan.replace(drift=0.04), "intervals")
 
 
