@@ -215,3 +215,9 @@ def test_the_chance_of_surviving_from_birth_is_not_that_of_one_year(header):
 def test_probabilities_over_several_years_are_doubted():
     data = beside("Age;Probability of dying", [min(8 * q, 0.9) for q in QX])
     assert any("cover one year" in warning for warning in read_life_table(data).warnings)
+
+
+def test_a_sex_in_an_unknown_word_is_offered_and_not_said_to_be_absent(every_reading):
+    (table,) = every_reading(read_life_table, by_code("Sex;Age;qx", "Erkek", "Female"), sex="male")
+    assert table.qx[65] == QX[65]
+    assert "could not be checked" in table.warnings[0]

@@ -76,7 +76,7 @@ def choose(candidates: list[Candidate], request: Request, agree: Agree) -> Candi
 def _narrow(candidates: list[Candidate], request: Request, agree: Agree) -> list[Candidate]:
     """The tables that fit the request, each in the form that needs the least conversion."""
     left = [c for c in candidates if not is_select(c.column)] or candidates
-    left = _with_year(_with_sex(_readable(left, request), request), request.year)
+    left = _with_year(_with_sex(_readable(left, request), request.sex), request.year)
     rank = min(candidate.rank for candidate in left)
     best = [candidate for candidate in left if candidate.rank == rank]
     if len(left) > _MOST_COMPARED:
@@ -122,14 +122,18 @@ def _fits(candidate: Candidate, request: Request) -> bool:
     return sex and (request.year is None or request.year in (candidate.years or [request.year]))
 
 
-def _with_sex(candidates: list[Candidate], request: Request) -> list[Candidate]:
-    sex, held = request.sex, [name for name in _SEXES if any(c.sex == name for c in candidates)]
+def _with_sex(candidates: list[Candidate], sex: str | None) -> list[Candidate]:
+    held = [name for name in _SEXES if any(c.sex == name for c in candidates)]
     if sex is None and len(held) > 1:
         raise AmbiguousFile("The file has tables by sex.", "sex", held)
     if sex is None or not held:
         return candidates
     if sex not in held:
-        raise PlanError(f'sex is "{sex}", but the file holds only {listing(held)}.', "sex")
+        cause = f'sex is "{sex}", but the file holds only {listing(held)}'
+        if others := [c.column for c in candidates if c.sex is None and c.stated]:
+            choices = (" / ".join((*c.tag_texts[-1:], c.heading, c.place)) for c in others)
+            raise AmbiguousFile(f"{cause}, and tables of no known sex.", "column", choices)
+        raise PlanError(f"{cause}.", "sex")
     # A table of no stated sex is not the one asked for, unless it is all that its year has.
     sexed = {c.years for c in candidates if c.sex}
     return [c for c in candidates if c.sex == sex or (c.years and c.years not in sexed)]
@@ -160,8 +164,8 @@ def _labelled(candidates: list[Candidate], request: Request) -> list[Candidate]:
         found = [
             c
             for c in candidates
-            if parts <= (labels := set(map(spell, (*_description(c), *_places(c)))))
-            or spell(wanted) in labels
+            if parts <= {spell(part) for label in _labels(c) for part in label.split(" / ")}
+            or spell(wanted) in map(spell, _labels(c))
         ]
         if found:
             break
@@ -180,8 +184,8 @@ def _description(candidate: Candidate) -> tuple[str, ...]:
     return (*column.labels, *column.tag_texts, *column.block.captions[:1])
 
 
-def _places(candidate: Candidate) -> tuple[str, str]:
-    return candidate.column.position, candidate.column.place
+def _labels(candidate: Candidate) -> tuple[str, ...]:
+    return *_description(candidate), candidate.column.position, candidate.column.place
 
 
 def _names(candidates: list[Candidate]) -> list[str]:

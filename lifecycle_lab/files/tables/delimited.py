@@ -39,7 +39,7 @@ def split_text(text: str) -> tuple[list[list[str]], str]:
 
 def _unwrapped(lines: list[str]) -> list[str]:
     """A spreadsheet that expected another separator saves each quoted line as a single field."""
-    wrapped = [_is_wrapped(line) for line in lines]
+    wrapped = [line.startswith('"') and _is_wrapped(line) for line in lines]
     if 2 * sum(wrapped) <= sum(map(bool, lines)):
         return lines
     return [
@@ -50,7 +50,7 @@ def _unwrapped(lines: list[str]) -> list[str]:
 
 def _is_wrapped(line: str) -> bool:
     inner = line[1:-1]
-    return line[:1] == line[-1:] == '"' and '""' in inner and '"' not in inner.replace('""', "")
+    return line.endswith('"') and '""' in inner and '"' not in inner.replace('""', "")
 
 
 def _lacks_corner(lines: list[str], separator: str) -> bool:
@@ -62,7 +62,7 @@ def _lacks_corner(lines: list[str], separator: str) -> bool:
 
 
 def _find_separator(lines: list[str]) -> str:
-    with_digits = [line for line in lines if re.search(r"\d", line)] or lines
+    with_digits = list(filter(re.compile(r"\d").search, lines)) or lines
     sample = [
         re.sub(r'"[^"]*"', "0", line[:2000].strip(" "))
         for line in with_digits[:: len(with_digits) // _SAMPLE_LINES + 1]
