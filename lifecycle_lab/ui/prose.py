@@ -17,7 +17,11 @@ class Table:
 
     def _repr_html_(self) -> str:
         def line(cells: list[str], tag: str) -> str:
-            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+            """The first cell names the row, so it is set to the left."""
+            texts = [html.escape(cell) for cell in cells]
+            first = [f'<{tag} style="text-align: left">{text}</{tag}>' for text in texts[:1]]
+            others = [f"<{tag}>{text}</{tag}>" for text in texts[1:]]
+            return f"<tr>{''.join(first + others)}</tr>"
 
         body = "".join(line(row, "td") for row in self.rows)
         return (

@@ -90,5 +90,5 @@ def test_a_prediction_with_its_own_options():
 
 def test_a_table_keeps_its_text_as_text():
     markup = prose.table(["<b>"], [["A & B"]])._repr_html_()
-    assert "<th>&lt;b&gt;</th>" in markup
-    assert "<td>A &amp; B</td>" in markup
+    assert ">&lt;b&gt;</th>" in markup
+    assert ">A &amp; B</td>" in markup

@@ -19,9 +19,10 @@ def _labels(nodes: pd.DataFrame) -> list[list[str]]:
     labels = []
     for node in nodes.itertuples():
         lines = [f"p = {node.probability:.3g}", f"W = {money(node.wealth)}"]
-        if not np.isnan(node.consumption):
+        decides = not np.isnan(node.consumption)
+        if decides:
             lines.append(f"c = {money(node.consumption)}")
-        if not np.isnan(node.risky_share):
+        if decides and not np.isnan(node.risky_share):
             lines.append(f"π = {percent(node.risky_share, 1)}")
         labels.append([f"Node {node.Index}", *lines])
     return labels
