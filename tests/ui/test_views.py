@@ -64,7 +64,7 @@ def test_every_view_has_charts_and_named_columns(view, plan):
 def test_why_they_differ_measures_both_answers_from_the_optimum():
     opening = text(draw("gap", lab.Plan().replace(engine="exact"))[:1])
     assert "annuities" in opening
-    assert "the closed form consumes 13.8% more and the SLP 13.1% more" in opening
+    assert "4.704; the closed form is 13.8% above it, and the SLP is 13.1% above it" in opening
 
 
 def test_why_they_differ_says_when_they_do_not():
@@ -105,7 +105,7 @@ def test_utility_opens_on_segments_that_can_be_seen():
     elements = draw("utility", lab.Plan())
     drawn = rows_of(specs(elements)[1])
     assert (drawn["utility"] - drawn["segments"]).max() > 0.02 * np.ptp(drawn["utility"])
-    assert "with your adaptive ones, under 0.001" in text(elements)
+    assert "with your adaptive ones, <0.001" in text(elements)
 
 
 def test_the_segments_error_is_the_share_of_the_amount_that_makes_it_up():

@@ -54,6 +54,7 @@ def _waterfall(
         orient="top",
         tickCount=4,
         labelFlush=True,
+        labelPadding=12,
         **(PERCENT_AXIS if is_share else MONEY_AXIS),
     )
     x, y = alt.X("to:Q", title=None, scale=scale, axis=axis), named_rows("step", names)
@@ -110,8 +111,6 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
             "Risky assets",
             _waterfall(risky, columns, not in_money, amount if in_money else points),
             height,
-            "in money, as a portfolio is empty or in debt"
-            if in_money
-            else "share of the portfolio",
+            "in money" if in_money else "share of the portfolio",
         ),
     ]

@@ -13,7 +13,7 @@ from ...model.income import has_risky_pay
 from ...solver.solution import Solution
 from .theme import ACCENT, HIGHLIGHT, MONEY_AXIS, Panel, source
 
-MOST_NODES = 450  # later stages are drawn as bands
+MOST_NODES = 600  # later stages are drawn as bands
 
 
 def drawn_stages(solution: Solution) -> int:

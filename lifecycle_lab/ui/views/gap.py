@@ -23,11 +23,11 @@ def _sizes(frame: pd.DataFrame) -> pd.Series:
     return frame[charts.steps(frame)].abs().div(units, axis=0).max()
 
 
-def _against(amount: float, other: float) -> Child:
+def _against(amount: float, other: float) -> list[Child]:
     ratio = amount / other - 1
     if abs(ratio) < _SAME:
-        return "the same"
-    return bold(f"{percent(abs(ratio), 1)} {'more' if ratio > 0 else 'less'}")
+        return ["matches it"]
+    return ["is ", bold(f"{percent(abs(ratio), 1)} {'above' if ratio > 0 else 'below'}"), " it"]
 
 
 def _sentence(frame: pd.DataFrame) -> Element:
@@ -38,13 +38,18 @@ def _sentence(frame: pd.DataFrame) -> Element:
     parts: list[Child] = ["The answers differ mainly because ", bold(cause), ". "]
     if np.isnan(spent["optimum"]):
         compared = _against(spent["slp"], spent["closed_form"])
-        return lead(*parts, "Against the closed form, the SLP consumes ", compared, ".")
+        return lead(
+            *parts,
+            f"The closed form consumes {money(spent['closed_form'])}; the SLP ",
+            *compared,
+            ".",
+        )
     return lead(
         *parts,
-        "Against the optimum, the closed form consumes ",
-        _against(spent["closed_form"], spent["optimum"]),
-        " and the SLP ",
-        _against(spent["slp"], spent["optimum"]),
+        f"The optimum consumes {money(spent['optimum'])}; the closed form ",
+        *_against(spent["closed_form"], spent["optimum"]),
+        ", and the SLP ",
+        *_against(spent["slp"], spent["optimum"]),
         ".",
     )
 
@@ -81,6 +86,8 @@ def _causes(frame: pd.DataFrame) -> Element:
             parts += [bold(f"{charts.STEPS[str(step)]}: "), f"{frame.attrs['causes'][step]}. "]
     if (loss := frame["loss_bp"].iloc[0]) >= 5e-4:
         parts.append(f"In true utility the segments cost {loss:,.3f} basis points of wealth. ")
+    if frame["quantity"].iloc[1] == "holding":
+        parts.append("Holdings are in money, as one portfolio is about empty or in debt. ")
     return note(*parts, "The steps add up exactly, from the closed form to the SLP.")
 
 

@@ -12,6 +12,7 @@ from ..typed import in_words
 from .view import Scene, Values, View
 
 _MOST_MOMENTS = 12
+_SHORT = {"lasting pay shock": "lasting shock", "passing pay shock": "passing shock"}
 _TAILS = {
     "richard": "Richard's closed form",
     "annual": "the annual closed form",
@@ -29,8 +30,8 @@ def _moments(scene: Scene) -> Element:
     shown = today.sort_values(["miss", "is_basic"], ascending=False, kind="stable")
     rows = [
         [
-            f"{line.moment.capitalize()}, {line.asset}"
-            + (f" with {line.other}" if line.other else ""),
+            f"{line.moment.capitalize()}, "
+            + " with ".join(_SHORT.get(name, name) for name in (line.asset, line.other) if name),
             *(f"{round(x, 4) + 0.0:.4f}" for x in (line.target, line.value)),
         ]
         for line in shown.head(_MOST_MOMENTS).sort_index().itertuples()

@@ -116,7 +116,7 @@ def _axis_title(plan: Plan, term: Term) -> str:
 def _basis_points(solution: Solution, exact: Solution) -> str:
     size = 1e4 * loss(solution, exact)
     if size < 5e-4:
-        return "under 0.001"
+        return "<0.001"
     return f"{size:,.3f}" if size < 1 else f"{size:,.1f}"
 
 
@@ -166,7 +166,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
         for name, each in by_method.items()
     ]
     rows.append(["Exact", money(exact.consumption), percent(exact.weights[asset]), "0"])
-    answers = table(["Method", "Consumption", asset, "Loss, bp"], rows)
+    answers = table(["Method", "Consumes", asset, "Loss"], rows)
     return [
         _sentence(plan, method, losses),
         legend(
@@ -177,7 +177,7 @@ def _draw(scene: Scene, values: Values) -> list[Element]:
         row(*charts.curve(drawn, points, landed, term.probabilities, title)),
         row(
             charts.placements({_name(m): _points(each, index) for m, each in by_method.items()}),
-            titled("What each method answers", answers),
+            titled("What each answers", answers, subtitle="loss in basis points"),
             grow=False,
         ),
         _remarks(scene, plan, term),
