@@ -158,7 +158,7 @@ def mortality_cause(plan: Plan, subject: str) -> str:
 
 
 def misprices_mortality(plan: Plan) -> bool:
-    """Richard's formula is right about mortality where both contracts are offered at a fair price."""
+    """Richard's formula is right about mortality where both contracts are fairly priced."""
     is_fair = plan.insurance.offered == "both" and plan.insurance.load == 0
     return plan.investor.mortality != "none" and (plan.method.tail == "paper" or not is_fair)
 
@@ -186,8 +186,13 @@ def _oversteps(plan: Plan, formula: ClosedForm) -> bool:
 def formula_effects(plan: Plan, subject: str) -> dict[str, float]:
     """What sets Richard's or the paper's formula apart from the annual one, without a solve."""
 
+    directions: list[bool] = []
+
     def gap(simpler: Plan) -> float:
-        return distance(closed_form(simpler), closed_form(simpler.replace(tail="annual")))
+        """Negative once the formula errs the other way: the last removal more than closed it."""
+        formula, annual = closed_form(simpler), closed_form(simpler.replace(tail="annual"))
+        directions.append(formula.consumption > annual.consumption)
+        return distance(formula, annual) * (1 if directions[-1] == directions[0] else -1)
 
     later = min(sum(intervals(plan)), years_left(plan) - 1) if subject == THE_TAIL else 0
     bare = {**without_future_money(plan), **DEFAULT_TREE, "intervals": [1]}

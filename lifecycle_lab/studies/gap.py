@@ -27,7 +27,11 @@ _NOTHING_ASSUMED = "the closed form is exact for this plan, but for rounding"
 
 
 def gap(
-    plan: Plan, *, progress: Progress | bool = True, cancel: Cancel | None = None
+    plan: Plan,
+    *,
+    in_money: bool = False,
+    progress: Progress | bool = True,
+    cancel: Cancel | None = None,
 ) -> pd.DataFrame:
     """Split the gap between the closed form and the SLP into parts that add up to it.
 
@@ -44,7 +48,7 @@ def gap(
     economy         the optimum, less the closed form: what the formula assumes away
     horizon         exact on a fine tree, less the optimum: what the short tree and its tail add
 
-    Where a portfolio is empty or in debt, the rows are holdings in money instead of weights.
+    With `in_money`, or where a portfolio is empty or in debt, the rows are holdings, not weights.
     `attrs["causes"]` has a clause for each part, and `attrs["largest"]` names the largest part.
     If there is no optimum, its three columns are NaN and `attrs["optimum_error"]` says why.
     """
@@ -57,7 +61,7 @@ def gap(
     report(2, _STEPS)
     best = optimum_or_reason(plan, cancel)
     report(3, _STEPS)
-    in_money = needs_money(formula, fine, exact, own)
+    in_money = in_money or needs_money(formula, fine, exact, own)
     closed, on_fine, on_own, solved = (
         figures(each, in_money) for each in (formula, fine, exact, own)
     )

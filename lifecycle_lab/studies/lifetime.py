@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,11 +18,16 @@ from ..plan import Plan, describe, expect_plan
 from ..plan.fields import Number
 from ..whole_life.recursion import solve_life
 from ..whole_life.simulation import draws
-from . import rolling
 from .answers import CLOSED_FORM, SLP, is_insured, study_frame
+from .rolling import Rolling
 from .running import Progress, reporter
 
 PERCENTILES = (5, 25, 50, 75, 95)
+_COLUMNS = (
+    *("age", "source", "quantity"),
+    *(f"p{level}" for level in PERCENTILES),
+    *("survival", "human_capital", "ruined", "stopped"),
+)
 LIVES = Number("Lives", "", 1, 100_000, whole=True)
 _LOOKAHEAD = Number("Years ahead", "", 1, 5, whole=True)
 
@@ -75,26 +79,26 @@ def live(
     watch: Watcher | None = None,
 ) -> pd.DataFrame:
     """The `lifetime` frame. `watch` sees every decision of the SLP's lives."""
-    years, mean_pay = years_left(plan), yearly_pay(plan)
+    years, mean_pay, method = years_left(plan), yearly_pay(plan), Rolling(plan, lookahead, cancel)
     alive = survival(death_probabilities(plan.investor.mortality), plan.investor.age)
     # A tree chooses an estate only for its own few outcomes. For the true ones, the optimum does.
     insurer = solve_life(plan, Clock(plan.method.time_limit, cancel)) if is_insured(plan) else None
     holdings = np.tile([*(asset.holding for asset in plan.assets), plan.cash.holding], (lives, 1))
     formula_wealth, permanent, passing = holdings.sum(axis=1), np.ones(lives), np.ones(lives)
-    going, ruined, parts = np.ones(lives, dtype=bool), np.zeros(lives, dtype=bool), []
+    going, ruined, rows = np.ones(lives, dtype=bool), np.zeros(lives, dtype=bool), []
     for year, draw in zip(range(years), draws(plan, lives, seed), strict=False):
         report(year, years)
         wealth, consumption = holdings.sum(axis=1), np.zeros(lives)
         if going.any():
-            ahead = rolling.looking_ahead(plan, year, lookahead, float(np.median(wealth)))
-            consumption[going], holdings[going] = rolling.decide(
-                ahead, year, holdings[going], permanent[going], passing[going], cancel
+            consumption[going], holdings[going] = method.from_holdings(
+                year, holdings[going], permanent[going], passing[going]
             )
         going = consumption > 0
-        ruined |= ~going | ((wealth < -1e-9 * consumption) & (year > 0))
+        newly_ruined = (~going | ((wealth < -1e-9 * consumption) & (year > 0))) & ~ruined
+        ruined |= newly_ruined
         now, later = _receipts(plan, year, permanent, passing)
         if watch is not None:
-            watch(year, wealth + now, permanent, consumption, holdings, ruined)
+            watch(year, wealth + now, permanent, consumption, holdings, newly_ruined)
         spent, invested = _closed_form_decision(plan, year, formula_wealth + now, later)
         paths = {
             SLP: _quantities(consumption, wealth * going, holdings),
@@ -117,18 +121,15 @@ def live(
             paths[CLOSED_FORM] |= _insurance(estate - formula_wealth)
             formula_wealth = kept
 
-        about = {
-            "survival": alive[year],
-            "human_capital": pay_value(plan, year),
-            "ruined": int(ruined.sum()),
-            "stopped": int((~going).sum()),
-        }
-        for source, path in paths.items():
-            parts.append(
-                {"age": plan.investor.age + year, "source": source} | _spread(path) | about
-            )
+        about = alive[year], pay_value(plan, year), int(ruined.sum()), int((~going).sum())
+        rows += [
+            (plan.investor.age + year, source, name, *np.percentile(values, PERCENTILES), *about)
+            for source, path in paths.items()
+            for name, values in path.items()
+        ]
     report(years, years)
-    return study_frame("lifetime", parts, lives=lives)
+    columns = dict(zip(_COLUMNS, map(list, zip(*rows, strict=True)), strict=True))
+    return study_frame("lifetime", [columns], lives=lives)
 
 
 def _receipts(plan: Plan, year: int, permanent: Floats, passing: Floats) -> tuple[Floats, Floats]:
@@ -182,8 +183,3 @@ def _quantities(consumption: Floats, wealth: Floats, holdings: Floats) -> dict[s
 
 def _insurance(added_to_estate: Floats) -> dict[str, Floats]:
     return {"cover": np.maximum(added_to_estate, 0), "annuitised": np.maximum(-added_to_estate, 0)}
-
-
-def _spread(path: dict[str, Floats]) -> dict[str, Any]:
-    table = np.array([np.percentile(values, PERCENTILES) for values in path.values()])
-    return {"quantity": list(path), **{f"p{p}": table[:, k] for k, p in enumerate(PERCENTILES)}}

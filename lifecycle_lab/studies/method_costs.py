@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
+from ..model.income import pay_risks
 from ..model.stages import years_left
 from ..plan import Plan
 from ..whole_life.recursion import solve_life
@@ -15,9 +16,13 @@ from .answers import CLOSED_FORM, SLP, optimum_or_reason, study_frame
 from .causes import has_costs
 from .lifetime import checked, live
 from .regret import Ledger
+from .resampling import follow_and_price
+from .rolling import Rolling
 from .rule_costs import AT_LEAST, DEFAULT_LIVES, closed_form_price
 from .running import Progress, attempt, reporter
 
+_NEGLIGIBLE, _RESAMPLED_LIVES = 1e-3, 4000
+_UNLUCKY_MISSED = "So few lives miss the worst luck in pay, so the true cost may be higher."
 _COSTS_PAID = "It includes the trading costs paid, and the optimum here trades free."
 _COSTS_LEFT_OUT = "Trading costs are left out."
 
@@ -33,8 +38,8 @@ def method_costs(
 ) -> pd.DataFrame:
     """The share of total wealth lost by following the SLP, or the closed form, for life.
 
-    The SLP's lives are those of `lifetime` with the same arguments. The closed form is followed as
-    in `rule_costs`: it may not borrow against future income, since the optimum may not either.
+    The SLP is followed as in `lifetime` with the same arguments. The closed form is followed as in
+    `rule_costs`: it may not borrow against future income, since the optimum may not either.
 
     Columns: source, wealth_share, standard_error, ruin_probability (of arriving in debt or missing
     a payment while alive), note (a caveat on the figure), error.
@@ -63,10 +68,22 @@ def lives_and_costs(
         failed = [_row(source, error=best) for source in (SLP, CLOSED_FORM)]
         return frame, study_frame("method_costs", failed, certainty_equivalent=np.nan)
 
-    ledger = Ledger(solve_life(plan, Clock(plan.method.time_limit, cancel)), lives, seed)
+    life = solve_life(plan, Clock(plan.method.time_limit, cancel))
+    ledger = Ledger(life, lives, seed)
     frame = live(plan, lives, lookahead, seed, report, cancel, ledger.record)
     share, error, ruin, courts_ruin = ledger.cost()
-    notes = [AT_LEAST if courts_ruin else "", _COSTS_PAID if has_costs(plan) else ""]
+    notes = [_COSTS_PAID] if has_costs(plan) else []
+    if pay_risks(plan, 1)[0] and share > _NEGLIGIBLE:
+        # Lasting shocks make a few lives very poor, and plain sampling would miss them.
+        if has_costs(plan):
+            notes.append(_UNLUCKY_MISSED)
+        else:
+            method = Rolling(plan, lookahead, cancel)
+            count = max(lives, _RESAMPLED_LIVES) if method.scales(0) else lives
+            cost = follow_and_price(plan, life, method.from_cash, count, seed, cancel)
+            share, error, courts_ruin = cost.wealth_share, cost.standard_error, cost.courts_ruin
+    if courts_ruin:
+        notes.insert(0, AT_LEAST)
     rows = [_row(SLP, (share, error, ruin), notes)]
     price = attempt(partial(closed_form_price, lives=DEFAULT_LIVES, seed=seed), free, cancel)
     if isinstance(price, str):

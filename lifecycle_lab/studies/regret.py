@@ -20,6 +20,7 @@ from ..model.mortality import death_probabilities, survival
 from ..whole_life.life import Life
 
 _PRICED_A_YEAR = 300  # decisions; pricing one takes an expectation over the year's returns
+_ROUNDING = 1e-4  # of cash on hand
 _LARGEST_POWER = 300.0  # keeps a regret's square within floating point
 
 
@@ -33,12 +34,13 @@ class Cost(NamedTuple):
 class Ledger:
     """Adds up the regrets of simulated lives, a year at a time, starting with today's."""
 
-    def __init__(self, life: Life, lives: int, seed: int) -> None:
-        self._life, investor = life, life.plan.investor
+    def __init__(self, life: Life, lives: int, seed: int, group_size: int = 1) -> None:
+        """Each run of `group_size` lives must be independent of the others."""
+        self._life, self._group_size, investor = life, group_size, life.plan.investor
         self._exponent = 1 - investor.risk_aversion
         self._alive = survival(death_probabilities(investor.mortality), investor.age)
         self._random = np.random.default_rng([seed, 2])
-        self._regrets, self._ruined = np.zeros(lives), np.zeros(lives, dtype=bool)
+        self._regrets = np.zeros(lives)
         self._ruin_probability, self._courts_ruin, self._todays_equivalent = 0.0, False, 1.0
 
     def record(
@@ -48,12 +50,16 @@ class Ledger:
         permanent: Floats,
         consumption: Floats,
         holdings: Floats,
-        ruined: Floats,
+        newly_ruined: Floats,
+        counts_for: Floats | None = None,
     ) -> None:
-        """One year's state and decision, with an entry for each life."""
+        """One year's state and decision, with an entry for each life.
+
+        A life counts for one, unless `counts_for` says otherwise.
+        """
         life = self._life
-        self._ruin_probability += self._alive[year] * float(np.mean(ruined & ~self._ruined))
-        self._ruined |= ruined
+        counts_for = np.ones(len(consumption)) if counts_for is None else counts_for
+        self._ruin_probability += self._alive[year] * float(np.mean(counts_for * newly_ruined))
         spare = cash_on_hand - life.reserve(year, permanent)
         going = np.flatnonzero((spare > 0) & (consumption > 0))
         self._courts_ruin |= len(going) < len(consumption)
@@ -62,26 +68,30 @@ class Ledger:
         best = life.equivalent(year, cash_on_hand[going], permanent[going])
         if year == 0:
             self._todays_equivalent = float(best[0])
-        picked, stands_for = self._sample(self._scale(best), spare[going] / permanent[going])
+        stakes = counts_for[going] * self.scale(best)
+        picked, stands_for = self._sample(stakes, spare[going] / permanent[going])
         lives = going[picked]
         shortfall = self._log_shortfall(
             year, cash_on_hand[lives], permanent[lives], consumption[lives], holdings[lives]
         )
         # U(z) - U(z e^-s) = z^(1-γ) (1 - e^(-(1-γ) s)) / (1 - γ)
-        regret = self._scale(best[picked]) * self._utility_lost(shortfall)
+        regret = stakes[picked] * self._utility_lost(shortfall)
         weight = self._alive[year] * life.plan.investor.discount_factor**year * life.horizon(year)
         self._regrets[lives] += weight / life.horizon(0) * stands_for * regret
 
     def cost(self) -> Cost:
         """The mean regret L leaves a certainty equivalent of (1 - (1 - γ) L)^(1/(1 - γ))."""
-        count, regret, exponent = len(self._regrets), self._regrets.mean(), self._exponent
-        error = self._regrets.std(ddof=1) / np.sqrt(count) if count > 1 else np.nan
+        groups = self._regrets.reshape(-1, self._group_size).mean(axis=1)
+        regret, exponent = groups.mean(), self._exponent
+        error = groups.std(ddof=1) / np.sqrt(len(groups)) if len(groups) > 1 else np.nan
         left = max(1 - exponent * regret, 1e-300)
         ratio = np.exp(-regret if abs(exponent) < 1e-7 else np.log(left) / exponent)
         error *= ratio / left
-        return Cost(float(1 - ratio), float(error), self._ruin_probability, self._courts_ruin)
+        return Cost(
+            float(1 - ratio), float(error), min(self._ruin_probability, 1), self._courts_ruin
+        )
 
-    def _scale(self, equivalents: Floats) -> Floats:
+    def scale(self, equivalents: Floats) -> Floats:
         """z^(1-γ), in units of today's: what a given share of each life is worth in utility."""
         logs = np.log(np.maximum(equivalents / self._todays_equivalent, 1e-300))
         return np.exp(np.minimum(self._exponent * logs, _LARGEST_POWER / 2))
@@ -129,9 +139,15 @@ class Ledger:
         return np.where(unsafe, 0.0, np.log(np.maximum(ratio, 1)))
 
     def _is_safe(self, year: int, holdings: Floats, permanent: Floats, cash: Floats) -> Floats:
-        """Whether every outcome that the optimum allows for leaves what later payments need."""
+        """Whether the extreme outcomes that limit the optimum leave what later payments need."""
         prospects = self._life.solved[year].prospects
         if prospects is None:
             return np.ones(len(holdings), dtype=bool)
-        needed = prospects.table.reserve.at(np.outer(prospects.pay_shocks, permanent))
-        return (prospects.choices.outcomes.wealth(holdings) - needed).min(axis=0) > -1e-7 * cash
+        choices, assets = prospects.choices, holdings.shape[1] - 1
+        positions, taxed_shorts = holdings[:, choices.asset_of], choices.asset_of[assets:]
+        positions[:, taxed_shorts] = np.maximum(positions[:, taxed_shorts], 0)
+        positions[:, assets:] = np.minimum(positions[:, assets:], 0)
+        worst = choices.outcomes.cash * holdings.sum(axis=1)
+        worst += (choices.extremes @ positions.T).min(axis=0)
+        needed = prospects.table.reserve.at(prospects.pay_shocks.min() * permanent)
+        return worst - needed > -_ROUNDING * cash

@@ -19,12 +19,12 @@ from ..plan import Plan, describe, expect_plan
 from ..whole_life.affordability import cash_on_hand
 from ..whole_life.life import Life
 from ..whole_life.recursion import solve_life
-from ..whole_life.simulation import Decide, follow
+from ..whole_life.simulation import follow
 from . import rules
 from .answers import is_insured, study_frame
 from .causes import has_costs, has_future_money, is_yearly
 from .lifetime import LIVES
-from .regret import Cost, Ledger
+from .resampling import follow_and_price
 from .running import Options, reporter, run_cases
 from .welfare import life_equivalent
 
@@ -192,28 +192,12 @@ def _spending_rules(plan: Plan, is_share: Floats, lives: int, seed: int) -> list
     return rows
 
 
-def _followed(
-    plan: Plan, life: Life, decide: Decide, lives: int, seed: int, cancel: Cancel | None
-) -> Cost:
-    ledger, clock = Ledger(life, lives, seed), Clock(np.inf, cancel)
-    for lived in follow(plan, life, lives, seed, decide):
-        clock.check()
-        state = lived.year, lived.cash_on_hand, lived.permanent
-        ledger.record(*state, lived.consumption, lived.holdings, lived.ruined)
-    return ledger.cost()
-
-
 def closed_form_price(plan: Plan, cancel: Cancel | None, lives: int, seed: int) -> Price:
     life, best = _solved(plan, cancel), life_equivalent(plan, cancel)
-    cost = _followed(plan, life, rules.closed_form_rule(plan, life), lives, seed, cancel)
+    cost = follow_and_price(plan, life, rules.closed_form_rule(plan, life), lives, seed, cancel)
     notes = [AT_LEAST] if cost.courts_ruin else []
-    is_mortal = plan.investor.mortality != "none"
-    has_annuities = plan.insurance.offered in _WITHOUT_ANNUITIES
-    if is_mortal and not is_yearly(plan) and not has_annuities and cost.wealth_share > _LARGE:
-        notes.append(
-            "The formula spends as if it could buy annuities. Without them, those who live long "
-            "are left with little."
-        )
+    if cost.wealth_share > _LARGE:
+        notes += _why_the_formula_fails(plan)
     return Price(
         cost.wealth_share,
         best * (1 - cost.wealth_share),
@@ -221,6 +205,19 @@ def closed_form_price(plan: Plan, cancel: Cancel | None, lives: int, seed: int) 
         cost.ruin_probability if cost.courts_ruin else np.nan,
         " ".join(notes),
     )
+
+
+def _why_the_formula_fails(plan: Plan) -> list[str]:
+    if has_risky_pay(plan):
+        return ["The formula takes future pay for certain, so it saves too little for bad years."]
+    counts_on_annuities = plan.investor.mortality != "none" and not is_yearly(plan)
+    has_annuities = plan.insurance.offered in _WITHOUT_ANNUITIES
+    if counts_on_annuities and not has_annuities and not has_future_money(plan):
+        return [
+            "The formula spends as if it could buy annuities. Without them, those who live long "
+            "are left with little."
+        ]
+    return []
 
 
 def _withdrawal_price(
@@ -238,7 +235,7 @@ def _withdrawal_price(
         )
         return Price(1.0, 0.0, 0.0, runs_out, note)
     rule = rules.withdrawal_rule(plan, life, weights, cuts_back=True)
-    cost = _followed(plan, life, rule, lives, seed, cancel)
+    cost = follow_and_price(plan, life, rule, lives, seed, cancel)
     equivalent, note = uninsured * (1 - cost.wealth_share), ""
     if runs_out > 0 and investor.bequest_weight > 0:
         note = (
@@ -268,7 +265,7 @@ def _chance_of_running_out(plan: Plan, life: Life, weights: Floats, lives: int, 
 
 def _markets(plan: Plan) -> list[Row]:
     offered, load, rows = plan.insurance.offered, plan.insurance.load, []
-    terms = f"with a margin of {percent(load, 0)}" if load else "at a fair price"
+    terms = f"sold at a margin of {percent(load, 0)}" if load else "sold at a fair price"
 
     def compare(case: str, kind: str, description: str, worse: Plan, better: Plan) -> None:
         rows.append(Row(case, kind, description, partial(_market_price, worse, better)))
@@ -277,7 +274,7 @@ def _markets(plan: Plan) -> list[Row]:
         compare(
             "No annuities",
             "insurance",
-            f"The best life without annuities, against the best with them {terms}.",
+            f"The best life without annuities, against the best with them, {terms}.",
             plan.replace(offered=_WITHOUT_ANNUITIES.get(offered, offered)),
             plan.replace(offered=_WITH_ANNUITIES.get(offered, offered)),
         )
@@ -285,7 +282,7 @@ def _markets(plan: Plan) -> list[Row]:
             compare(
                 "No life insurance",
                 "insurance",
-                f"The best life without life insurance, against the best with it {terms}.",
+                f"The best life without life insurance, against the best with it, {terms}.",
                 plan.replace(offered=_WITHOUT_COVER[offered]),
                 plan,
             )

@@ -3,6 +3,7 @@ import pytest
 
 import lifecycle_lab as lab
 from lifecycle_lab import studies
+from lifecycle_lab.studies.rolling import Rolling
 
 LEVELS = ["p5", "p25", "p50", "p75", "p95"]
 
@@ -119,3 +120,18 @@ def test_the_insured_closed_form_lives_as_the_slp_does(bequest_weight):
     for quantity in ("consumption", "wealth", "cover", "annuitised"):
         solved, formula = (paths(frame, each, quantity)[LEVELS] for each in ("SLP", "closed form"))
         assert solved.to_numpy() == pytest.approx(formula.to_numpy(), rel=1e-3, abs=0.01)
+
+
+@pytest.mark.parametrize("bequest_weight", [0, 1])
+def test_interpolated_decisions_are_those_of_lives_solved_alone(bequest_weight):
+    income = {"amount": 10, "permanent_risk": 0.1, "transitory_risk": 0.2}
+    plan = lab.Plan().replace({"cash.min_weight": 0}, income=income, bequest_weight=bequest_weight)
+    cash, permanent = np.exp(np.random.default_rng(0).normal([3, 0], [0.7, 0.3], (200, 2))).T
+    method = Rolling(plan, None, None)
+    consumption, holdings = method.from_cash(5, cash, permanent)
+    alone = method.from_cash(5, cash[:30], permanent[:30])
+    assert consumption + holdings.sum(axis=1) == pytest.approx(cash)
+    assert consumption[:30] == pytest.approx(alone[0], rel=0.005)
+    misses = np.abs(holdings[:30] - alone[1]).max(axis=1) / cash[:30]
+    assert misses.max() < 0.02  # a straight line cuts the corner where a bound starts to bind
+    assert np.median(misses) < 0.001

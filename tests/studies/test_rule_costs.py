@@ -9,6 +9,7 @@ from lifecycle_lab import studies
 from lifecycle_lab.model.market import weight_bounds
 from lifecycle_lab.model.mortality import death_probabilities
 from lifecycle_lab.studies import rules
+from lifecycle_lab.studies.resampling import follow_and_price
 
 ONE_ASSET = lab.Plan().replace(assets=[{"drift": 0.07, "volatility": 0.18}], age=75)
 PENSIONER = ONE_ASSET.replace(
@@ -159,6 +160,24 @@ def test_a_small_risk_in_pay_costs_half_risk_aversion_times_its_variance():
     expected = 4 * 0.02**2 / 2 * weights[1:].sum() / weights.sum()  # this year's pay is known
     share = priced(plan, lives=5).loc["Risky pay", "wealth_share"]
     assert share == pytest.approx(expected, rel=0.02)
+
+
+def test_resampling_finds_the_rare_lives_that_carry_the_cost():
+    """Living from hand to mouth is worth Σ d^t E P^(1-γ), and one life in 10,000 decides that."""
+    income = {"amount": 10, "paid": "year-start", "permanent_risk": 0.1}
+    plan = PENSIONER.replace(
+        income=income, retirement_age=None, age=80, wealth=0, risk_aversion=10, mortality="none"
+    )
+    best, years = lab.whole_life(plan), np.arange(21)
+
+    def spend_it_all(year, cash, permanent):
+        return cash, np.zeros((len(cash), 2))
+
+    mean_power = np.average(np.exp(45 * 0.1**2 * years), weights=0.96**years)
+    expected = 1 - 10 * mean_power ** (-1 / 9) / best.certainty_equivalent
+    cost = follow_and_price(plan, best._life, spend_it_all, 4000, 0, None)
+    assert cost.wealth_share == pytest.approx(expected, abs=3 * cost.standard_error)
+    assert cost.standard_error < 0.03 * expected
 
 
 def test_a_rule_can_save_for_a_payment():
