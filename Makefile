@@ -4,6 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Files that installing copies out of the checkout
 INSTALLED := pyproject.toml $(wildcard lifecycle_lab/ui/jupyter/voila/templates/lifecycle-lab/*)
+# On Intel Macs, two indirect dependencies have wheels only for earlier versions.
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --editable
+MEASURE := PYTHONPATH=tests $(BIN)/python
 
 .PHONY: run test lint benchmark
 
@@ -18,19 +21,26 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/.dev
-	$(BIN)/python benchmarks/solvers.py
-	PYTHONPATH=tests $(BIN)/python benchmarks/page.py
-	PYTHONPATH=tests $(BIN)/python benchmarks/classroom.py
+benchmark: $(VENV)/.benchmark
+	$(MEASURE) benchmarks/solvers.py
+	$(MEASURE) benchmarks/whole_life.py
+	$(MEASURE) benchmarks/hark.py
+	$(MEASURE) benchmarks/page.py
+	$(MEASURE) benchmarks/opening.py
+	$(MEASURE) benchmarks/classroom.py
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@$(if $(UNCHECKED),true,$(PYTHON) scripts/check_python.py)
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: $(INSTALLED) | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/.dev: $(INSTALLED) | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(INSTALL) '.[dev]'
 	@touch $@ $(VENV)/.run
+
+$(VENV)/.benchmark: $(INSTALLED) | $(BIN)/pip
+	$(INSTALL) '.[dev,benchmark]'
+	@touch $@ $(VENV)/.dev $(VENV)/.run

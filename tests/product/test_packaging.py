@@ -81,11 +81,15 @@ def test_installed_elsewhere(route, repository, tmp_path):
     assert str(home) in call(
         python, "-c", "import lifecycle_lab; print(lifecycle_lab.__file__)", cwd=tmp_path
     )
-    assert (home / "share/jupyter/voila/templates/lifecycle-lab/index.html.j2").is_file()
+    template = "jupyter/voila/templates/lifecycle-lab"
+    written, installed = ROOT / "lifecycle_lab/ui" / template, home / "share" / template
+    assert {path.name for path in installed.iterdir()} == {path.name for path in written.iterdir()}
     assert json.loads(call(command, "solve", "--json", cwd=tmp_path))["closed_form"][
         "consumption"
     ] == pytest.approx(5.351, abs=5e-4)
-    assert "Copied 10 " in call(command, "course", "mine", cwd=tmp_path)
+    call(command, "course", "mine", cwd=tmp_path)
+    shipped, copied = (ROOT / "notebooks").glob("*.ipynb"), (tmp_path / "mine").glob("*.ipynb")
+    assert {path.name for path in copied} == {path.name for path in shipped}
     shared = {"JUPYTER_PATH": str(Path(sys.prefix, "share/jupyter"))}
     with Server(command, "--no-browser", "--port", "{port}", cwd=tmp_path, env=shared) as server:
         page = build_opener(ProxyHandler({})).open(server.url, timeout=120).read().decode()
