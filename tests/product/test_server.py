@@ -145,9 +145,9 @@ def test_pictures_and_listings_are_for_those_with_the_token(server, student):
 
 def test_the_token_page_leads_on_to_the_link(server):
     visitor, link = Client(server), "voila/render/prose.ipynb?plan=a-b_c&view=life"
-    (action,) = re.findall(r'action="/(.*?)"', visitor.read(link))
-    assert "That is not this server" in visitor.read(action, b"password=wrong")
-    with visitor.open(action, b"password=+secret+") as response:
+    ((action, xsrf),) = re.findall(r'action="/(.*?)".*?value="(.*?)"', visitor.read(link), re.S)
+    assert "That is not this server" in visitor.read(action, f"_xsrf={xsrf}&password=wrong".encode())
+    with visitor.open(action, f"_xsrf={xsrf}&password=+secret+".encode()) as response:
         assert response.url == server.url + link
 
 

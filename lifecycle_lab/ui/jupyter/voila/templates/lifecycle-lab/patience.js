@@ -3,6 +3,9 @@
 (() => {
   const PATIENCE = 120000; // milliseconds
 
+  // Under JupyterLab, Voilà keeps a slow page alive by streaming calls to this.
+  window.voila_heartbeat = () => {};
+
   // anywidget times a widget's script with this.
   const timeout = AbortSignal.timeout.bind(AbortSignal);
   AbortSignal.timeout = (delay) => timeout(Math.max(delay, PATIENCE));
