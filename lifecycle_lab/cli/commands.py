@@ -33,11 +33,16 @@ def _plan(path: str | None) -> Plan:
 
 
 def _serve(args: argparse.Namespace) -> None:
-    from .server import serve
+    from ..ui.deferring import defer_iri_grammar
+    from .server.capacity import page_limit
+
+    max_pages = page_limit(args.max_pages, args.preheat)
+    defer_iri_grammar()  # before Voilà imports it
+    from .server.site import serve
 
     folder = args.course or course.notebooks()
     browser = not args.no_browser
-    serve(folder, args.host, args.port, args.token, args.preheat, browser, args.max_pages)
+    serve(folder, args.host, args.port, args.token, args.preheat, browser, max_pages)
 
 
 def _warm(_: argparse.Namespace) -> None:

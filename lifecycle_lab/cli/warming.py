@@ -1,18 +1,22 @@
-"""Doing beforehand what the first page would otherwise wait for."""
+"""Doing beforehand what a page would otherwise wait for."""
 
 from __future__ import annotations
 
-import gc
 import importlib
+
+from ..plan import Plan
+from ..solver.solve import solve
+
+
+def load_libraries() -> None:
+    """Import what nearly every page uses."""
+    for module in ("lab", "explorer", "quiz"):
+        importlib.import_module(f"lifecycle_lab.ui.{module}")
+    for module in ("altair", "pulp"):
+        importlib.import_module(module)
 
 
 def warm_up() -> None:
-    """Load what nearly every page uses, and solve once. This creates no widget."""
-    from ..plan import Plan
-    from ..solver.solve import solve
-
-    for module in ("ui.lab", "ui.explorer", "ui.quiz"):
-        importlib.import_module(f"lifecycle_lab.{module}")
-    importlib.import_module("altair")
+    """Also solve once, since the first solve is the slowest. This creates no widget."""
+    load_libraries()
     solve(Plan())
-    gc.freeze()  # none of it will ever be garbage, so later collections need not walk through it

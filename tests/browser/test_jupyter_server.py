@@ -1,50 +1,15 @@
 """JupyterLab, and the site as Binder serves it: a server extension under a base URL."""
 
-import shutil
-import sys
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from browsing import Server, wait_until
-from plans import ROOT
+from browsing import wait_until
 from playwright.sync_api import expect
 
 import lifecycle_lab as lab
 from lifecycle_lab._display import money
 
 pytestmark = pytest.mark.browser
-BASE = "/user/student/"
-LAUNCHER = {
-    "BINDER_LAUNCH_HOST": "http://binder.invalid/",
-    "BINDER_REQUEST": "v2/gh/owner/repo/HEAD",
-}
-
-
-@pytest.fixture(scope="module")
-def hub(browser, tmp_path_factory):
-    home, private = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("settings")
-    shutil.copytree(ROOT / "notebooks", home / "notebooks")
-    shutil.copy(ROOT / "voila.json", home)
-    options = [
-        *(
-            "--no-browser",
-            "--allow-root",
-            "--ip=127.0.0.1",
-            "--port={port}",
-            f"--ServerApp.base_url={BASE}",
-        ),
-        *(
-            "--IdentityProvider.token=sesame",
-            "--LabApp.news_url=None",
-            "--LabApp.extension_manager=readonly",
-        ),
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    env = {**LAUNCHER, "JUPYTER_CONFIG_DIR": str(private), "JUPYTER_RUNTIME_DIR": str(private)}
-    with Server(
-        sys.executable, "-m", "jupyterlab", *options, path=BASE, cwd=home, env=env
-    ) as server:
-        yield server
 
 
 def test_the_site_as_binder_serves_it(visit, hub):

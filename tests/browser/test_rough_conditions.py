@@ -2,8 +2,11 @@
 
 import time
 
+import nbformat
 import pytest
+from browsing import lab_server, wait_until
 from jupyter_server.base.websocket import WS_PING_INTERVAL
+from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 
 import lifecycle_lab as lab
@@ -52,3 +55,43 @@ def test_a_connection_stays_up_and_recovers_from_a_drop_in_mid_solve(visit, site
     expected = money(lab.solve(lab.Plan().replace(age=70)).consumption)
     assert visitor.settle().chart_labels(0)[1] == expected
     assert len(visitor.sockets) == 2
+
+
+def test_a_page_whose_kernel_is_gone_before_it_connects_offers_a_reload(visit, site):
+    plan = lab.Plan().replace(age=63)
+    visitor = visit(f"{site.url}voila/render/index.ipynb")
+    page = visitor.page
+
+    def stop_the_kernel_first(route):
+        stop = f"{site.url}voila/api/shutdown/{route.request.url.split('?')[0].split('/')[-1]}"
+        (xsrf,) = (c["value"] for c in visitor.context.cookies() if c["name"] == "_xsrf")
+        assert page.request.post(stop, form={"_xsrf": xsrf}).status == 204
+        route.continue_()
+
+    page.route("**/api/kernels/*", stop_the_kernel_first, times=1)
+    page.goto(f"{site.url}?plan={lab.plan_to_link(plan)}")
+    expect(page.get_by_role("alert")).to_contain_text("did not load. Reloading keeps your plan.")
+    visitor.errors.clear()  # the widget libraries complain too, in the console
+    visitor.click("Reload")
+    expect(visitor.control("investor.age")).to_have_value("63")
+    expect(page.locator("#page-trouble")).to_be_hidden()
+
+
+def test_a_page_of_plain_widgets_says_when_its_kernel_has_died(visit, tmp_path):
+    cell = new_code_cell("import ipywidgets; ipywidgets.IntSlider(description='Age')")
+    nbformat.write(new_notebook(cells=[cell]), tmp_path / "lab.ipynb")
+    with lab_server("--course", tmp_path, "--preheat", 0, "--token", "sesame") as server:
+        visitor = visit(f"{server.url}?plan=kept")
+        page = visitor.page
+        page.get_by_label("Token").fill("sesame")
+        visitor.click("Continue")
+        expect(page.get_by_role("slider")).to_be_visible()
+        assert page.url == f"{server.url}voila/render/lab.ipynb?plan=kept"
+
+        (kernel,) = server.kernels()
+        kernel.kill()
+        expect(page.get_by_role("alert")).to_contain_text("lost its connection")
+        visitor.click("Reload")
+        expect(page.locator("#page-trouble")).to_be_hidden()
+        expect(page.get_by_role("slider")).to_be_visible()
+        wait_until(lambda: len(server.kernels()) == 1)

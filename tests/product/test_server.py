@@ -18,6 +18,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from lifecycle_lab.cli import main
 from lifecycle_lab.cli.server import capacity
+from lifecycle_lab.cli.server.forked import CAN_FORK
 from lifecycle_lab.cli.server.kernels import Kernels, RoomFull, ThisPython
 
 # Settings that a lecturer may have left anywhere, none of which may count.
@@ -42,13 +43,15 @@ def course(tmp_path_factory):
     (folder / "extra").mkdir()
     notebooks = {
         "lab": [new_code_cell("print(6 * 7)")],
+        "draw": [new_code_cell("import numpy; print(numpy.random.rand())")],
         "prose": [new_markdown_cell("# Only words")],
         "slow": [new_code_cell("import time; time.sleep(60)"), new_markdown_cell("Last words")],
         "broken": [new_code_cell("hidden_name"), new_markdown_cell("Still readable")],
-        "extra/inner": [new_code_cell("import os; print('In', os.path.basename(os.getcwd()))")],
+        "extra/inner": [new_code_cell("import neighbour")],
     }
     for name, cells in notebooks.items():
         nbformat.write(new_notebook(cells=cells), folder / f"{name}.ipynb")
+    (folder / "extra/neighbour.py").write_text("print('In extra')")
     (folder / "figure.svg").write_text("<svg>a private figure</svg>")
     (folder / "marks.csv").write_text("private marks")
     return folder
@@ -146,7 +149,9 @@ def test_pictures_and_listings_are_for_those_with_the_token(server, student):
 def test_the_token_page_leads_on_to_the_link(server):
     visitor, link = Client(server), "voila/render/prose.ipynb?plan=a-b_c&view=life"
     ((action, xsrf),) = re.findall(r'action="/(.*?)".*?value="(.*?)"', visitor.read(link), re.S)
-    assert "That is not this server" in visitor.read(action, f"_xsrf={xsrf}&password=wrong".encode())
+    assert "That is not this server" in visitor.read(
+        action, f"_xsrf={xsrf}&password=wrong".encode()
+    )
     with visitor.open(action, f"_xsrf={xsrf}&password=+secret+".encode()) as response:
         assert response.url == server.url + link
 
@@ -201,19 +206,33 @@ def test_a_spare_is_never_culled_for_the_time_that_it_waited(tmp_path):
             return kernel_id in kernels
 
         try:
-            spare = await kernels._start_spare()
+            await kernels.launched(spare := kernels._add_spare())
             assert await survives_culling(spare, waited=3600)
-            assert await kernels.open_page("") == spare
+            assert kernels.open_page("") == spare
             assert await survives_culling(spare, waited=0)  # the browser has yet to connect
-            assert await kernels._start_spare() is None
+            assert kernels._add_spare() is None
             with pytest.raises(RoomFull):
-                await kernels.open_page("")
+                kernels.open_page("")
             assert not await survives_culling(spare, waited=301)  # it never did
-            assert await kernels._start_spare()
+            assert kernels._add_spare()
         finally:
             await kernels.shutdown_all(now=True)
 
     asyncio.run(scenario())
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="kernels are forked only on Linux")
+def test_forked_kernels_draw_their_own_numbers_and_their_source_is_replaced(server, student):
+    draws = set()
+    for visit in range(3):
+        if visit == 2:
+            (source,) = server.process.children()
+            source.kill()
+            wait_until(lambda: source.status() == psutil.STATUS_ZOMBIE)
+        page = student.read("voila/render/draw.ipynb")
+        draws.update(re.findall(r'"printed">([\d.]+)', page))
+        student.leave(page)
+    assert len(draws) == 3
 
 
 @posix_only

@@ -1,5 +1,1 @@
 """Serving the lab and the course with Voilà."""
-
-from .site import serve
-
-__all__ = ["serve"]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import uuid
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,6 +17,8 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.session import Session
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import Int
+
+from .forked import CAN_FORK, ForkedKernel, Forker
 
 _WARM_UP = "--IPKernelApp.exec_lines=__import__('lifecycle_lab.cli.warming').cli.warming.warm_up()"
 _REFILL_SECONDS = 3  # a new spare waits this long, so as not to slow the page that took the last
@@ -39,7 +42,7 @@ class RoomFull(Exception):
 
 
 class Kernels(AsyncMappingKernelManager):
-    """Pages and spares together never have more than `max_pages` kernels."""
+    """Spares give way to pages, so that together they have at most `max_pages` kernels."""
 
     preheat = Int(config=True)
     max_pages = Int(config=True)
@@ -49,50 +52,75 @@ class Kernels(AsyncMappingKernelManager):
         self.context.set(zmq.MAX_SOCKETS, 1024 + _SOCKETS_A_PAGE * self.max_pages)
         self._spares: list[str] = []
         self._pages: set[str] = set()
-        self._changing = asyncio.Lock()  # held while a kernel is started and counted
+        self._launches: dict[str, asyncio.Task[None]] = {}  # of the pages and the spares
         self._changed = asyncio.Event()
+        self._forker = Forker() if CAN_FORK else None
 
-    async def open_page(self, folder: str) -> str:
-        """A kernel for a notebook in `folder`, which is relative to the course."""
-        async with self._changing:
-            if len(self._pages) >= self.max_pages:
-                raise RoomFull
-            if self._spares and not folder:
-                kernel_id = self._spares.pop(0)
-                # It has been idle since it started, and must not be culled for that.
+    def pre_start_kernel(self, kernel_name: str | None, options: Any) -> tuple[Any, str, str]:
+        kernel, name, kernel_id = super().pre_start_kernel(kernel_name, options)
+        if self._forker:
+            kernel.provisioner = ForkedKernel(
+                kernel_id=kernel_id, kernel_spec=kernel.kernel_spec, parent=kernel
+            )
+            kernel.provisioner.forker = self._forker
+        return kernel, name, kernel_id
+
+    def open_page(self, folder: str) -> str:
+        """The id of a kernel for a notebook in `folder` of the course. It may still be starting."""
+        if len(self._pages) >= self.max_pages:
+            raise RoomFull
+        if self._spares and not folder:
+            kernel_id = self._spares.pop(0)
+            if (
+                kernel_id in self
+            ):  # it has been idle since it started, and must not be culled for it
                 self.get_kernel(kernel_id).last_activity = datetime.now(UTC)
-            else:
-                if self._spares and not self._has_room():
-                    await self.shutdown_kernel(self._spares[-1], now=True)
-                kernel_id = await self.start_kernel(path=folder)
-            self._pages.add(kernel_id)
+        else:  # spares run in the course's own folder, so a notebook elsewhere cannot use one
+            kernel_id = self._launch(folder)
+        self._pages.add(kernel_id)
         self._changed.set()
-        return str(kernel_id)
+        return kernel_id
+
+    async def launched(self, kernel_id: str) -> Any:
+        """The kernel's manager, once it has a process."""
+        await asyncio.shield(self._launches[kernel_id])
+        return self.get_kernel(kernel_id)
 
     async def keep_spares(self) -> None:
         """Runs as long as the server does. Spares start one at a time, leaving cores for pages."""
         while True:
             self._changed.clear()
+            while self._spares and len(self._launches) > self.max_pages:
+                await self.shutdown_kernel(self._spares[-1], now=True)
             try:
-                while kernel_id := await self._start_spare():
+                while kernel_id := self._add_spare():
                     await self._until_ready(kernel_id)
             except Exception:
                 self.log.exception("Could not start a spare kernel")
             await self._changed.wait()
             await asyncio.sleep(_REFILL_SECONDS)
 
-    def _has_room(self) -> bool:
-        return bool(len(self._pages) + len(self._spares) < self.max_pages)
+    def _launch(self, folder: str, **options: Any) -> str:
+        kernel_id = str(uuid.uuid4())
 
-    async def _start_spare(self) -> str | None:
-        async with self._changing:
-            if len(self._spares) >= self.preheat or not self._has_room():
-                return None
-            self._spares.append(await self.start_kernel(path="", extra_arguments=[_WARM_UP]))
-            return self._spares[-1]
+        async def launch() -> None:
+            try:
+                await self.start_kernel(kernel_id=kernel_id, path=folder, **options)
+            except Exception:
+                self._forget(kernel_id)
+                raise
+
+        self._launches[kernel_id] = asyncio.create_task(launch())
+        return kernel_id
+
+    def _add_spare(self) -> str | None:
+        if len(self._spares) >= self.preheat or len(self._launches) >= self.max_pages:
+            return None
+        self._spares.append(self._launch("", extra_arguments=[_WARM_UP]))
+        return self._spares[-1]
 
     async def _until_ready(self, kernel_id: str) -> None:
-        kernel = self.get_kernel(kernel_id)
+        kernel = await self.launched(kernel_id)
         # A page may connect meanwhile, and of two clients in one session only one gets replies.
         client = kernel.client(session=Session(key=kernel.session.key))
         client.start_channels(stdin=False, hb=False, control=False)
@@ -102,18 +130,26 @@ class Kernels(AsyncMappingKernelManager):
         finally:
             client.stop_channels()
 
-    def _forget(self, kernel_id: str) -> bool:
-        """Free the kernel's place. False if that was done before."""
-        known = kernel_id in self._pages or kernel_id in self._spares
+    def _forget(self, kernel_id: str) -> asyncio.Task[None] | None:
+        """Free the kernel's place. Returns its launch, unless it was forgotten before."""
         self._pages.discard(kernel_id)
         self._spares = [spare for spare in self._spares if spare != kernel_id]
         self._changed.set()
-        return known
+        return self._launches.pop(kernel_id, None)
 
     async def shutdown_kernel(self, kernel_id: str, now: bool = False, **options: Any) -> None:
         """A leaving page may ask twice."""
-        if self._forget(kernel_id):
+        if launch := self._forget(kernel_id):
+            await launch
             await super().shutdown_kernel(kernel_id, now=now, **options)
+
+    async def shutdown_all(self, now: bool = True) -> None:
+        """At once, since a kernel that is starting or solving would not hear a polite request."""
+        self.preheat = self.max_pages = 0
+        stopping = [self.shutdown_kernel(kernel_id, now) for kernel_id in self._launches]
+        await asyncio.gather(*stopping, return_exceptions=True)
+        if self._forker:
+            self._forker.stop()
 
     def remove_kernel(self, kernel_id: str) -> Any:
         """Also called for a kernel that has died for good."""

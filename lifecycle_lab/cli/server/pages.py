@@ -116,12 +116,12 @@ class Notebook(Plain):
 
     async def _take_kernel(self, folder: str) -> str:
         with contextlib.suppress(RoomFull):
-            return str(await self.kernel_manager.open_page(folder))
+            return str(self.kernel_manager.open_page(folder))
         await asyncio.sleep(_LEAVING_SECONDS)
-        return str(await self.kernel_manager.open_page(folder))
+        return str(self.kernel_manager.open_page(folder))
 
     async def _send(self, renderer: NotebookRenderer) -> None:
-        kernel = self.kernel_manager.get_kernel(self.kernel_id) if self.kernel_id else None
+        kernel = self.kernel_manager.launched(self.kernel_id) if self.kernel_id else None
         loop, flush = asyncio.get_running_loop(), None
         try:
             async for html, _ in renderer.generate_content_generator(self.kernel_id, kernel):

@@ -6,6 +6,7 @@ import ipaddress
 import logging
 import os
 import secrets
+import shutil
 import socket
 import threading
 import webbrowser
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from jupyter_core.utils import run_sync
 from jupyterlab_server.config import get_federated_extensions
 from tornado.ioloop import IOLoop
 from tornado.web import RedirectHandler
@@ -81,6 +83,11 @@ class _Site(Voila):
             (r".*", pages.Missing),
         ]
 
+    def stop(self) -> None:
+        """Kernels first: Voilà would delete their connection files while some are starting."""
+        run_sync(self.kernel_manager.shutdown_all)()
+        shutil.rmtree(self.connection_dir, ignore_errors=True)
+
     def listen(self) -> None:
         IOLoop.current().add_callback(self.kernel_manager.keep_spares)
         super().listen()
@@ -145,14 +152,13 @@ def serve(
     token: str | None,
     preheat: int,
     browser: bool,
-    max_pages: int | None = None,
+    max_pages: int,
 ) -> None:
     """Serve until interrupted. Beyond loopback, visitors always need a token."""
     if not (folder / LAB).is_file():
         raise PlanError(
             f'"{folder}" has no {LAB}. Make a course folder with: lifecycle-lab course FOLDER'
         )
-    max_pages = capacity.page_limit(max_pages, preheat)
     port = _free_port(host, port)
     token = token or ("" if _is_loopback(host) else secrets.token_hex(8))
     for threads in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # kernels share the cores
