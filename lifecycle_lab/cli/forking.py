@@ -51,7 +51,7 @@ def _become_kernel(arguments: list[str], folder: str, environment: dict[str, Any
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002 (or every page's notebook would draw the same numbers)
 
-    kernel = IPKernelApp.instance(parent_handle=os.getppid())
+    kernel = IPKernelApp.instance(parent_handle=os.getppid(), ignore_cwd=False)
     kernel.initialize(arguments)
     # Importing does these two, but only where there is a shell already.
     ipywidgets.register_comm_target()

@@ -23,7 +23,6 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 from voila.paths import collect_static_paths, collect_template_paths
-from voila.voila_identity_provider import VoilaIdentityProvider
 
 from ...errors import PlanError
 from ...ui import vega
@@ -126,10 +125,10 @@ def _settings(
         port_retries=0,
         open_browser=False,
         token=token,
-        # The usual provider lets whoever has the token set a password, and writes it to a file.
-        identity_provider_class=VoilaIdentityProvider,
         log_level="ERROR",
     )
+    # Or whoever has the token could set a password, which Jupyter writes to a file.
+    config.PasswordIdentityProvider.allow_password_change = False
     config.VoilaConfiguration.update(
         allow_template_override="NO",
         allow_theme_override="NO",
