@@ -48,10 +48,11 @@ def _become_kernel(arguments: list[str], folder: str, environment: dict[str, Any
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.chdir(folder)
+    sys.path.append("")  # a notebook may import a module that lies beside it
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002 (or every page's notebook would draw the same numbers)
 
-    kernel = IPKernelApp.instance(parent_handle=os.getppid(), ignore_cwd=False)
+    kernel = IPKernelApp.instance(parent_handle=os.getppid())
     kernel.initialize(arguments)
     # Importing does these two, but only where there is a shell already.
     ipywidgets.register_comm_target()

@@ -165,7 +165,7 @@ def test_a_wrong_address_gets_a_plain_page(path, student):
 
 def test_a_full_room_says_so_until_someone_leaves(server, student):
     first, second = student.read(""), student.read("voila/render/extra/inner.ipynb")
-    assert "In extra" in second
+    assert "In extra" in second, server.log()
     with student.open("") as refusal:
         assert refusal.status == 503
         assert "The room is full" in refusal.read().decode()
@@ -228,7 +228,7 @@ def test_forked_kernels_draw_their_own_numbers_and_their_source_is_replaced(serv
         if visit == 2:
             (source,) = server.process.children()
             source.kill()
-            wait_until(lambda: source.status() == psutil.STATUS_ZOMBIE)
+            wait_until(lambda ended=source: ended.status() == psutil.STATUS_ZOMBIE)
         page = student.read("voila/render/draw.ipynb")
         draws.update(re.findall(r'"printed">([\d.]+)', page))
         student.leave(page)

@@ -71,9 +71,7 @@ class Kernels(AsyncMappingKernelManager):
             raise RoomFull
         if self._spares and not folder:
             kernel_id = self._spares.pop(0)
-            if (
-                kernel_id in self
-            ):  # its wait as a spare must not count as idling
+            if kernel_id in self:  # its wait as a spare must not count as idling
                 self.get_kernel(kernel_id).last_activity = datetime.now(UTC)
         else:  # spares run in the course's own folder, so a notebook elsewhere cannot use one
             kernel_id = self._launch(folder)
