@@ -88,6 +88,23 @@ def test_whole_life_says_what_the_plans_own_method_costs():
     assert f"Following the SLP for life costs {percent(cost, 1)}" in text(draw("life", OLD))
 
 
+def test_a_life_that_saves_nothing_has_no_empty_chart():
+    drawn = titles(draw("life", OLD.replace(age=100, bequest_weight=0)))
+    assert drawn == [
+        "Consumption",
+        "Financial wealth",
+        "Policy: consumption",
+        "Chance of being alive",
+    ]
+
+
+def test_whole_life_shows_the_slps_lives_where_there_is_no_optimum():
+    flows = [{"year": 4, "amount": -500}, {"year": 6, "amount": 700}]
+    elements = draw("life", OLD.replace(cash_flows=flows))
+    assert "Cash flows: even with no consumption" in text(elements)
+    assert "8 of 8 lives are ruined" in text(elements)
+
+
 def test_frictions_opens_on_an_example_whose_every_friction_costs_something():
     elements = draw("frictions", OLD)
     assert "this is an example" in text(elements)

@@ -46,7 +46,9 @@ def panels_of(result: Any) -> list[Panel]:
         from . import life, policy
 
         lives = result.simulate()
-        return [*life.lives(lives), policy.glide_path(result), *policy.by_age(result, lives)]
+        invests = lives.loc[lives["quantity"] == "risky_share", "p50"].notna().any()
+        mix = [policy.glide_path(result)] if invests else []
+        return [*life.lives(lives), *mix, *policy.by_age(result, lives)]
     study = getattr(result, "attrs", {}).get("study")
     if study not in STUDY_CHARTS:
         raise PlanError(

@@ -19,7 +19,8 @@ _TITLES = {
     "annuitised": ("Wealth in annuities", ""),
     "pay": ("Pay and pension", ""),
 }
-_ALWAYS = ("consumption", "wealth", "risky_share")
+_MAIN = ("consumption", "wealth", "risky_share")
+RISKY_SHARE = _TITLES["risky_share"][0]
 _LEVELS = ["p5", "p25", "p50", "p75", "p95"]
 HEIGHT = 205
 
@@ -46,8 +47,10 @@ def _fan(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
     is_share, colour = quantity == "risky_share", OPTIMUM_COLOUR if owner == OPTIMUM else ACCENT
     own = rows[rows["source"] == owner]
     # The bands set the scale: the closed form's loan, or its share of one, would flatten them.
+    fitted = rows if quantity == "consumption" else rows[rows["source"] != CLOSED_FORM]
     low = float(np.nanmin([0, *own["p5"]]))
     high = float(np.nanmax([0, *own["p95"]])) or 1.0
+    high = float(np.nanmax([high, *fitted["p50"].clip(upper=2 * high)]))
     scale = alt.Scale(domain=[low, 1.05 * high], nice=False)
 
     def y(column: str) -> alt.Y:
@@ -67,7 +70,7 @@ def _fan(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
     chart = alt.layer(
         bands.mark_area(color=colour, opacity=0.14).encode(y=y("p5"), y2="p95:Q"),
         bands.mark_area(color=colour, opacity=0.22).encode(y=y("p25"), y2="p75:Q"),
-        bands.mark_line(color=colour).encode(y=y("p50")),
+        bands.mark_line(color=colour, strokeWidth=4).encode(y=y("p50")),
         others.mark_line(color=ACCENT, clip=True, strokeWidth=2).encode(
             y=y("p50"), strokeDash=source_dash(legend=False)
         ),
@@ -76,18 +79,20 @@ def _fan(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
         ),
     )
     title, subtitle = _TITLES[quantity]
-    return Panel(title, chart, HEIGHT, subtitle if own["p50"].count() else "nothing is invested")
+    return Panel(title, chart, HEIGHT, subtitle)
 
 
 def _fans(frame: pd.DataFrame, owner: str) -> list[Panel]:
-    """Consumption, wealth and the risky share, then whichever of insurance and pay there is."""
+    """Consumption and wealth, then whichever of a portfolio, insurance and pay there is."""
     own = frame[frame["source"] == owner]
     largest = own.groupby("quantity")["p95"].max()
-    present = largest.index[largest > 1e-6 * largest["consumption"]]
+    is_there = largest.notna() & (
+        largest.index.isin(_MAIN) | (largest > 1e-6 * largest["consumption"])
+    )
     return [
         _fan(frame[frame["quantity"] == quantity], quantity, owner)
         for quantity in _TITLES
-        if quantity in _ALWAYS or quantity in present
+        if is_there.get(quantity, False)
     ]
 
 

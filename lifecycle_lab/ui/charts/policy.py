@@ -15,7 +15,7 @@ _SHADES = ("#8fcfb4", "#3aa67f", OPTIMUM_COLOUR, "#03352a")  # darker with age
 _OLDEST = 90  # in the last years the rule is to spend nearly everything, which flattens the rest
 _POINTS = 50
 _POOLED_LIVES = 2000
-_NAMED_ASSETS = 4  # a longer legend would crowd the chart out; the tooltip names each
+MOST_NAMED = 4  # a longer legend would crowd the glide path out
 
 
 def _cash_axis() -> alt.X:
@@ -64,13 +64,14 @@ def _ages(lives: pd.DataFrame) -> list[int]:
 
 
 def by_age(best: WholeLife, lives: pd.DataFrame) -> list[Panel]:
-    """Consumption, and the most volatile asset's weight, at a few ages.
+    """Consumption, and the weight of the asset that brings most risk, at a few ages.
 
     Cash on hand runs over the range that most of `lives` stay within.
     """
     ages, upper = _ages(lives), lives.pivot(index="age", columns="quantity", values="p75")
     most = 1.25 * max(best.cash_on_hand, (upper["wealth"] + upper["pay"]).max())
-    riskiest = int(np.argmax([asset.volatility for asset in best.plan.assets]))
+    risks = [(abs(best.weights[a.name]) * a.volatility, a.volatility) for a in best.plan.assets]
+    riskiest = risks.index(max(risks, key=lambda risk: (round(risk[0], 4), risk[1])))
     spacing, parts = np.linspace(0.04, 1, _POINTS) ** 2, []  # closer where the rule bends
     for age in ages:
         least = best.least_cash_on_hand(age)
@@ -85,13 +86,14 @@ def by_age(best: WholeLife, lives: pd.DataFrame) -> list[Panel]:
         parts.append(pd.DataFrame(columns).reset_index(drop=True))
     key = alt.Legend(title="Age", titleOrient="left", columnPadding=5, labelOffset=2, offset=4)
     shades = alt.Scale(domain=ages, range=list(_SHADES[-len(ages) :]))
-    base = source(pd.concat(parts)).mark_line(strokeWidth=2.5)
+    rows = pd.concat(parts)
+    base = source(rows).mark_line(strokeWidth=2.5)
     base = base.encode(_cash_axis(), alt.Color("age:O", scale=shades, legend=key))
-    held = f"Policy: weight of {best.plan.names[riskiest]}"
-    return [
-        Panel("Policy: consumption", base.encode(_y("consumption", False)), HEIGHT),
-        Panel(held, base.encode(_y("weight", True)), HEIGHT),
-    ]
+    panels = [Panel("Policy: consumption", base.encode(_y("consumption", False)), HEIGHT)]
+    if rows["weight"].notna().any():
+        title = f"Policy: weight of {best.plan.names[riskiest]}"
+        panels.append(Panel(title, base.encode(_y("weight", True)), HEIGHT))
+    return panels
 
 
 def glide_path(best: WholeLife) -> Panel:
@@ -108,6 +110,6 @@ def glide_path(best: WholeLife) -> Panel:
     marks = base.mark_bar(size=30) if is_one_age else base.mark_area(opacity=0.85)
     y = _y("weight", True).scale(nice=False)
     tooltip = ["age:Q", "asset:N", alt.Tooltip("weight:Q", format=".1%")]
-    colour = asset_colour(plan.names, legend=len(plan.names) <= _NAMED_ASSETS)
+    colour = asset_colour(plan.names, legend=len(plan.names) <= MOST_NAMED)
     chart = marks.encode(age_axis(), y, colour, order="_order:Q", tooltip=tooltip)
     return Panel("The glide path", chart, HEIGHT)

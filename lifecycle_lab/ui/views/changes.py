@@ -28,7 +28,8 @@ def input_name(path: str) -> str:
 
 def in_the_labs_words(error: Exception) -> str:
     """An error with the controls' labels in place of paths, and in the controls' units."""
-    path, message = getattr(error, "field", None) or "", str(error)
+    message = str(error)
+    path = getattr(error, "field", None) or message.partition(" is ")[0]  # a study keeps only text
     if fan := re.match(r"tree\.fans\[(\d+)\]\.?(\w*)", message):
         part = f"'s list of {fan[2]}" if fan[2] else ""
         return f"Fan {int(fan[1]) + 1}{part}{_labelled(message[fan.end() :])}"

@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 
 from ..._display import percent
+from ...errors import PlanError
 from ...model.market import weight_bounds
 from ...plan import Plan
 from ...studies import binding_constraints, friction_costs
 from ..charts import frictions as charts
 from ..elements import Child, Element, bold, lead, note, row, warning
+from .changes import in_the_labs_words
 from .sweep import failures
 from .view import Scene, Values, View
 
 _EXAMPLE = {"capital_gains_tax": 0.1, "transaction_cost": 0.005}  # the paper's own experiments
 _ALL = "All together"
 _NOTHING = 5e-6  # a share of wealth that rounds to 0.000%
+_NOISE = 2e-4  # two solves of a life on different grids may differ by this much
 
 
 def _has_frictions(plan: Plan) -> bool:
@@ -54,10 +57,10 @@ def _summary(frame: pd.DataFrame) -> list[Child]:
         "tree": f"for the tree's {years}",
         "mixed": f"for life, with trading costs counted for the tree's {years} only",
     }[whole["covers"]]
-    if abs(share) < _NOTHING:
+    if -_NOISE < share < _NOTHING:
         return [f"The investor would gain next to nothing by being rid of {what} {span}."]
     if share < 0:
-        why = "a tax on interest makes borrowing against future income cheaper"
+        why = "the tax lowers the interest on loans, and on pay that is advanced"
         worse = bold(charts.cost_in_words(-share))
         return [f"Rid of {what} {span}, the investor would be ", worse, f" worse off: {why}."]
     cost = bold(charts.cost_in_words(share))
@@ -73,8 +76,13 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
     if not _has_frictions(plan):
         plan, words = _example(scene)
         opening = [warning(f"Your plan has no frictions, so this is an example: {words}.")]
-    frame = friction_costs(plan, **scene.options)
-    chances = binding_constraints(plan, cancel=scene.cancel)
+    try:
+        frame = friction_costs(plan, **scene.options)
+        chances = binding_constraints(plan, cancel=scene.cancel)
+    except PlanError as error:
+        if not opening:
+            raise
+        return [*opening, warning(f"The plan cannot bear them. {in_the_labs_words(error)}")]
     binds = chances.groupby("constraint")["probability"].transform("max") > 0
     panels = charts.costs(frame)
     if binds.any():

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..._display import money, percent
+from ...errors import PlanError
 from ...studies import gap
 from ..charts import gap as charts
 from ..charts.theme import OPTIMUM_COLOUR
 from ..elements import Child, Element, bold, lead, legend, note, row, table, warning
+from .changes import in_the_labs_words
 from .view import Scene, Values, View
 
 _SAME = 5e-4  # of consumption, or of the portfolio
@@ -93,7 +95,7 @@ def _causes(frame: pd.DataFrame) -> Element:
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     frame = gap(scene.plan, cancel=scene.cancel)
-    missing = frame.attrs["optimum_error"]
+    missing = in_the_labs_words(PlanError(frame.attrs["optimum_error"]))
     optimum = [] if missing else [("Whole-life optimum", "filled", OPTIMUM_COLOUR)]
     return [
         _sentence(frame),

@@ -7,19 +7,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..._display import money
+from ...errors import PlanError
 from ...model.income import has_risky_pay
 from ...model.mortality import credit
 from ...plan import Plan
-from ...studies.answers import CLOSED_FORM, SLP
-from ...studies.causes import has_future_money
+from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
+from ...studies.lifetime import lifetime
 from ...studies.method_costs import lives_and_costs
-from ...studies.optimum import whole_life
 from ..charts import life as charts
 from ..charts import policy
 from ..charts.frictions import cost_in_words
 from ..charts.rule_costs import chance_in_words
-from ..charts.theme import OPTIMUM_COLOUR, Panel
-from ..elements import Child, Element, bold, el, lead, legend, note, pending
+from ..charts.theme import ASSET_COLOURS, CASH_COLOUR, OPTIMUM_COLOUR, Panel
+from ..elements import Child, Element, bold, el, lead, legend, note, pending, warning
+from .changes import in_the_labs_words
 from .grid import grid
 from .view import Scene, Values, View
 
@@ -36,8 +37,10 @@ def _story(lives: pd.DataFrame) -> Element:
     )
     age = min(max(_OLD_AGE, spent.index[0] + 10), spent.index[-1])
     low, high = (money(spent.loc[age, level]) for level in ("p5", "p95"))
-    spread = [bold(low), " to ", bold(high)] if low != high else [bold(low)]
-    parts: list[Child] = ["At the optimum, nine lives in ten consume ", *spread, f" at {age}."]
+    spread: list[Child] = ["nine lives in ten consume ", bold(low), " to ", bold(high)]
+    if low == high:
+        spread = ["the investor consumes ", bold(low)]
+    parts: list[Child] = ["At the optimum, ", *spread, f" at {age}."]
     if (peak := wealth["p50"].idxmax()) > spent.index[0] and wealth.loc[peak, "p50"] > 0:
         parts += [f" Median wealth peaks at {peak}, at ", bold(money(wealth.loc[peak, "p50"])), "."]
     return lead(*parts)
@@ -48,22 +51,35 @@ def _grid(fans: list[Panel], rules: list[Panel], mix: Panel | None) -> list[Elem
 
     With several assets the risky share can stay at 100% while their `mix` changes, so that leads.
     """
-    consumption, wealth, share, *others = fans
-    if mix is None:
-        panels = [consumption, wealth, share, *rules, *others]
-    else:
-        panels = [consumption, wealth, mix, *rules, *others, share]
-    return grid(panels)
+    consumption, wealth, *rest = fans
+    share = [panel for panel in rest if panel.title == charts.RISKY_SHARE]
+    others = [panel for panel in rest if panel.title != charts.RISKY_SHARE]
+    if mix is None or not share:
+        return grid([consumption, wealth, *share, *rules, *others])
+    return grid([consumption, wealth, mix, *rules, *others, *share])
+
+
+def _assets(plan: Plan) -> list[Element]:
+    """The glide path's legend, where it is too long to stand inside the chart."""
+    if len(plan.names) <= policy.MOST_NAMED:
+        return []
+    named = zip(plan.names[:-1], ASSET_COLOURS, strict=False)
+    return [legend(*named, (plan.names[-1], CASH_COLOUR))]
+
+
+def _is_measurable(line: pd.Series) -> bool:
+    return bool(line["wealth_share"] > max(2 * line["standard_error"], 5e-5))
 
 
 def _cost(line: pd.Series, plan: Plan) -> list[Child]:
     name = _NAMES[line["source"]]
-    has_no_loan = line["source"] == CLOSED_FORM and has_future_money(plan)
+    has_income = plan.income.amount > 0 or any(flow.amount > 0 for flow in plan.cash_flows)
+    has_no_loan = line["source"] == CLOSED_FORM and has_income
     unless = ", but without its loan against future income," if has_no_loan else ""
     if line["error"]:
         return [f"What {name} costs is not known. {line['error']} "]
     parts: list[Child] = [f"Following {name} for life{unless} costs "]
-    if line["wealth_share"] <= max(2 * line["standard_error"], 5e-5):
+    if not _is_measurable(line):
         parts += [bold("nothing measurable")]
     else:
         parts += [bold(cost_in_words(line["wealth_share"])), " of total wealth"]
@@ -113,12 +129,32 @@ def _about(plan: Plan, count: int) -> Element:
     )
 
 
+def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[Element]]:
+    """The SLP's own lives, which go on until a payment cannot be met."""
+    notice = warning(f"There is no whole-life optimum. {in_the_labs_words(PlanError(why))}")
+    yield [notice, pending("Following the SLP for life…")]
+    seed = scene.plan.tree.seed
+    own = lifetime(scene.plan, lives=count, seed=seed, progress=scene.progress, cancel=scene.cancel)
+    ruined = bold(f"{own['ruined'].iloc[-1]} of {count}")
+    yield [
+        notice,
+        lead("Following the SLP, ", ruined, " lives are ruined by debt or a missed payment."),
+        legend(
+            ("SLP's median", "solid"),
+            ("Half, and nine in ten, of its lives", "pale"),
+            ("Closed form's", "dashed"),
+        ),
+        *grid(charts.panels(own)),
+    ]
+
+
 def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     plan, count = scene.plan, _own_lives(scene.plan)
     # Costs change only the first years' trades, which nothing here shows.
-    best = whole_life(
-        plan.replace(transaction_cost=0), cancel=scene.cancel, progress=scene.progress
-    )
+    best = optimum_or_reason(plan.replace(transaction_cost=0), scene.cancel, scene.progress)
+    if isinstance(best, str):
+        yield from _without_the_optimum(scene, best, count)
+        return
     lives = best.simulate(_OPTIMAL_LIVES, plan.tree.seed, cancel=scene.cancel)
     rules = policy.by_age(best, lives)
     mix = policy.glide_path(best) if len(plan.assets) > 1 else None
@@ -129,16 +165,18 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
 
     def page(fans: list[Panel], verdict: Element, *others: tuple[str, str]) -> list[Element]:
         first, *later = _grid(fans, rules, mix)
-        return [_story(lives), legend(*key, *others), first, verdict, *later, _about(plan, count)]
+        opening = [_story(lives), legend(*key, *others), first, *_assets(plan)]
+        return [*opening, verdict, *later, _about(plan, count)]
 
     yield page(charts.lives(lives), pending("Following the SLP and the closed form for life…"))
     own, costs = lives_and_costs(
         plan, lives=count, seed=plan.tree.seed, progress=scene.progress, cancel=scene.cancel
     )
+    old_age = _old_age(lives, own) if _is_measurable(costs.iloc[0]) else ""
     slp, formula = (_cost(line, plan) for _, line in costs.iterrows())
     yield page(
         [*charts.lives(lives, own), *charts.human_capital(own)],
-        el("p", *slp, _old_age(lives, own), *formula),
+        el("p", *slp, old_age, *formula),
         ("SLP's median", "solid"),
         ("Closed form's", "dashed"),
     )

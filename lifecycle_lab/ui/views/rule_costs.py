@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._display import money
 from ...studies import rule_costs
+from ...studies.rule_costs import AT_LEAST
 from ..charts import rule_costs as charts
 from ..charts.frictions import cost_in_words
 from ..elements import Child, Element, bold, el, lead, note, pending, row
@@ -17,20 +18,26 @@ from .view import Scene, Values, View
 _LIVES = 10_000
 
 
+def _cost(case: pd.Series) -> Element:
+    figure = cost_in_words(case["wealth_share"])
+    return bold(f"at least {figure}" if AT_LEAST in case["note"] else figure)
+
+
 def _sentence(frame: pd.DataFrame) -> Element:
     priced = frame[(frame["kind"] == "rule") & frame["wealth_share"].notna()]
     if priced.empty:
         return lead("No rule of thumb can be followed on this plan.")
     ranked = priced.sort_values("wealth_share", kind="stable")
     best, worst = ranked.iloc[0], ranked.iloc[-1]
+    scope = ", if trading is free" if frame.attrs["note"] else ""
     parts: list[Child] = [
         f"Followed for life, “{worst['case']}” costs ",
-        bold(cost_in_words(worst["wealth_share"])),
-        " of total wealth against the optimum.",
+        _cost(worst),
+        f" of total wealth against the optimum{scope}.",
     ]
     if len(ranked) > 1:
         parts += [f" The best of these rules, “{best['case']}”, costs "]
-        parts += [bold(cost_in_words(best["wealth_share"])), "."]
+        parts += [_cost(best), "."]
     return lead(*parts)
 
 

@@ -24,7 +24,7 @@ from ..controls import slider_range
 from ..draft import kind_of
 from ..elements import Child, Element, bold, lead, legend, note, pending, warning
 from ..typed import in_words
-from .changes import input_name
+from .changes import in_the_labs_words, input_name
 from .grid import grid
 from .view import Scene, Setting, Values, View
 
@@ -108,11 +108,10 @@ def _affordable(plan: Plan, path: str, value: Any) -> bool:
 
 def failures(frame: pd.DataFrame) -> list[Element]:
     errors = frame.loc[frame["error"] != "", "error"]
-    return (
-        [warning(f"Some cases have no answer and are left out. {errors.iloc[0]}")]
-        if len(errors)
-        else []
-    )
+    if errors.empty:
+        return []
+    why = in_the_labs_words(PlanError(errors.iloc[0]))
+    return [warning(f"Some cases have no answer and are left out. {why}")]
 
 
 def _intervals(frame: pd.DataFrame) -> str:
