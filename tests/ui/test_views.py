@@ -99,8 +99,8 @@ def test_a_life_that_saves_nothing_has_no_empty_chart():
 
 
 def test_whole_life_shows_the_slps_lives_where_there_is_no_optimum():
-    flows = [{"year": 4, "amount": -500}, {"year": 6, "amount": 700}]
-    elements = draw("life", OLD.replace(cash_flows=flows))
+    flows = [{"year": 16, "amount": -500}, {"year": 17, "amount": 700}]
+    elements = draw("life", OLD.replace(age=83, cash_flows=flows))
     assert "Cash flows: even with no consumption" in text(elements)
     assert "8 of 8 lives are ruined" in text(elements)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..._display import money, percent
 from ...errors import PlanError
+from ...model.closed_form import closed_form
 from ...studies import gap
 from ..charts import gap as charts
 from ..charts.theme import OPTIMUM_COLOUR
@@ -15,6 +16,7 @@ from .changes import in_the_labs_words
 from .view import Scene, Values, View
 
 _SAME = 5e-4  # of consumption, or of the portfolio
+_LEVERAGED = 5  # a larger weight mostly says that the portfolio is small beside a loan
 
 
 def _sizes(frame: pd.DataFrame) -> pd.Series:
@@ -89,12 +91,13 @@ def _causes(frame: pd.DataFrame) -> Element:
     if (loss := frame["loss_bp"].iloc[0]) >= 5e-4:
         parts.append(f"In true utility the segments cost {loss:,.3f} basis points of wealth. ")
     if frame["quantity"].iloc[1] == "holding":
-        parts.append("Holdings are in money, as one portfolio is about empty or in debt. ")
+        parts.append("Holdings are in money, as one portfolio is empty or mostly borrowed. ")
     return note(*parts, "The steps add up exactly, from the closed form to the SLP.")
 
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
-    frame = gap(scene.plan, cancel=scene.cancel)
+    weights = closed_form(scene.plan).weights.values()
+    frame = gap(scene.plan, in_money=max(map(abs, weights)) > _LEVERAGED, cancel=scene.cancel)
     missing = in_the_labs_words(PlanError(frame.attrs["optimum_error"]))
     optimum = [] if missing else [("Whole-life optimum", "filled", OPTIMUM_COLOUR)]
     return [

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..._display import money
-from ...errors import PlanError
+from ...errors import InfeasiblePlan, PlanError
 from ...model.income import has_risky_pay
 from ...model.mortality import credit
 from ...plan import Plan
@@ -134,7 +134,13 @@ def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[El
     notice = warning(f"There is no whole-life optimum. {in_the_labs_words(PlanError(why))}")
     yield [notice, pending("Following the SLP for life…")]
     seed = scene.plan.tree.seed
-    own = lifetime(scene.plan, lives=count, seed=seed, progress=scene.progress, cancel=scene.cancel)
+    try:
+        own = lifetime(
+            scene.plan, lives=count, seed=seed, progress=scene.progress, cancel=scene.cancel
+        )
+    except InfeasiblePlan:  # the same payment is within the SLP's sight today
+        yield [notice]
+        return
     ruined = bold(f"{own['ruined'].iloc[-1]} of {count}")
     yield [
         notice,
