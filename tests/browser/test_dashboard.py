@@ -163,10 +163,10 @@ def test_a_drag_a_burst_of_moves_a_superseded_study_and_a_bad_setting(visit, sit
         "'soon': type a whole number"
     )
     expect(visitor.control("tree.intervals")).to_have_value("1, soon")
-    expect(results).to_have_css("opacity", "0.4")
+    expect(results).to_have_css("filter", "grayscale(1)")
     visitor.type("tree.intervals", "1, 4")
     assert_shows(visitor, plan.replace(intervals=[1, 4]))
-    expect(results).to_have_css("opacity", "1")
+    expect(results).to_have_css("filter", "none")
 
 
 def test_links_files_and_names_that_look_like_code(visit, site, tmp_path):

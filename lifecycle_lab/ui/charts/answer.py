@@ -97,7 +97,7 @@ def consumption(answers: Decisions) -> Panel:
         )
         for name, answer in answers.items()
     ]
-    x = {
+    x: dict[str, Any] = {
         "field": "source",
         "type": "nominal",
         "scale": {"domain": list(answers), "paddingInner": 0.25, "paddingOuter": 0.1},

@@ -38,13 +38,16 @@ function svgElement(tag, attrs, text = "") {
   return element;
 }
 
-// The entries of the last legend above a chart, within its own view.
+// The entries of the last legend above a chart, within its own view. That legend is surely about
+// the row of charts just below it. A chart further down that has its own legend does without.
 function legendOf(box) {
   const view = box.closest(".ll-results, .ll-card");
   const above = [...view.querySelectorAll(".ll-legend, h2")].filter(
     (element) => element.compareDocumentPosition(box) & Node.DOCUMENT_POSITION_FOLLOWING,
   );
-  return [...(above.at(-1)?.querySelectorAll(":scope > span") ?? [])];
+  const legend = above.at(-1);
+  if (!legend?.nextElementSibling?.contains(box) && box.querySelector(".role-legend")) return [];
+  return [...(legend?.querySelectorAll(":scope > span") ?? [])];
 }
 
 // A legend's mark as SVG, read from how the page draws it: a line, a hollow box or a filled one.
