@@ -12,7 +12,6 @@ import statistics
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 import psutil
 from browsing import Visitor, lab_server, launch, wait_until
@@ -70,10 +69,6 @@ FIRST_PAGES = {
 
 def quiet(process: psutil.Process) -> bool:
     return bool(process.cpu_percent(0.5) == 0)
-
-
-def preheated(server: Any, kernels: int) -> None:
-    wait_until(lambda: len(server.kernels()) == kernels and all(map(quiet, server.kernels())), 240)
 
 
 def tax(move: int) -> int:
@@ -136,8 +131,8 @@ def report_memory(changes: int, kernel: psutil.Process, visitor: Visitor) -> Non
     tools = visitor.context.new_cdp_session(visitor.page)
     tools.send("HeapProfiler.collectGarbage")
     heap = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
-    size = kernel.memory_info().rss / 1e6
-    print(f"After {changes:3} more changes: kernel {size:.0f} MB, browser heap {heap:.1f} MB")
+    size = kernel.memory_full_info().uss / 1e6  # less what it shares with other kernels
+    print(f"After {changes:3} more changes: kernel's own {size:.0f} MB, browser heap {heap:.1f} MB")
 
 
 def largest_tree(kernel: psutil.Process, visitor: Visitor) -> None:

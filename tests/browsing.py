@@ -72,7 +72,11 @@ class Server:
         found = []
         for child in self.process.children(recursive=True):
             with contextlib.suppress(psutil.Error):
-                found += [child] * ("ipykernel_launcher" in child.cmdline())
+                command = child.cmdline()
+                # A forked kernel has the command of the server's own child that it came from.
+                forked = "lifecycle_lab.cli.forking" in command and child.ppid() != self.process.pid
+                if forked or "ipykernel_launcher" in command:
+                    found.append(child)
         return found
 
     def __exit__(self, *_):

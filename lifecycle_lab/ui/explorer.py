@@ -33,6 +33,8 @@ from .views.view import Scene
 _SETTING = "view."  # starts the key of a view's own control
 _KEPT_VIEWS = 12
 _LAB = "lab.ipynb"
+
+
 class Outcome(NamedTuple):
     solution: Solution | None  # the last that worked, if the plan itself failed
     signature: Any  # the view, its settings and the pin
@@ -262,10 +264,11 @@ class Explorer(Surface):
         keys = self._controls
         if self._draft.value("tree.method") != "given" and not form.has_problem(["tree.fans"]):
             keys = [key for key in keys if key != "tree.fans"]
-        strip = el("div.ll-strip", *map(form.control, keys), *self._view_controls())
-        return el("div.ll-card", strip, self._stage(), self._footer())
+        controls = [*map(form.control, keys), *self._view_controls()]
+        strip = el("div.ll-strip", *controls, key="strip") if controls else None
+        return el("div.ll-card", strip, self._stage(), self._footer(bool(controls)))
 
-    def _footer(self) -> Element:
+    def _footer(self, has_controls: bool) -> Element:
         untouched = self._valid == self._first and not (self._settings or self._problem)
         link = None
         if self._has_lab and (code := self._plan_code()):
@@ -275,7 +278,10 @@ class Explorer(Surface):
             link = el(
                 "a", "Open this plan in the lab", href=address, target="_blank", data_lab=True
             )
-        return el("div.ll-footer", button("Reset", "reset", disabled=untouched), link)
+        reset = None
+        if has_controls or not untouched:
+            reset = button("Reset", "reset", disabled=untouched)
+        return el("div.ll-footer", reset, link, key="footer")
 
     def _view_controls(self) -> list[Element]:
         plan = self._solved.plan if self._solved else self._valid

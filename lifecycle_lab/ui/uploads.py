@@ -26,7 +26,8 @@ class Upload:
     kind: str  # "life_table" or "returns"
     name: str
     content: bytes
-    questions: dict[str, list[str]] = field(default_factory=dict)
+    # By the reader's option: each choice, with the text to show for it
+    questions: dict[str, dict[str, str]] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)
     left_out: set[str] = field(default_factory=set)  # assets that the reader does not want
     outcome: LifeTableReading | ReturnEstimate | PlanError | None = None  # None while reading
@@ -42,7 +43,8 @@ class Upload:
         self.outcome = outcome
         if isinstance(outcome, AmbiguousFile):
             self.answers.pop(outcome.option, None)
-            self.questions[outcome.option] = outcome.choices[:_MOST_CHOICES]
+            choices = outcome.choices[:_MOST_CHOICES]
+            self.questions[outcome.option] = {choice: outcome.labels[choice] for choice in choices}
 
     def answer(self, option: str, choice: Any) -> bool:
         """Later questions may depend on this answer, so they are asked afresh. Read again?"""
@@ -91,7 +93,7 @@ class Upload:
     def draw(self, page: str) -> Element:
         fields = []
         for option, choices in self.questions.items():
-            options = {_UNANSWERED: "Choose…", **{choice: choice for choice in choices}}
+            options = {_UNANSWERED: "Choose…", **choices}
             kind = Choice(option.replace("_", " ").capitalize(), "", options)
             control = Control(page, UPLOAD + option, kind, self.answers.get(option, _UNANSWERED))
             fields.append(control.wrap(control.select(options, control.value)))

@@ -16,6 +16,7 @@ from lifecycle_lab.ui.views import TABS
 
 pytestmark = pytest.mark.browser
 # Moves a slider at every frame, without letting go, until it has seen four different SLP figures.
+# A chart is drawn anew only if text beside it gains or loses a line, and so changes its size.
 DRAG = """async (slider) => {
     const chart = document.querySelector('.ll-chart'), seen = new Set(), views = new Set();
     for (let step = 0; seen.size < 4 && step < 3000; step++) {
@@ -26,7 +27,7 @@ DRAG = """async (slider) => {
         await new Promise(requestAnimationFrame);
     }
     slider.dispatchEvent(new Event('change', {bubbles: true}));
-    return {figures: seen.size, inPlace: views.size === 1};
+    return {figures: seen.size, inPlace: views.size < seen.size};
 }"""
 
 
