@@ -81,7 +81,7 @@ class Rolling:
         knots = positive[[0, -1]]
         if has_future_money(plan):
             where_lives_are = np.quantile(positive, np.linspace(0, 1, _KNOTS))
-            knots = np.union1d(where_lives_are, np.geomspace(*knots, _KNOTS + 2)[1:-1])
+            knots = np.union1d(where_lives_are, np.geomspace(knots[0], knots[1], _KNOTS + 2)[1:-1])
         ones = np.ones(len(knots))
         consumption, holdings = self._solved(
             plan, year, self._in_cash(year, knots, ones), ones, ones
