@@ -221,3 +221,17 @@ def test_a_sex_in_an_unknown_word_is_offered_and_not_said_to_be_absent(every_rea
     (table,) = every_reading(read_life_table, by_code("Sex;Age;qx", "Erkek", "Female"), sex="male")
     assert table.qx[65] == QX[65]
     assert "could not be checked" in table.warnings[0]
+
+
+def test_a_column_of_notes_changes_neither_the_separator_nor_the_sex():
+    tables = [("M", QX, "fitted; not observed"), ("F", WOMEN, "scaled; from the male table")]
+    rows = [f"{sex},{a},{qx[a]},{note}" for sex, qx, note in tables for a in AGES]
+    data = file("sex,age,qx,note", rows)
+    assert read_life_table(data, sex="male").qx[65] == QX[65]
+    assert read_life_table(data, sex="female").qx[65] == WOMEN[65]
+
+
+def test_a_number_that_labels_stacked_tables(every_reading):
+    data = file("age,class,qx", [f"{a},{k},{QX[a] / k}" for k in range(1, 6) for a in AGES])
+    readings = every_reading(read_life_table, data)
+    assert [table.qx[65] for table in readings] == [QX[65] / k for k in range(1, 6)]

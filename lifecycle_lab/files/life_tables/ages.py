@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from lifecycle_lab.files.tables.cells import Cell, as_label, fold, is_missing
@@ -81,8 +81,10 @@ def _is_label(heading: str, cells: list[Cell]) -> bool:
     if _CODE_HEADING.fullmatch(heading):
         return True
     texts = {as_label(cell) for cell in set(cells) if not is_missing(cell)}
-    if len(texts) <= 3 < len(cells) / 10 and all(map(str.isdecimal, texts)):
-        return True  # a code, whatever its heading
+    # Whatever its heading, a code has very few values, or keeps each for many rows.
+    runs = sum(1 for _ in groupby(cells))
+    if (runs if len(texts) > 3 else 3) < len(cells) / 10 and all(map(str.isdecimal, texts)):
+        return True
     return all(re.fullmatch(r"(?:1[6-9]|2[01])\d\d", text) for text in texts)
 
 

@@ -49,10 +49,7 @@ class Candidate:
 def describe(columns: list[Column]) -> list[Candidate]:
     codes = [_sex_code(column) for column in columns]
     letters = vocabulary.sex_letters(set(codes))
-    own = [
-        _own_sex(c) or _coded_sex(c) or letters.get(code)
-        for c, code in zip(columns, codes, strict=True)
-    ]
+    own = [_own_sex(c) or letters.get(code) for c, code in zip(columns, codes, strict=True)]
     by_sex = any(sex in ("male", "female") for sex in own)
     by_sex = by_sex or any(vocabulary.sex_of(c.sheet.name) for c in columns)
     # "Men and women" is a total beside tables of each, and otherwise only a title.
@@ -170,38 +167,39 @@ def _shape(column: Column) -> str | None:
     return None
 
 
-def _own_sex(column: Column) -> str | None:
-    sexes = [sex for label in own_labels(column) if (sex := vocabulary.sex_of(label))]
-    return next((sex for sex in sexes if sex != "two"), "two" if sexes else None)
-
-
 def _sex_tags(column: Column) -> list[str]:
-    """Labels under a heading that is about sex, or says nothing."""
-    folded = ((fold(heading), text) for heading, text in column.tags)
-    return [text for name, text in folded if _SEX_HEADING.search(name) or name[:3] in ("", "dim")]
+    """Its rows' labels under a heading about sex. They overrule titles and notes."""
+    return [text for heading, text in column.tags if _SEX_HEADING.search(fold(heading))]
+
+
+def _own_sex(column: Column) -> str | None:
+    tags = _sex_tags(column)
+    labels = (*tags, *column.labels) if tags else own_labels(column)
+    if single := [sex for sex in map(vocabulary.sex_of, labels) if sex and sex != "two"]:
+        return single[0]
+    return "two" if "two" in map(vocabulary.sex_of, tags or labels) else _coded_sex(column)
 
 
 def _coded_sex(column: Column) -> str | None:
     """The sex that a legend, in a heading, a title or a footnote, gives to the column's code."""
-    codes = [code for code in (*_sex_tags(column), column.heading) if len(code) == 1]
-    if not codes:
-        return None
-    texts = chain(column.block.notes, *column.block.labels.values())
-    lines = [line for line in texts if vocabulary.sex_of(line) == "two"]
-    sexes = {s for code in codes for line in lines for s in vocabulary.sexes_in_legend(code, line)}
+    sexes: set[str] = set()
+    for code in _sex_tags(column) or [column.heading]:
+        if len(code) == 1:
+            for line in chain(column.block.notes, *column.block.labels.values()):
+                if vocabulary.sex_of(line) == "two":
+                    sexes |= vocabulary.sexes_in_legend(code, line)
     return sexes.pop() if len(sexes) == 1 else None
 
 
 def _sex_code(column: Column) -> str | None:
-    labels = (*column.labels, *_sex_tags(column))
-    codes = [code for label in labels if (code := vocabulary.sex_code(label))]
+    unnamed = [text for heading, text in column.tags if fold(heading)[:3] in ("", "dim")]
+    labels = (*_sex_tags(column), *column.labels, *unnamed)
+    codes = [code for code in map(vocabulary.sex_code, labels) if code]
     return min(codes, key=lambda code: (code == "x", code == "t"), default=None)
 
 
 def _surrounding_sex(column: Column, by_sex: bool) -> str | None:
-    if len(column.rows) < len(column.block.rows) and any(
-        _SEX_HEADING.search(fold(heading)) for heading, _ in column.tags
-    ):
+    if _sex_tags(column) and len(column.rows) < len(column.block.rows):
         return None  # The rows have a sex of their own, in words or codes that are not known.
     for text in surroundings(column):
         if sex := vocabulary.sex_of(text):

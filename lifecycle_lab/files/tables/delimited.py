@@ -75,8 +75,9 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _separator_of(line: str) -> str:
+    # A semicolon also ends an HTML entity, or a clause in a column of notes.
     for separator in "\t;|":
-        if separator in re.sub(r"&\w+;", "", line):
+        if separator in re.sub(r"&\w+;|; (?=[^\W\d]+ )", "", line):
             return separator
     if re.search(r"\d  +[-\d]", line) and not re.search(r"(?<!\d),|,(?!\d)", line):
         return " "
