@@ -25,7 +25,8 @@ class Table:
 
         body = "".join(line(row, "td") for row in self.rows)
         return (
-            '<div class="ll-prose-table tex2jax_ignore mathjax_ignore" style="overflow-x: auto">'
+            '<div class="ll-prose-table tex2jax_ignore mathjax_ignore" tabindex="0" '
+            'style="overflow-x: auto">'
             f"<table><thead>{line(self.heads, 'th')}</thead><tbody>{body}</tbody></table></div>"
         )
 
