@@ -56,6 +56,14 @@ class Stage:
         """At mean pay."""
         return self.income.mean
 
+    def estate_multiple(self, plan: Plan, rate: float) -> float:
+        """The best estate Z against a survivor's consumption c, with insurance at the rate k.
+
+        It follows from p b U'(Z) = (1 - p) k U'(c), where p is the chance of dying.
+        """
+        odds = (self.alive - self.survives) / self.survives
+        return (odds * plan.investor.bequest_weight / rate) ** (1 / plan.investor.risk_aversion)
+
 
 def years_left(plan: Plan) -> int:
     age = plan.investor.age

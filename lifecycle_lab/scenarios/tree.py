@@ -27,7 +27,7 @@ METHODS: dict[str, TreeMethod] = {
 }
 # Scenarios: a chosen branching stays under these where it can.
 _COMFORTABLE, _COMFORTABLE_WITH_RISKY_PAY = 1300, 1000
-_REDRAWS, _HOPELESS_REDRAWS = 200, 5
+_REDRAWS, _HOPELESS_REDRAWS = 200, 20
 _SURE_THING = 3.5  # a Sharpe ratio: such a trade loses once in 4,000 draws
 _PATIENCE = 100  # fans drawn without one free of arbitrage, before a limited one is accepted
 
@@ -145,7 +145,7 @@ def _random_fans(method: TreeMethod, request: Request) -> Fans:
     fans, unlimited = _draw(method, request), Directions.unlimited(request.factors.plan)
     doubtful = np.flatnonzero(~certainly_free(fans.returns))
     drawn, has_seen_free = request.count, len(doubtful) < request.count
-    accepts_limited = bool(len(doubtful)) and _is_hopeless(request, None)
+    accepts_limited = is_hopeless = bool(len(doubtful)) and _is_hopeless(request)
     for attempt in range(_REDRAWS + 1):
         if not len(doubtful):
             break
@@ -157,7 +157,7 @@ def _random_fans(method: TreeMethod, request: Request) -> Fans:
             has_seen_free = has_seen_free or not wins.all()
         if attempt == _REDRAWS or not len(doubtful):
             break
-        if attempt == _HOPELESS_REDRAWS and not has_seen_free and _is_hopeless(request, unlimited):
+        if attempt == _HOPELESS_REDRAWS and not has_seen_free and is_hopeless:
             break
         request.clock.check()
         again = _draw(method, replace(request, count=len(doubtful)))
@@ -171,7 +171,7 @@ def _random_fans(method: TreeMethod, request: Request) -> Fans:
     return replace(fans, may_allow_arbitrage=accepts_limited)
 
 
-def _is_hopeless(request: Request, directions: Directions | None) -> bool:
+def _is_hopeless(request: Request) -> bool:
     """Is the best trade, C⁻¹e, too sure of a gain for so few outcomes to show it losing?
 
     Among n equally likely outcomes, none lies more than √(n - 1) deviations from their mean.
@@ -180,9 +180,6 @@ def _is_hopeless(request: Request, directions: Directions | None) -> bool:
     normal = market.log_returns(plan, years)
     excess = normal.mean + normal.deviation**2 / 2 - plan.market.risk_free_rate * years
     risky = np.linalg.solve(normal.covariance, excess)
-    trade = np.append(risky, -risky.sum())
-    if directions and not np.where(trade > 0, directions.buy, directions.sell).all():
-        return False
     return bool(excess @ risky > max(_SURE_THING**2, request.branches))
 
 

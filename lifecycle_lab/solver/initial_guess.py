@@ -133,15 +133,14 @@ def _paid_for(program: Program, stage: int, before: Floats, risky: Floats, spent
 
 
 def _estates(program: Program, x: Floats, stage: int, horizons: _Horizons) -> Floats:
-    """At the rate k the best estate has p b U'(Z) = (1 - p) k U'(c), where c is a survivor's."""
-    investor, interval = program.plan.investor, program.stages[stage - 1]
+    """The best estates if survivors follow the rule, as far as that leaves them enough."""
+    interval = program.stages[stage - 1]
     payout, premium = interval.offer
     wealth, need = program.at(x, stage)[:, ARRIVAL], np.maximum(program.reserves[stage], 0)
     consumption = _rule_of_thumb(horizons, wealth, wealth - program.reserves[stage])[1]
-    odds = (interval.alive - interval.survives) / interval.survives
 
     def best_at(rate: float) -> Floats:
-        multiple = (odds * investor.bequest_weight / rate) ** (1 / investor.risk_aversion)
+        multiple = interval.estate_multiple(program.plan, rate)
         return multiple * np.maximum(consumption, 1e-3 * np.abs(wealth))
 
     estate = wealth

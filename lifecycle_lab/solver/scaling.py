@@ -92,10 +92,15 @@ class Scaling:
         return [(stake < _NEGLIGIBLE) & (t > 0) for t, stake in enumerate(own[:-1])]
 
     @cached_property
+    def of_negligible_nodes(self) -> Floats:
+        """For each column: is the node that decides it negligible?"""
+        return self.program.by_owner(self.negligible)
+
+    @cached_property
     def negligible_columns(self) -> Floats:
         """Those of negligible nodes, and each Z or S whose own term is negligible."""
         program = self.program
-        result = program.by_owner(self.negligible)
+        result = self.of_negligible_nodes.copy()
         for term, stake in self._with(self.stakes):
             if term.kind != "consumption" and program.offers[term.stage].exists:
                 result[term.columns] |= stake < _NEGLIGIBLE

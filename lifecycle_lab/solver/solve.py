@@ -91,11 +91,7 @@ def _solve_linear(
     else:
         x, breakpoints, covered = stagewide.solve(program, guess, engine, clock)
         warnings += cautions.about_the_breakpoints(program, x, guess, covered)
-    return (
-        exact.decide_negligible_nodes(program, x, Scaling(program, guess).negligible, clock),
-        breakpoints,
-        name,
-    )
+    return exact.decide_negligible_nodes(Scaling(program, guess), x, clock), breakpoints, name
 
 
 def _check(program: Program, x: Floats) -> None:

@@ -91,6 +91,20 @@ def test_annuities_can_meet_a_payment_that_cash_cannot():
         )
 
 
+@pytest.mark.parametrize("engine", ["exact", "cbc"])
+@pytest.mark.parametrize("load", [0, 0.1])
+def test_estates_too_rich_to_move_the_objective_are_still_decided_well(load, engine):
+    """At γ = 30 the best outcomes weigh under 1e-9 of the worst. All should annuitise alike."""
+    plan = OLD.replace(risk_aversion=30, min_weight=0.5, offered="both", load=load, engine=engine)
+    nodes = lab.solve(plan.replace(tail="richard")).nodes
+    first = nodes.query("stage == 1")
+    multiples = (first["bequest"] / first["consumption"]).to_numpy()
+    assert multiples == pytest.approx((1 - load) ** (-1 / 30), rel=1e-3)
+    for _, stage in nodes.query("stage > 0").groupby("stage"):
+        shares = (stage["annuitised"] / stage["wealth"]).to_numpy()
+        assert shares == pytest.approx(shares[0], rel=1e-3)
+
+
 def test_nothing_is_offered_where_nobody_dies():
     plan = OLD.replace(mortality="none")
     insured = lab.solve(plan.replace(offered="both"))

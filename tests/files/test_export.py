@@ -111,7 +111,7 @@ def test_the_reader_solves_a_newsvendor_known_by_hand(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["exact", "default"])
+@pytest.mark.parametrize("name", ["exact", "default", "risky pay"])
 def test_smps_keeps_to_what_scip_and_mpi_sppy_read(name, tmp_path):
     """Scenarios that part at stage 1 name ROOT, and neither the objective nor a bound is random."""
     core, _, stoch = lab.write_smps(PLANS[name], tmp_path / "plan").paths
@@ -121,6 +121,7 @@ def test_smps_keeps_to_what_scip_and_mpi_sppy_read(name, tmp_path):
     assert sum(float(card[3]) for card in scenarios) == pytest.approx(1)
     random = {tuple(card[:2]) for card in cards if card[0] != "SC"}
     assert random <= {tuple(line.split()[:2]) for line in core.read_text().splitlines()}
+    assert core.read_text().split().count("RHS") == 1
     assert not {"OBJ", "BOUND"} & {name for pair in random for name in pair}
 
 

@@ -34,7 +34,7 @@ def sections(
     for lines in by_column.values():
         yield from lines
     yield "RHS"
-    yield from (card("", "RHS", name, spell(rhs)) for name, (_, rhs) in rows.items())
+    yield from (card("", "RHS1", name, spell(rhs)) for name, (_, rhs) in rows.items())
     yield "BOUNDS"
     for name, (low, high) in columns.items():
         if low == -np.inf:

@@ -8,6 +8,7 @@ parts from its parent. The format allows more than most readers take, so the fil
 - Only coefficients of constraints and right-hand sides are random. mpi-sppy takes no random
   objective, and SCIP no random bounds.
 - Every random number has its place in the core, even where it is 0 there.
+- The right-hand side is named RHS1. mpi-sppy takes a line that starts with RHS for a heading.
 """
 
 from __future__ import annotations
@@ -88,7 +89,7 @@ def _time(book: Textbook) -> Iterator[str]:
 
 
 def _random_numbers(block: Block) -> list[Entry]:
-    sides = [Entry(code, "RHS", row.rhs) for code, row in block.rows.items()]
+    sides = [Entry(code, "RHS1", row.rhs) for code, row in block.rows.items()]
     return [entry for entry in [*block.entries, *sides] if np.ptp(entry.values) > 0]
 
 

@@ -11,11 +11,10 @@ import numpy as np
 
 from ..._clock import Clock
 from ...errors import SolverError
-from ...model.arrays import Floats, Indices
-from ...scenarios.fans import children
-from ..affordability import affordable_part
+from ...model.arrays import Floats
 from ..program import Program
 from ..scaling import Scaling
+from .negligible import decide_again
 from .newton import Patterns, newton_step
 
 _TOLERANCE = 1e-7  # on marginal utility, relative to the value of money at the node
@@ -45,7 +44,7 @@ def _iterate(program: Program, x: Floats, clock: Clock) -> tuple[Floats, bool]:
         scaling = Scaling(program, x)
         step, least, _, is_optimal = newton_step(scaling, patterns)
         if is_optimal and _is_settled(scaling, step, least):
-            return decide_negligible_nodes(program, x + step, scaling.negligible, clock), True
+            return decide_negligible_nodes(scaling, x + step, clock), True
         if not step.any():
             break
         x, value = _line_search(program, x, step, program.value(x) if value is None else value)
@@ -70,10 +69,10 @@ def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> bool:
         error = np.exp(log_slope - scaling.log_slopes[k]) - (1 - scaling.curvatures[k] * change)
         is_off = marginal * np.abs(error) > _TOLERANCE * price
         # A root is never negligible, and its consumption comes first.
-        if is_off.any() and (k == 0 or not scaling.negligible_columns[term.columns[is_off]].all()):
+        if is_off.any() and (k == 0 or not scaling.of_negligible_nodes[term.columns[is_off]].all()):
             return False
     guarded = (least > program.lower - scaling.x) & (least < -_TOLERANCE * scaling.scale)
-    return not (guarded & (step < 0.9 * least) & ~scaling.negligible_columns).any()
+    return not (guarded & (step < 0.9 * least) & ~scaling.of_negligible_nodes).any()
 
 
 def _line_search(program: Program, x: Floats, step: Floats, value: Floats) -> tuple[Floats, Floats]:
@@ -92,35 +91,5 @@ def _line_search(program: Program, x: Floats, step: Floats, value: Floats) -> tu
     return moved, reached
 
 
-def decide_negligible_nodes(
-    program: Program, x: Floats, negligible: list[Floats], clock: Clock
-) -> Floats:
-    """Solve the nodes that were beneath notice again, each as a root of its own."""
-    for stage in range(1, len(program.stages)):
-        parent_negligible = np.repeat(negligible[stage - 1], program.tree[stage - 1].branches)
-        nodes = np.flatnonzero(negligible[stage] & ~parent_negligible)
-        if not len(nodes):
-            continue
-        _pay_out_in_full(program, x, stage, nodes)
-        part = program.below(stage, nodes, program.arriving(x, stage)[nodes])
-        part, start, affordable = affordable_part(part, clock)
-        nodes = nodes[affordable]  # the others arrive with nothing to decide about
-        if not len(nodes):
-            continue
-        better = solve_approximately(part, start, clock)
-        program.at(x, stage)[nodes, program.decided] = part.at(better, 0)[:, part.decided]
-        for later, fans in enumerate(part.tree, start=1):
-            nodes = children(nodes, fans.branches)
-            program.at(x, stage + later)[nodes] = part.at(better, later)
-    _pay_out_in_full(program, x, len(program.stages), slice(None))
-    return x
-
-
-def _pay_out_in_full(program: Program, x: Floats, stage: int, nodes: Indices | slice) -> None:
-    """Under a load S is only bounded from above, and a negligible S may be left short of that."""
-    payout, premium = program.offers[stage]
-    if payout is not None and premium is not None and payout != premium:
-        here, survivor = program.at(x, stage), program.survivor(stage)
-        least = here[nodes, survivor].copy()
-        program.insure(x, stage, here[nodes, program.estate(stage)], nodes)
-        here[nodes, survivor] = np.maximum(here[nodes, survivor], least)  # against rounding
+def decide_negligible_nodes(scaling: Scaling, x: Floats, clock: Clock) -> Floats:
+    return decide_again(scaling, x, solve_approximately, clock)
