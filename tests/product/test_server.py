@@ -187,6 +187,7 @@ def test_prose_comes_before_code_runs_and_leaving_early_frees_the_kernel(server,
         assert any(b"dataset.kernelId =" in line for line in response)
         assert server.kernels()
     wait_until(lambda: not server.kernels(), 30)
+    assert "time.sleep" not in server.log()
 
 
 def test_a_spare_is_never_culled_for_the_time_that_it_waited(tmp_path):

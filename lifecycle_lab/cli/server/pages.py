@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import logging
 import posixpath
 from typing import Any
 
@@ -19,6 +20,7 @@ from ...ui import vega
 from .kernels import RoomFull
 
 _LEAVING_SECONDS = 1  # a page that reloads asks for its new place before it gives up its old one
+_SILENT = logging.Logger("abandoned pages", logging.CRITICAL)
 
 
 class Plain(BaseVoilaHandler):
@@ -71,7 +73,7 @@ class Notebook(Plain):
             self.redirect(f"/voila/files/{url_escape(path, plus=False)}")
             return
         self.set_header("Cache-Control", "no-store")
-        renderer = await self._renderer(path)
+        renderer = self._rendering = await self._renderer(path)
         if any(cell.cell_type == "code" and cell.source for cell in renderer.notebook.cells):
             try:
                 self.kernel_id = await self._take_kernel(posixpath.dirname(path))
@@ -88,7 +90,7 @@ class Notebook(Plain):
                 self._sending = asyncio.create_task(self._send(renderer))
                 with contextlib.suppress(asyncio.CancelledError):
                     await self._sending
-                    sent = True
+                    sent = not self._abandoned
         finally:
             if self.kernel_id and not sent:
                 await self.kernel_manager.shutdown_kernel(self.kernel_id, now=True)
@@ -97,6 +99,7 @@ class Notebook(Plain):
         """The visitor has gone on before the page was whole, so its place is free again."""
         self._abandoned = True
         if self._sending:
+            self._rendering.log = _SILENT  # its running cell is about to fail, which is no news
             self._sending.cancel()
 
     async def _renderer(self, path: str) -> NotebookRenderer:
@@ -125,6 +128,8 @@ class Notebook(Plain):
         loop, flush = asyncio.get_running_loop(), None
         try:
             async for html, _ in renderer.generate_content_generator(self.kernel_id, kernel):
+                if self._abandoned:  # Voilà takes a cancelled cell for a failed one, and goes on
+                    break
                 # The pieces are tiny, so they go out together whenever the template has to wait.
                 self.write(html)
                 if flush:
