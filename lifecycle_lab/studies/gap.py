@@ -16,7 +16,7 @@ from ..solver.solve import solve
 from . import causes
 from .answers import figures, needs_money, optimum_or_reason, quantities, study_frame
 from .departure import diagnose
-from .fine_tree import on_fine_tree
+from .fine_tree import solve_finely
 from .optimum import WholeLife
 from .reasons import main_reason
 from .running import Progress, reporter
@@ -57,7 +57,7 @@ def gap(
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
     report(1, _STEPS)
-    fine = solve(on_fine_tree(plan), cancel=cancel)
+    fine = solve_finely(plan, cancel)
     report(2, _STEPS)
     best = optimum_or_reason(plan, cancel)
     report(3, _STEPS)
@@ -99,9 +99,9 @@ def _model_causes(
     formula: ClosedForm, best: WholeLife | str, fine: Solution, cancel: Cancel | None
 ) -> dict[str, str]:
     plan = fine.plan
-    usual_tree = (
-        fine if fine.scenarios < 1000 else solve(plan.replace(branching=None), cancel=cancel)
-    )
+    usual_tree = fine
+    with suppress(PlanError):  # causes are found by many solves, so a small tree is better
+        usual_tree = solve(plan.replace(branching=None), cancel=cancel)
     if isinstance(best, str):
         return {"model": main_reason(usual_tree, cancel) or _NOTHING_ASSUMED}
     return {

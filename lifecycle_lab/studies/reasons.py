@@ -7,10 +7,12 @@ trading costs or departs from the default tree. No step here solves a whole life
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from .._clock import Cancel
+from ..errors import PlanError
 from ..model import tails
 from ..model.closed_form import closed_form
 from ..model.mortality import death_probabilities
@@ -66,7 +68,9 @@ def _mortality_and_timing(plan: Plan, gap: float) -> dict[str, float]:
     timing = causes.timing_cause(THE_FORMULA)
     if not causes.misprices_mortality(plan):
         return {timing: gap}
-    from_timing = min(_gap_from_timing(plan), gap)
+    from_timing = 0.0
+    with suppress(PlanError):  # without mortality, a patient investor may have no answer
+        from_timing = min(_gap_from_timing(plan), gap)
     return {timing: from_timing, causes.mortality_cause(plan, THE_FORMULA): gap - from_timing}
 
 

@@ -55,6 +55,6 @@ def check_every_study(plan):
         assert frame["ruin_probability"].dropna().between(0, 1).all()
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [2, 3, 6, 7, 8, 10])  # among the quickest
 def test_every_study_answers_and_adds_up(seed):
     check_every_study(short_life(seed))

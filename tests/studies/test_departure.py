@@ -73,6 +73,20 @@ def test_the_gap_shows_two_large_parts_that_cancel():
     assert all("annuities" in frame.attrs["causes"][part] for part in ("economy", "horizon"))
 
 
+def test_the_gap_can_be_asked_for_in_money():
+    plan = PLAN.replace(age=95, intervals=[1])
+    rows = studies.gap(plan, in_money=True).set_index("asset")
+    assert rows.loc["A", "quantity"] == "holding"
+    assert rows.loc["A", "optimum"] == lab.whole_life(plan).holdings["A"]
+
+
+def test_the_gap_has_an_answer_at_the_brink_of_ruin():
+    plan = PLAN.replace(risk_aversion=0.5, drift=0.12, mortality="none", age=82, intervals=[1, 1])
+    frame = studies.gap(plan).set_index("asset")
+    assert frame.attrs["fine_scenarios"] > frame.attrs["scenarios"]
+    assert frame.loc["A", "tree"] > 0  # fewer outcomes hide the bad years, and so invite more debt
+
+
 def test_the_whole_life_tail_leaves_only_the_economy():
     frame = studies.gap(life("retiree").replace(intervals=[1, 1]))
     assert frame["horizon"][0] == pytest.approx(0, abs=1e-3 * frame["optimum"][0])
