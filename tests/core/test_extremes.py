@@ -127,6 +127,35 @@ def test_nodes_too_rich_to_move_the_objective_are_still_decided_well(engine):
     )
 
 
+@pytest.mark.parametrize("offered", ["none", "life-insurance"])
+def test_a_fine_tree_may_leave_its_least_likely_nodes_almost_penniless(offered):
+    """A bold investor borrows until a payment takes all in an outcome with a chance of 1e-8."""
+    plan = lab.Plan().replace(
+        age=88,
+        risk_aversion=0.7,
+        bequest_weight=10,
+        risk_free_rate=0,
+        assets=[{"drift": 0.075, "buy_cost": 0.01}, {"volatility": 0.3, "sell_cost": 0.02}],
+        cash_flows=[{"year": 1, "amount": -30}],
+        income={"amount": 2.5},
+        offered=offered,
+        intervals=[1, 1],
+        branching=[64, 36],
+        tail="annual",
+        engine="exact",
+    )
+    solution = lab.solve(plan)
+    consumption = solution.nodes.query("stage == 1")["consumption"]
+    assert 0 < consumption.min() < 1e-3 * consumption.median()
+    assert_close(
+        lab.solve(plan.replace(engine="highs")),
+        solution.consumption,
+        solution.weights.values(),
+        1e-4,
+        0.01,
+    )
+
+
 def test_intervals_past_the_end_of_life_are_cut():
     cut = lab.solve(lab.Plan().replace(age=90, intervals=[5, 20, 5]))
     assert cut.consumption == lab.solve(lab.Plan().replace(age=90, intervals=[5, 6])).consumption

@@ -66,10 +66,16 @@ def _is_settled(scaling: Scaling, step: Floats, least: Floats) -> bool:
         else:
             price = prices[term.stage]
         log_slope = term.curve.log_slope(scaling.amounts[k] + change / term.divisor, term.nodes)
-        error = np.exp(log_slope - scaling.log_slopes[k]) - (1 - scaling.curvatures[k] * change)
+        fall = scaling.curvatures[k] * change
+        error = np.exp(log_slope - scaling.log_slopes[k]) - (1 - fall)
         is_off = marginal * np.abs(error) > _TOLERANCE * price
-        # A root is never negligible, and its consumption comes first.
-        if is_off.any() and (k == 0 or not scaling.of_negligible_nodes[term.columns[is_off]].all()):
+        if not is_off.any():
+            continue
+        if k == 0:  # a root's own consumption always counts
+            return False
+        # A very unlikely bequest can sit so near 0 that it acts as a bound, and jitters there.
+        is_pinned = (np.abs(change) < _TOLERANCE * scaling.scale[term.columns]) & (abs(fall) < 0.5)
+        if (is_off & ~is_pinned & ~scaling.of_negligible_nodes[term.columns]).any():
             return False
     guarded = (least > program.lower - scaling.x) & (least < -_TOLERANCE * scaling.scale)
     return not (guarded & (step < 0.9 * least) & ~scaling.of_negligible_nodes).any()

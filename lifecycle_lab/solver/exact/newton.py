@@ -14,12 +14,13 @@ import numpy as np
 from scipy import sparse
 
 from ...model.arrays import Floats, Indices
-from ..program import Program
+from ..program import CONSUMPTION, Program
 from ..scaling import Scaling, refilled
 
 _OBJECTIVE = 100.0
 _LARGE = 5_000  # scenarios; beyond, the objective grows with the tree, or a node's share would fade
 _FAR = 1e3  # in a node's money: the slack to a more distant bound would drown PIQP's residuals
+_PITTANCE = 1e-6  # of a root's money
 # PIQP's tolerance, iterative refinement and equilibration: the quickest first, then the sturdier.
 _ATTEMPTS = ((1e-10, False, False), (1e-8, True, False), (1e-8, True, True))
 
@@ -35,15 +36,22 @@ def _largest_falls(scaling: Scaling) -> Floats:
     """A column may fall to its bound, or until marginal utility has risen twentyfold.
 
     An amount that is lost in the rounding of the node's or the plan's money falls no further.
+    A negligible one stops sooner. A very unlikely node would otherwise be left so nearly penniless,
+    beside the sums that pass through it, that no QP could be solved.
     """
     program = scaling.program
     least = np.maximum(program.lower - scaling.x, -_FAR * scaling.scale)
     least[np.isinf(program.lower)] = -np.inf
     floor = np.maximum(1e-10 * scaling.scale, 1e-13 * program.money[program.root_of])
+    pittance = _PITTANCE * program.at(scaling.scale, 0)[:, CONSUMPTION][program.root_of]
     shrink = 1 - max(np.exp(-3 / program.plan.investor.risk_aversion), 0.02)
     for term in program.terms:
         amount = scaling.x[term.columns] + term.shift
-        room = np.clip(amount - floor[term.columns], 0, shrink * amount)
+        lowest = floor[term.columns]
+        if ((1 - shrink) * amount < pittance[term.columns]).any():
+            is_negligible = scaling.negligible_columns[term.columns]
+            lowest = np.maximum(lowest, np.where(is_negligible, pittance[term.columns], 0))
+        room = np.clip(amount - lowest, 0, shrink * amount)
         least[term.columns] = np.maximum(least[term.columns], -room)
     return least
 
