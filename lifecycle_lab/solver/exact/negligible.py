@@ -71,6 +71,10 @@ def _insure_again(
         spending, consumption, spare = _survivors(program, x, stage, nodes)
         program.insure(x, stage, _best_estates(program, x, stage, nodes, consumption, spare), nodes)
         here[nodes, survivor] = np.maximum(here[nodes, survivor], 0)  # against rounding
+        for term in program.terms:  # where B is 0 but for rounding, there is nothing to divide
+            if term.stage == stage:
+                emptied = nodes[term.amounts(x)[nodes] <= 0]
+                here[emptied] = before[emptied]
         change = here[nodes, survivor] - before[nodes, survivor]
         is_small = np.abs(change) < _SMALL * spending
         if stage < len(program.stages):
