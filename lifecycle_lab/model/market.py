@@ -82,7 +82,7 @@ def weight_bounds(plan: Plan) -> tuple[Floats, Floats]:
     """The least and greatest weights of the assets and cash, infinite where unbounded."""
     bounds = [(asset.min_weight, asset.max_weight) for asset in plan.assets]
     low, high = np.array([*bounds, (plan.cash.min_weight, plan.cash.max_weight)], dtype=float).T
-    return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+    return np.fmax(low, -np.inf), np.fmin(high, np.inf)  # these replace NaN
 
 
 def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:

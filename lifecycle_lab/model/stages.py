@@ -79,7 +79,7 @@ def intervals(plan: Plan, start: int = 0) -> tuple[int, ...]:
 
 def subperiod_costs(plan: Plan, start: int, years: int) -> Floats:
     """The terms of α_t: what each year's consumption costs today, per unit of the first year's."""
-    if not plan.method.subperiod_adjustment:
+    if years == 1 or not plan.method.subperiod_adjustment:
         return np.ones(years)
     investor = plan.investor
     gamma = investor.risk_aversion

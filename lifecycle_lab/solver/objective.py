@@ -8,6 +8,8 @@ for a closed form. For the whole life it is the value function V at S plus that 
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,8 @@ class Tail(NamedTuple):
     divisor: float  # A, or 1
 
 
-class Term(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Term:
     """One stage's share of the objective: weight × E curve((x + shift) / divisor), x at `columns`.
 
     The argument of the curve is called the term's amount. Arrays have an entry for each node.
@@ -44,9 +47,14 @@ class Term(NamedTuple):
     shift: Floats | float = 0.0
     divisor: float = 1.0
 
-    @property
+    @cached_property
     def nodes(self) -> Indices:
         return np.arange(len(self.columns))
+
+    @cached_property
+    def log_weights(self) -> Floats:
+        """ln of what turns the curve's slope into the objective's gain for a unit of money."""
+        return np.log(self.probabilities) + np.log(self.weight / self.divisor)
 
     def amounts(self, x: Floats) -> Floats:
         return (x[self.columns] + self.shift) / self.divisor
@@ -88,5 +96,5 @@ def terms_of(layout: Layout, tail: Tail | None) -> list[Term]:
             terms.append(term("bequest", t + 1, layout.estate(t + 1), weight))
     if tail is not None:
         last = term("tail", t + 1, layout.survivor(t + 1), stage.survives * later * tail.horizon)
-        terms.append(last._replace(curve=tail.curve, shift=tail.shift, divisor=tail.divisor))
+        terms.append(replace(last, curve=tail.curve, shift=tail.shift, divisor=tail.divisor))
     return terms

@@ -52,15 +52,13 @@ class Scaling:
         terms = program.terms
         self.amounts = [term.amounts(x) for term in terms]
         self.log_slopes = [t.curve.log_slope(a, t.nodes) for t, a in self._with(self.amounts)]
-        log_marginals = [_log_weight(term) + slope for term, slope in self._with(self.log_slopes)]
+        log_marginals = [term.log_weights + slope for term, slope in self._with(self.log_slopes)]
         in_money = [amounts * term.divisor for term, amounts in self._with(self.amounts)]
-        self._log_peak = np.max(
-            [
-                (logs + np.log(money)).reshape(program.roots, -1).max(axis=1)
-                for logs, money in zip(log_marginals, in_money, strict=True)
-            ],
-            axis=0,
-        )[program.root_of]
+        log_stakes = [
+            (logs + np.log(money)).reshape(program.roots, -1)
+            for logs, money in zip(log_marginals, in_money, strict=True)
+        ]
+        self._log_peak = np.concatenate(log_stakes, axis=1).max(axis=1)[program.root_of]
         self.marginals = [
             np.exp(logs - self._log_peak[term.columns]) for term, logs in self._with(log_marginals)
         ]
@@ -71,7 +69,7 @@ class Scaling:
 
     def slopes(self, term: Term, log_slopes: Floats, nodes: Indices) -> Floats:
         """The objective's gain for a unit of money, where the term's curve has these log slopes."""
-        logs = _log_weight(term)[nodes] + log_slopes - self._log_peak[term.columns[nodes]]
+        logs = term.log_weights[nodes] + log_slopes - self._log_peak[term.columns[nodes]]
         return np.exp(np.minimum(logs, 300))
 
     @cached_property
@@ -116,7 +114,3 @@ class Scaling:
         gap = rhs - matrix @ origin
         gap[np.abs(gap) < 1e-15 * self.program.turnover(origin)] = 0  # only rounding
         return Constraints(scaled, gap / size, is_equality)
-
-
-def _log_weight(term: Term) -> Floats:
-    return np.log(term.probabilities) + np.log(term.weight / term.divisor)

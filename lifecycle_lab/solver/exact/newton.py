@@ -45,15 +45,14 @@ def _largest_falls(scaling: Scaling) -> Floats:
     floor = np.maximum(1e-10 * scaling.scale, 1e-13 * program.money[program.root_of])
     pittance = _PITTANCE * program.at(scaling.scale, 0)[:, CONSUMPTION][program.root_of]
     shrink = 1 - max(np.exp(-3 / program.plan.investor.risk_aversion), 0.02)
-    for term in program.terms:
-        amount = scaling.x[term.columns] + term.shift
-        lowest = floor[term.columns]
-        if ((1 - shrink) * amount < pittance[term.columns]).any():
-            is_negligible = scaling.negligible_columns[term.columns]
-            lowest = np.maximum(lowest, np.where(is_negligible, pittance[term.columns], 0))
-        room = np.clip(amount - lowest, 0, shrink * amount)
-        least[term.columns] = np.maximum(least[term.columns], -room)
-    return least
+    # Each column's smallest amount: a leaf's B may carry both a bequest and the tail.
+    amounts = np.full(program.size, np.inf)
+    for term, own in zip(program.terms, scaling.amounts, strict=True):
+        amounts[term.columns] = np.minimum(amounts[term.columns], own * term.divisor)
+    if ((1 - shrink) * amounts < pittance).any():
+        floor = np.maximum(floor, np.where(scaling.negligible_columns, pittance, 0))
+    room = np.minimum(np.maximum(amounts - floor, 0), shrink * amounts)
+    return np.maximum(least, -room)
 
 
 class Patterns:
