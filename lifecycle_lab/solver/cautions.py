@@ -7,8 +7,8 @@ import numpy as np
 from .._display import money, percent
 from ..model import market
 from ..model.arrays import Floats
-from ..model.income import reserve_for_payments
 from ..model.merton import broken_bounds
+from ..model.stages import Receipts
 from ..scenarios.arbitrage import Directions, winning_trade
 from .program import CONSUMPTION, Program
 
@@ -24,15 +24,21 @@ def about_the_tail(program: Program, x: Floats) -> list[str]:
 
 def _about_a_late_payment(program: Program, x: Floats) -> list[str]:
     """A closed form nets all later income against all later payments, whatever their order."""
-    year, need = reserve_for_payments(program.plan, program.stages[-1].end)
-    last = len(program.stages)
-    worst = float(program.at(x, last)[:, program.survivor(last)].min())
-    if need - worst <= 1e-6 * need or need == 0:
+    last, end = len(program.stages), program.stages[-1].end
+    wealth, permanent = program.at(x, last)[:, program.survivor(last)], program.pay_levels[-1][:, 0]
+    short, year = 0.0, end
+    for due in {
+        flow.year for flow in program.plan.cash_flows if flow.amount < 0 and flow.year >= end
+    }:
+        need = -Receipts.of(program.plan, end, due + 1 - end).at(permanent, np.ones(1))
+        lacking = np.where(need - wealth > 1e-6 * np.abs(need), need - wealth, 0)
+        short, year = max((short, year), (float(lacking.max()), due))
+    if short == 0:
         return []
     return [
         f"The payment in year {year} comes after the tree ends, where the closed form may borrow "
         "against later income. Without that loan, this plan can end the tree "
-        f"{money(need - worst)} short of it. Use the whole-life tail, or lengthen the intervals "
+        f"{money(short)} short of it. Use the whole-life tail, or lengthen the intervals "
         f"past year {year}, to plan for it."
     ]
 

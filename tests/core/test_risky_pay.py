@@ -110,3 +110,10 @@ def test_a_payment_that_bad_pay_could_not_meet_says_so(tail, year):
     assert lab.solve(CERTAIN.replace(changes, cash_flows=flows, tail=tail)).consumption > 0
     with pytest.raises(lab.InfeasiblePlan, match=f"run of bad pay, the payment in year {year}"):
         lab.solve(RISKY.replace(changes, cash_flows=flows, tail=tail))
+
+
+def test_a_payment_after_the_tree_that_lower_pay_would_miss_is_flagged():
+    """Mean pay covers it, so only the leaves whose pay has fallen for good need a loan."""
+    changes = {"wealth": 1, "max_weight": 0, "cash_flows": [{"year": 6, "amount": -75}]}
+    assert "year 6" not in " ".join(lab.solve(CERTAIN.replace(changes)).warnings)
+    assert "payment in year 6 comes after" in " ".join(lab.solve(RISKY.replace(changes)).warnings)
