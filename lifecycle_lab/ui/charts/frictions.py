@@ -45,7 +45,7 @@ def costs(frame: pd.DataFrame) -> list[Panel]:
         {"friction": names or ["No friction"], "wealth_share": list(frame["wealth_share"]) or [0.0]}
     )
     rows["_label"] = rows["wealth_share"].map(cost_in_words)
-    chart = labelled_bars(rows, "friction", "wealth_share", 1e-4)
+    chart = labelled_bars(rows, "friction", "wealth_share", 2e-3)
     return [Panel("What each friction costs", chart, height_of(len(rows)), "share of total wealth")]
 
 

@@ -91,10 +91,11 @@ def _signed(size: float, text: str) -> str:
 
 
 def panels(frame: pd.DataFrame) -> list[Panel]:
-    """Consumption, and the risky assets together."""
+    """Consumption, and the risky asset that the steps move most."""
     columns = steps(frame)
     numbers = frame[["closed_form", *columns]]
-    spent, risky = numbers.iloc[0], numbers.iloc[1:-1].sum()
+    moved_most = 1 + int(numbers[columns].iloc[1:-1].abs().sum(axis=1).round(5).argmax())
+    spent, risky = numbers.iloc[0], numbers.iloc[moved_most]
     in_money = frame["quantity"].iloc[1] == "holding"
 
     def amount(size: float) -> str:
@@ -108,7 +109,7 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
     return [
         Panel("Consumption this year", _waterfall(spent, columns, False, amount), height),
         Panel(
-            "Risky assets",
+            frame["asset"].iloc[moved_most],
             _waterfall(risky, columns, not in_money, amount if in_money else points),
             height,
             "in money" if in_money else "share of the portfolio",

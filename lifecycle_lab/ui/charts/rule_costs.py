@@ -22,7 +22,7 @@ def _panel(title: str, frame: pd.DataFrame, least: float, slots: int = 0) -> Pan
     rows["_label"] = rows["wealth_share"].map(cost_in_words)
     ruin = rows["ruin_probability"]
     rows["case"] = [
-        f"{case} ({chance_in_words(chance)} run out)" if chance > 0 else case
+        f"{case} (fails in {chance_in_words(chance)} of lives)" if chance > 0 else case
         for case, chance in zip(rows["case"], ruin, strict=True)
     ]
     chart = labelled_bars(rows, "case", "wealth_share", least, slots)

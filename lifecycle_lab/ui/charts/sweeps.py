@@ -40,7 +40,7 @@ def _along(frame: pd.DataFrame, path: str | None) -> tuple[pd.DataFrame, alt.X]:
         return frame.assign(x="this plan"), alt.X("x:N", title=None, axis=alt.Axis(labelAngle=0))
     kind, frame = describe(path), frame.assign(x=frame[path])
     if isinstance(kind, Number) and pd.api.types.is_numeric_dtype(frame["x"]):
-        axis = alt.Axis(**(PERCENT_AXIS if kind.is_fraction else MONEY_AXIS))
+        axis = alt.Axis(labelPadding=11, **(PERCENT_AXIS if kind.is_fraction else MONEY_AXIS))
         return frame, alt.X(
             "x:Q", title=kind.label, axis=axis, scale=alt.Scale(zero=False, nice=False, padding=10)
         )
@@ -61,7 +61,7 @@ def _domain(rows: pd.DataFrame, is_share: bool) -> list[float]:
         reach = _NEAR * max(np.nanmax(np.abs(values[~is_formula])), 0.05)
         values = values[np.abs(values) <= reach]
     known = values[np.isfinite(values)]
-    if is_share or not known.size:
+    if not known.size or (rows["quantity"] != "consumption").all():
         known = np.append(known, [0, 0.05] if is_share else [0])
     # A line that is flat but for rounding must look flat.
     spare = max(0.04 * np.ptp(known), 0.01 * np.abs(known).max()) or 1.0

@@ -71,25 +71,14 @@ def _dearest(frame: pd.DataFrame) -> pd.Series:
     return frame.iloc[int(frame["wealth_share"].argmax())]
 
 
-def _draw(scene: Scene, _: Values) -> list[Element]:
-    plan, opening = scene.plan, []
-    if not _has_frictions(plan):
-        plan, words = _example(scene)
-        opening = [warning(f"Your plan has no frictions, so this is an example: {words}.")]
-    try:
-        frame = friction_costs(plan, **scene.options)
-        chances = binding_constraints(plan, cancel=scene.cancel)
-    except PlanError as error:
-        if not opening:
-            raise
-        return [*opening, warning(f"The plan cannot bear them. {in_the_labs_words(error)}")]
+def _priced(plan: Plan, frame: pd.DataFrame, scene: Scene) -> list[Element]:
+    chances = binding_constraints(plan, cancel=scene.cancel)
     binds = chances.groupby("constraint")["probability"].transform("max") > 0
     panels = charts.costs(frame)
     if binds.any():
         panels += charts.binding(chances[binds])
     slack = [charts.everyday_name(name) for name in chances.loc[~binds, "constraint"].unique()]
     return [
-        *opening,
         lead(*_summary(frame)),
         *failures(frame),
         row(*panels, grow=False),
@@ -102,6 +91,25 @@ def _draw(scene: Scene, _: Values) -> list[Element]:
             f"Never binding on the tree: {'; '.join(slack)}." if slack else "",
         ),
     ]
+
+
+def _with_an_example(scene: Scene) -> list[Element]:
+    plan, words = _example(scene)
+    opening = warning(f"Your plan has no frictions, so this is an example: {words}.")
+    try:
+        return [opening, *_priced(plan, friction_costs(plan, **scene.options), scene)]
+    except PlanError as error:
+        return [opening, warning(f"The plan cannot bear them. {in_the_labs_words(error)}")]
+
+
+def _draw(scene: Scene, _: Values) -> list[Element]:
+    plan = scene.plan
+    if not _has_frictions(plan):
+        return _with_an_example(scene)
+    elements = _priced(plan, friction_costs(plan, **scene.options), scene)
+    if not plan.market.capital_gains_tax and plan.get("transaction_cost") == 0:
+        elements.append(note("Set a tax or trading costs to compare them with these bounds."))
+    return elements
 
 
 VIEW = View(_draw)

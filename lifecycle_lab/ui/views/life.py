@@ -14,6 +14,7 @@ from ...plan import Plan
 from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
 from ...studies.lifetime import lifetime
 from ...studies.method_costs import lives_and_costs
+from ...studies.rule_costs import AT_LEAST
 from ..charts import life as charts
 from ..charts import policy
 from ..charts.frictions import cost_in_words
@@ -27,6 +28,8 @@ from .view import Scene, Values, View
 _OPTIMAL_LIVES = 10_000
 _LIVES, _LIVES_ON_LARGE_TREES = 200, 50  # each solves a program every year
 _OLD_AGE, _GREAT_AGE = 80, 90
+_UNPRICED = "That leaves out the risk that some of its decisions end in debt or a missed payment."
+_WORTH_EXPLAINING = 0.005  # below this cost, a gap between medians is mostly sampling error
 _NAMES = {SLP: "the SLP", CLOSED_FORM: "the closed form"}
 
 
@@ -87,7 +90,7 @@ def _cost(line: pd.Series, plan: Plan) -> list[Child]:
             parts.append(f" (standard error {cost_in_words(line['standard_error'])})")
     if line["ruin_probability"] > 0:
         parts.append(f", and ruins {chance_in_words(line['ruin_probability'])} of lives")
-    return [*parts, f". {line['note']} "]
+    return [*parts, f". {line['note'].replace(AT_LEAST, _UNPRICED)} "]
 
 
 def _old_age(lives: pd.DataFrame, own: pd.DataFrame) -> str:
@@ -178,7 +181,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     own, costs = lives_and_costs(
         plan, lives=count, seed=plan.tree.seed, progress=scene.progress, cancel=scene.cancel
     )
-    old_age = _old_age(lives, own) if _is_measurable(costs.iloc[0]) else ""
+    old_age = _old_age(lives, own) if costs["wealth_share"].iloc[0] > _WORTH_EXPLAINING else ""
     slp, formula = (_cost(line, plan) for _, line in costs.iterrows())
     yield page(
         [*charts.lives(lives, own), *charts.human_capital(own)],

@@ -42,9 +42,11 @@ def _sentence(frame: pd.DataFrame) -> Element:
 
 
 def _definition(case: pd.Series) -> Element:
-    error = ""
+    error, chance = "", case["ruin_probability"]
     if case["standard_error"] > 0:
         error = f" Simulated, with a standard error of {cost_in_words(case['standard_error'])}."
+    if chance > 0:
+        error += f" The money runs out in {charts.chance_in_words(chance)} of lives."
     return note(bold(f"{case['case']}. "), f"{case['description']} {case['note']}{error}")
 
 

@@ -30,7 +30,8 @@ from ..typed import in_words
 from .view import Scene, Setting, Values, View
 
 _ADAPTIVE, _PAPERS = "adaptive", "curvature"
-_WIDEST = "widest"
+_CLEAREST = "clearest"
+_CLEAR_BEND = 4.0  # ln of the fall in slope along a curve that is neither a line nor a corner
 _FEW = 5  # breakpoints whose segments can be seen from the back of a room
 _MOST_SCENARIOS = 300  # for five linear programs to be quick
 
@@ -53,14 +54,14 @@ def _linear(plan: Plan) -> Plan:
 def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
     with contextlib.suppress(PlanError):  # a tree that cannot be built is reported elsewhere
         plan = _linear(plan)
-    curves, timeline, age = {_WIDEST: "The most curved"}, stages(plan), plan.investor.age
+    curves, timeline, age = {_CLEAREST: "The clearest curve"}, stages(plan), plan.investor.age
     for t, stage in enumerate(timeline):
         curves[f"consumption {t}"] = f"Consumption at {age + stage.start}"
         if stage.alive > stage.survives and plan.investor.bequest_weight > 0:
             curves[f"bequest {t + 1}"] = f"Bequest at {age + stage.end}"
     if timeline[-1].survives > 0:
         curves[f"tail {len(timeline)}"] = f"Life after {age + timeline[-1].end}"
-    settings = {"curve": Setting(Choice("Utility of", "", curves), _WIDEST)}
+    settings = {"curve": Setting(Choice("Utility of", "", curves), _CLEAREST)}
     if plan.method.breakpoint_method == _ADAPTIVE:
         count = replace(describe("breakpoints"), label="Breakpoints to compare with", help="")
         settings["count"] = Setting(count, min(_FEW, plan.method.breakpoints))
@@ -97,10 +98,11 @@ def _points(solution: Solution, index: int) -> Floats:
 
 def _chosen(solution: Solution, curve: str) -> int:
     terms = solution._program.terms
-    if curve != _WIDEST:
+    if curve != _CLEAREST:
         return [f"{term.kind} {term.stage}" for term in terms].index(curve)
     ranges = (_points(solution, index) for index in range(len(terms)))
-    return int(np.argmax([points[-1] / points[0] for points in ranges]))
+    bends = solution.plan.investor.risk_aversion * np.log([ends[-1] / ends[0] for ends in ranges])
+    return int(np.abs(bends - _CLEAR_BEND).argmin())
 
 
 def _axis_title(plan: Plan, term: Term) -> str:
