@@ -28,7 +28,7 @@ INSURANCE = ("cover", "annuitised")
 
 
 def optimum_or_reason(
-    plan: Plan, cancel: Cancel | None = None, progress: Progress | None = None
+    plan: Plan, cancel: Cancel | None = None, progress: Progress | bool | None = None
 ) -> WholeLife | str:
     """The whole-life optimum, or why there is none.
 

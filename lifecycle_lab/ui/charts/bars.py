@@ -8,7 +8,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from .theme import ACCENT, beside_labels, source
+from .theme import ACCENT, Layers, beside_labels, source
 
 ROW_HEIGHT, _TALLEST_ROW = 54, 84  # pixels
 _NAME_HEIGHT = 24
@@ -44,7 +44,7 @@ def row_names(base: alt.Chart, field: str) -> alt.Chart:
 
 def labelled_bars(
     frame: pd.DataFrame, name: str, value: str, least: float, slots: int = 0
-) -> alt.LayerChart:
+) -> Layers:
     """A bar a row, with `frame["_label"]` beside it. The scale reaches at least `least`."""
     frame = frame.assign(_edge=frame[value].fillna(0).clip(lower=0))
     scale = beside_labels(frame.assign(label=frame["_label"]), value, 20, least)

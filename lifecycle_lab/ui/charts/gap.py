@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -11,7 +12,16 @@ import pandas as pd
 from ..._display import money, percent
 from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 from .bars import BAR_SIZE, ROW_HEIGHT, along_bar, named_rows, row_names
-from .theme import ACCENT, MONEY_AXIS, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, source, source_dash
+from .theme import (
+    ACCENT,
+    MONEY_AXIS,
+    OPTIMUM_COLOUR,
+    PERCENT_AXIS,
+    Layers,
+    Panel,
+    source,
+    source_dash,
+)
 
 # The frame's columns, as a student would call them. "model" stands in for the first two where the
 # plan has no whole-life optimum.
@@ -32,7 +42,7 @@ def steps(frame: pd.DataFrame) -> list[str]:
 
 def _waterfall(
     figures: pd.Series, columns: list[str], is_share: bool, spell: Callable[[float], str]
-) -> alt.LayerChart:
+) -> Layers:
     """`figures` is one row of the frame, and `spell` puts a change into words."""
     changes = figures[columns].to_numpy(float)
     levels = figures["closed_form"] + np.cumsum([0, *changes])
@@ -59,10 +69,10 @@ def _waterfall(
     )
     x, y = alt.X("to:Q", title=None, scale=scale, axis=axis), named_rows("step", names)
     base = source(rows).encode(y=y)
-    band = {"size": BAR_SIZE, "yOffset": along_bar(0.5)}
+    band: dict[str, Any] = {"size": BAR_SIZE, "yOffset": along_bar(0.5)}
     arrow = alt.ExprRef("datum.to > datum.from ? 'triangle-right' : 'triangle-left'")
     ticks = source(marks).encode(x=x, y=y, y2="step:N")
-    reach = {"yOffset": along_bar(-0.06), "y2Offset": along_bar(1.06)}
+    reach: dict[str, Any] = {"yOffset": along_bar(-0.06), "y2Offset": along_bar(1.06)}
     return alt.layer(
         base.mark_bar(color="#f4f6f9", **band).encode(x=alt.value(0), x2=alt.value("width")),
         base.mark_bar(color=ACCENT, opacity=0.35, **band).encode(x=x, x2="from:Q"),

@@ -5,14 +5,14 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from .theme import ACCENT, HIGHLIGHT, INK, LINE, SOFT, Panel, source
+from .theme import ACCENT, HIGHLIGHT, INK, LINE, SOFT, Layers, Panel, source
 
 _MARKS = {"printed": ("diamond", HIGHLIGHT), "mean": ("circle", ACCENT)}
 _NAMES = {"printed": "printed", "mean": "our run of its method"}
 _ROW = 40  # pixels for a case: its name, and its marks beneath
 
 
-def _against_optimum(rows: pd.DataFrame, relative: bool) -> alt.LayerChart:
+def _against_optimum(rows: pd.DataFrame, relative: bool) -> Layers:
     """Each case's name stands above its marks, so that a narrow screen has room for both."""
     misses = {
         _NAMES[name]: (rows[name] - rows["optimum"]) / (rows["optimum"] if relative else 1)

@@ -7,7 +7,7 @@ Names that users type appear in charts only as data, never as field names or in 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,8 @@ MONEY_AXIS: dict[str, Any] = {
     "labelExpr": f"abs(datum.value) >= 1e4 ? {_SHORT} : format(datum.value, ',.6~g')"
 }
 PERCENT_AXIS: dict[str, Any] = {"format": ",.4~%"}
+
+Layers: TypeAlias = "alt.LayerChart | alt.FacetChart"  # what `alt.layer` returns
 
 
 class Panel(NamedTuple):

@@ -113,15 +113,14 @@ def _own_lives(plan: Plan) -> int:
 def _about(plan: Plan, count: int) -> Element:
     risky_pay = " It is drawn for someone whose pay has had no lasting shock."
     costs = " The optimum's lives pay no trading costs."
+    glide_path: list[Child] = []
+    if len(plan.assets) > 1:
+        glide_path = [bold(" The glide path"), " adds all lives' savings together."]
     return note(
         bold("The bands"),
         f" are of {_OPTIMAL_LIVES:,} lives, among those alive at each age.",
         costs if plan.get("transaction_cost") != 0 else "",
-        *(
-            [bold(" The glide path"), " adds all lives' savings together."]
-            if plan.assets[1:]
-            else []
-        ),
+        *glide_path,
         bold(" The policy"),
         " is the best decision at each age and cash on hand, which is wealth plus that year's pay.",
         risky_pay if has_risky_pay(plan) else "",
