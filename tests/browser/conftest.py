@@ -33,6 +33,7 @@ def hub(browser, tmp_path_factory):
     home, private = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("settings")
     shutil.copytree(ROOT / "notebooks", home / "notebooks")
     shutil.copy(ROOT / "voila.json", home)
+    shutil.copy(ROOT / "binder" / "jupyter_server_config.json", private)
     base = "/user/student/"
     options = [
         "--no-browser",

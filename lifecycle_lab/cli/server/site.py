@@ -26,7 +26,7 @@ from voila.paths import collect_static_paths, collect_template_paths
 
 from ...errors import PlanError
 from ...ui import vega
-from . import capacity, pages
+from . import capacity, pages, replies
 from .kernels import Kernels, ThisPython
 
 LAB = "lab.ipynb"
@@ -135,6 +135,7 @@ def _settings(
         multi_kernel_manager_class=Kernels,
         kernel_spec_manager_class=ThisPython,
     )
+    config.AsyncKernelManager.client_factory = replies.Client
     config.VoilaExecutor.cell_error_instruction = (
         "The cells after it were not run. The server's console shows the error."
     )
