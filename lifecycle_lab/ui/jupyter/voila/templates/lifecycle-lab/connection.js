@@ -1,5 +1,21 @@
 // The page's kernel: say so when it is lost or its widgets never come, and stop it on leaving.
-function watchConnection() {
+function stopKernel(id) {
+  const { baseUrl } = document.body.dataset;
+  // Jupyter takes this request only with a cookie that Voilà does not set.
+  navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${id}`, new URLSearchParams({ _xsrf: xsrfCookie() }));
+}
+
+function xsrfCookie() {
+  const read = () => document.cookie.match(/\b_xsrf=([^;]*)/)?.[1];
+  if (!read()) {
+    const random = crypto.getRandomValues(new Uint8Array(16));
+    const value = Array.from(random, (byte) => byte.toString(16).padStart(2, "0")).join("");
+    document.cookie = `_xsrf=${value}; path=${document.body.dataset.baseUrl}; SameSite=Lax`;
+  }
+  return read();
+}
+
+function watchConnection(kernelId) {
   const SLOW = 45; // seconds without widgets before the page admits it
   const GRACE = 4; // seconds for a dropped connection to come back unannounced
   const { body } = document;
@@ -7,20 +23,9 @@ function watchConnection() {
   const kernel = () => window.jupyterapp?.widgetManager?.kernel;
   let [waited, disconnected, restarted] = [0, 0, false];
 
-  // Jupyter takes a request to stop a kernel only with this cookie, which Voilà does not set.
-  const xsrf = () => document.cookie.match(/\b_xsrf=([^;]*)/)?.[1];
-  if (!xsrf()) {
-    const random = crypto.getRandomValues(new Uint8Array(16));
-    const value = Array.from(random, (byte) => byte.toString(16).padStart(2, "0")).join("");
-    document.cookie = `_xsrf=${value}; path=${body.dataset.baseUrl}; SameSite=Lax`;
-  }
-
   // Voilà stops the kernel too, but not before its script has started, and not on a phone.
-  addEventListener("pagehide", () => {
-    if (!body.dataset.kernelId || kernel()?.isDisposed) return;
-    const address = `${body.dataset.baseUrl}voila/api/shutdown/${body.dataset.kernelId}`;
-    navigator.sendBeacon(address, new URLSearchParams({ _xsrf: xsrf() }));
-  });
+  xsrfCookie();
+  addEventListener("pagehide", () => kernel()?.isDisposed || stopKernel(kernelId));
   addEventListener("pageshow", (event) => event.persisted && location.reload());
 
   // A widget that cannot be drawn leaves its name as plain text, or an error from ipywidgets.
