@@ -12,8 +12,12 @@ def money(amount: float) -> str:
         return f"{abs(amount):g}"
     if abs(amount) < 1e-4:
         return f"{amount:.3g}"
-    decimals = max(0, 3 - math.floor(math.log10(abs(float(f"{amount:.4g}")))))
-    return f"{amount:,.{decimals}f}"
+    return f"{amount:,.{money_decimals(amount)}f}"
+
+
+def money_decimals(amount: float) -> int:
+    """How many decimals give a non-zero amount four significant digits."""
+    return max(0, 3 - math.floor(math.log10(abs(float(f"{amount:.4g}")))))
 
 
 def percent(fraction: float, decimals: int = 2) -> str:
@@ -42,6 +46,5 @@ class Answer:
         title, notes = self._heading()
         rows = "".join(f"<tr><th>{html.escape(a)}</th><td>{b}</td></tr>" for a, b in self._rows())
         items = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
-        return (
-            f'<div class="tex2jax_ignore"><b>{title}</b><table>{rows}</table><ul>{items}</ul></div>'
-        )
+        table = f'<table style="margin-left: 0">{rows}</table>'
+        return f'<div class="tex2jax_ignore"><b>{title}</b>{table}<ul>{items}</ul></div>'

@@ -14,7 +14,7 @@ from ..errors import PlanError
 from ..model.closed_form import closed_form
 from ..model.mortality import credit
 from ..solver.solution import Solution
-from ..studies.answers import INSURANCE, comparison, optimum_or_reason
+from ..studies.answers import INSURANCE, comparison, equivalent_in_words, optimum_or_reason
 from ..studies.departure import departure
 from ..studies.optimum import WholeLife
 from ..studies.paper import paper_rows
@@ -66,10 +66,7 @@ def _about_the_optimum(solution: Solution, best: WholeLife | str) -> list[str]:
         notes.append(far.sentence)
         if far.tail_cures:
             notes.append('To narrow that gap, set tail = "whole-life" under [method].')
-    notes.append(
-        f"Its whole life is as good as a sure {money(best.certainty_equivalent)} a year: "
-        "the certainty equivalent."
-    )
+    notes.append(equivalent_in_words(best.plan, best.certainty_equivalent))
     return notes + [warning for warning in best.warnings if warning not in solution.warnings]
 
 

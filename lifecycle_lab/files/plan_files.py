@@ -17,6 +17,7 @@ from .text import Source, decode, read_bytes
 
 MAX_PLAN_BYTES = 8_000_000
 _HINTS = {
+    "^```": "Remove the lines of backticks, which come from a page that showed the plan.",
     "\xa0": "Replace the no-break space with an ordinary one.",
     r"[“”‘’„]": 'Use straight quotes (").',
     r"=\s*[-\d.]+\s*%": "Write a percentage as a fraction: 0.04 for 4%.",

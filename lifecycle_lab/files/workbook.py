@@ -15,14 +15,13 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel
-from .._display import money
 from ..errors import SolverError
 from ..model.mortality import credit
 from ..model.stages import years_left
 from ..plan.fields import expect, plain
 from ..plan.paths import flatten
 from ..solver.solution import Solution
-from ..studies.answers import comparison, is_insured, optimum_or_reason
+from ..studies.answers import comparison, equivalent_in_words, is_insured, optimum_or_reason
 from ..studies.optimum import WholeLife
 from .saving import PathLike, write_whole
 
@@ -93,8 +92,7 @@ def _policy(best: WholeLife) -> pd.DataFrame:
 def _about_the_optimum(best: WholeLife) -> list[str]:
     return [
         *(f"Optimum: {warning}" for warning in best.warnings),
-        f"Optimum: Its whole life is as good as a sure {money(best.certainty_equivalent)} a year: "
-        "the certainty equivalent.",
+        equivalent_in_words(best.plan, best.certainty_equivalent),
         "Policy gives the optimum's consumption and weights by age and cash on hand, which is "
         "wealth plus the year's pay and cash flows. Pay is at its expected level.",
         f"Lives gives percentiles and means of {_LIVES:,} simulated lives that follow the optimum, "

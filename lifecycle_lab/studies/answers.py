@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel
-from .._display import Answer
+from .._display import Answer, money
 from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
 from ..model.closed_form import closed_form
+from ..model.mortality import death_probabilities, survival
 from ..plan import Plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
@@ -39,6 +40,20 @@ def optimum_or_reason(
         return whole_life(plan, cancel=cancel, progress=progress)
     except (PlanError, SolverError) as error:
         return str(error)
+
+
+def equivalent_in_words(plan: Plan, amount: float) -> str:
+    """The certainty equivalent as a sentence. It is a standard of living only without a bequest."""
+    investor = plan.investor
+    sure = f"a sure {money(amount)} a year"
+    if investor.bequest_weight:
+        sure += ", and as much once for the heirs"
+    sentence = f"The optimum's life is as good as {sure}: its certainty equivalent."
+    alive = survival(death_probabilities(investor.mortality), investor.age)
+    discount = investor.discount_factor ** np.arange(len(alive))
+    if investor.bequest_weight * (discount[1:] @ -np.diff(alive)) > discount @ alive:
+        sentence += " The bequest weighs so much that this mostly reflects the estate."
+    return sentence
 
 
 def is_insured(plan: Plan) -> bool:

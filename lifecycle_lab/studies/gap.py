@@ -82,6 +82,12 @@ def gap(
     units = np.append(closed[0], np.full(len(plan.names), 2 * max(portfolio, 1e-9 * closed[0])))
     why = _model_causes(formula, best, fine, cancel)
     why |= {"tree": causes.tree_cause(plan), "linearisation": causes.SEGMENTS}
+    # The horizon's cause was found on a small tree. If it is that tree's outcomes, it explains
+    # the tree's step.
+    if why.get("horizon") in (causes.FEW_OUTCOMES, causes.MISSED_CRASH):
+        if why["tree"] == causes.FEW_OUTCOMES:
+            why["tree"] = why["horizon"]
+        why["horizon"] = causes.FINE_OUTCOMES
     sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why}
     report(_STEPS, _STEPS)
     return study_frame(

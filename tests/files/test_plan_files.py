@@ -71,6 +71,7 @@ def test_files_as_windows_editors_save_them(encoding, newline):
         (b"[method]\nengine = cbc", "line 2.*in quotes"),
         (b"[tree]\nintervals = [1,\n", "line 2"),
         ("format =\xa01".encode(), "line 1.*no-break space"),
+        (b"```toml\nformat = 2\n```", "line 1.*backticks"),
         (b"format = 3", "newer Lifecycle Lab"),
         (b"a = " + b"[" * 5000, "no plan"),
         (codecs.BOM_UTF8 + b"\x00\x01PK", "not text"),

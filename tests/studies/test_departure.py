@@ -9,6 +9,7 @@ import lifecycle_lab as lab
 from lifecycle_lab import studies
 from lifecycle_lab.studies import departure as departures
 from lifecycle_lab.studies import reasons
+from lifecycle_lab.studies.answers import equivalent_in_words
 from lifecycle_lab.studies.departure import departure
 
 PLAN = lab.Plan().replace(engine="exact")
@@ -92,6 +93,21 @@ def test_the_whole_life_tail_leaves_only_the_economy():
     assert frame["horizon"][0] == pytest.approx(0, abs=1e-3 * frame["optimum"][0])
     assert frame.attrs["largest"] == "economy"
     assert "future income" in frame.attrs["causes"]["economy"]
+
+
+def test_a_missed_crash_is_the_cause_of_the_trees_step():
+    frame = studies.gap(life("house").replace(tail="whole-life"))
+    assert frame["tree"][1] > 10 * abs(frame["horizon"][1])
+    assert "rare bad year" in frame.attrs["causes"]["tree"]
+    assert "fine tree" in frame.attrs["causes"]["horizon"]
+
+
+def test_the_certainty_equivalent_says_when_it_is_no_standard_of_living():
+    selfish, usual, devoted = (
+        equivalent_in_words(PLAN.replace(bequest_weight=b), 5) for b in (0, 1, 1000)
+    )
+    assert ["heirs" in words for words in (selfish, usual, devoted)] == [False, True, True]
+    assert ["estate" in words for words in (selfish, usual, devoted)] == [False, False, True]
 
 
 def test_without_an_optimum_the_rest_remains(tmp_path):

@@ -67,6 +67,13 @@ def test_why_they_differ_measures_both_answers_from_the_optimum():
     assert "4.704; the closed form is 13.8% above it, and the SLP is 13.1% above it" in opening
 
 
+def test_the_steps_are_as_precise_as_consumption():
+    spent = specs(draw("gap", OLD.replace(wealth=100_000)))[0]
+    labels = [row["_label"] for rows in spent["datasets"].values() for row in rows if "from" in row]
+    assert len(labels) == 4
+    assert not any("." in label for label in labels)
+
+
 def test_why_they_differ_says_when_they_do_not():
     assert "the answers agree" in text(draw("gap", OLD.replace(tail="annual"))[:1])
 

@@ -9,7 +9,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from ..._display import money, percent
+from ..._display import money_decimals, percent
 from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 from .bars import BAR_SIZE, ROW_HEIGHT, along_bar, named_rows, row_names
 from .theme import (
@@ -109,8 +109,8 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
     in_money = frame["quantity"].iloc[1] == "holding"
 
     def amount(size: float) -> str:
-        is_noise = abs(size) < 5e-5 * spent["closed_form"]
-        return _signed(size, "0" if is_noise else money(abs(size)))
+        """As precise as consumption itself, so that 3.070 never stands beside 10,919."""
+        return _signed(size, f"{abs(size):,.{money_decimals(spent['closed_form'])}f}")
 
     def points(size: float) -> str:
         return _signed(size, percent(abs(size), 2 if abs(size) < 1 else 0).replace("%", " points"))

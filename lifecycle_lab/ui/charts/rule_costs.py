@@ -26,7 +26,7 @@ def _panel(title: str, frame: pd.DataFrame, least: float, slots: int = 0) -> Pan
         for case, chance in zip(rows["case"], ruin, strict=True)
     ]
     chart = labelled_bars(rows, "case", "wealth_share", least, slots)
-    return Panel(title, chart, ROW_HEIGHT * len(rows) + 8, _UNIT)
+    return Panel(title, chart, ROW_HEIGHT * max(len(rows), slots) + 8, _UNIT)
 
 
 def rules(frame: pd.DataFrame) -> list[Panel]:

@@ -21,10 +21,12 @@ from .theme import (
 )
 
 
-def _here(x: alt.X, y: alt.Y, label: str, /, **point: float) -> alt.LayerChart:
+def _here(
+    x: alt.X, y: alt.Y, label: str, colour: str = HIGHLIGHT, /, **point: float
+) -> alt.LayerChart:
     base = source(pd.DataFrame([point])).encode(x, y)
-    text = base.mark_text(align="left", dx=11, dy=15, color=HIGHLIGHT, fontWeight=600, text=label)
-    return base.mark_circle(color=HIGHLIGHT, size=220, opacity=1) + text
+    text = base.mark_text(align="left", dx=11, dy=15, color=colour, fontWeight=600, text=label)
+    return base.mark_circle(color=colour, size=220, opacity=1) + text
 
 
 def rule(title: str, along: str, xs: Floats, shares: Floats, now: tuple[float, float]) -> Panel:
@@ -46,7 +48,9 @@ def forms(curves: pd.DataFrame, age: int, share: float) -> Panel:
     colour = by_method(list(curves["form"].unique()), "form:N")["color"]
     lines = source(curves).mark_line(strokeDash=DASHES[CLOSED_FORM]).encode(x, y, colour)
     return Panel(
-        "Consumption as a share of wealth", lines + _here(x, y, "SLP", age=age, share=share), 290
+        "Consumption as a share of wealth",
+        lines + _here(x, y, "SLP", ACCENT, age=age, share=share),
+        290,
     )
 
 

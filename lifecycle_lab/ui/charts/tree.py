@@ -103,7 +103,7 @@ def branches(solution: Solution) -> Panel:
     if pay_varies := np.ptp(nodes["permanent_pay"]) > 0:
         shades = alt.Scale(domainMid=1, range=[HIGHLIGHT, "#8794a3", "#0b3fa8"], interpolate="rgb")
         key = alt.Legend(
-            title="Lasting level of pay", titleOrient="left", format=".0%", tickCount=3
+            title="Lasting pay", titleOrient="left", format=".0%", tickCount=3, gradientLength=150
         )
         colour = alt.Color("_pay:Q", scale=shades, legend=key)
     layers = [

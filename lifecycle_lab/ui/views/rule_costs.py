@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._display import money
 from ...studies import rule_costs
+from ...studies.answers import equivalent_in_words
 from ...studies.rule_costs import AT_LEAST
 from ..charts import rule_costs as charts
 from ..charts.frictions import cost_in_words
@@ -53,16 +53,14 @@ def _definition(case: pd.Series) -> Element:
 def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     yield [pending("Pricing each rule over a whole life…")]
     frame = rule_costs(scene.plan, lives=_LIVES, seed=scene.plan.tree.seed, **scene.options)
-    estate = ", and as much for the heirs" if scene.plan.investor.bequest_weight else " for life"
     yield [
         _sentence(frame),
         *failures(frame),
         row(*charts.rules(frame)),
         el("div", *(_definition(case) for _, case in frame.iterrows())),
         note(
-            "The optimum is as good as a certain ",
-            bold(money(frame.attrs["certainty_equivalent"])),
-            f" a year{estate}: its certainty equivalent. A cost is the share by which that falls. ",
+            equivalent_in_words(scene.plan, frame.attrs["certainty_equivalent"]),
+            " A cost is the share by which it falls. ",
             frame.attrs["note"],
         ),
     ]

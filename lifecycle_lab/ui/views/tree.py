@@ -32,17 +32,17 @@ def _moments(scene: Scene) -> Element:
         [
             f"{line.moment.capitalize()}, "
             + " with ".join(_SHORT.get(name, name) for name in (line.asset, line.other) if name),
-            *(f"{round(x, 4) + 0.0:.4f}" for x in (line.target, line.value)),
+            *(f"{round(round(x, 9), 4) + 0.0:.4f}" for x in (line.target, line.value)),
         ]
         for line in shown.head(_MOST_MOMENTS).sort_index().itertuples()
     ]
     kind = "after-tax log returns" if frame.attrs["after_tax"] else "log returns"
-    remarks = [f"Of {kind}{' and log shocks to pay' if has_risky_pay(scene.plan) else ''}."]
+    remarks = [f"Moments of {kind}{' and log shocks to pay' if has_risky_pay(scene.plan) else ''}."]
     if len(shown) > _MOST_MOMENTS:
-        remarks.append(f"Of {len(shown)} moments, those left out miss by no more.")
+        remarks.append(f"These are the {_MOST_MOMENTS} of {len(shown)} that miss most.")
     missed = frame.loc[(frame["stage"] > 0) & (frame["miss"] > 5e-5), "moment"].unique()
     if len(missed):
-        remarks.append(f"Later fans miss the {', '.join(missed)}.")
+        remarks.append(f"Later fans do not match: {', '.join(missed)}.")
     elif frame["stage"].any():
         remarks.append("Later fans match all of theirs.")
     heads = ["Moment", "Target", "Tree"]
