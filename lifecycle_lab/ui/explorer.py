@@ -70,6 +70,8 @@ class Explorer(Surface):
         self._edited: list[str] = []  # since the last plan that worked
         self._busy = False  # the figures on show are for an earlier plan
         self._partial = False  # they are current, and more of the view is to come
+        self._slid = False  # the action in hand is a slider's move
+        self._lagging = False  # the controls have not been drawn since a slider moved
         self._announced: dict[str, Any] = {"plan": plan, "solution": None}
         self._assigning = False
         self._progress: list[int] | None = None
@@ -104,11 +106,13 @@ class Explorer(Surface):
 
     # Actions
 
-    def _on_set(self, key: ControlKey, value: str | bool, continues: bool = False) -> None:
+    def _on_set(self, key: ControlKey, value: str | bool, continues: bool | None = None) -> None:
+        """Only a slider gives `continues`, which says whether the move is part of a drag."""
+        self._slid = continues is not None
         if key.startswith(_SETTING):
             self._settings[key.removeprefix(_SETTING)] = value
         else:
-            self._draft.set(key, value, continues)
+            self._draft.set(key, value, bool(continues))
             edited = "investor.mortality" if key == MORTAL else key
             self._edited = [*(other for other in self._edited if other != edited), edited]
         self._refresh()
@@ -219,7 +223,11 @@ class Explorer(Surface):
             self._status = self._state()
             if had_problem or self._status["problem"]:
                 self._draw()  # a message comes and goes together with the figures that it is about
-        self._draw()  # otherwise the figures leave first, and the controls seldom change at all
+        # Otherwise the figures leave first, and the controls follow.
+        if self._lagging:
+            self._runner.unless_superseded(self._draw)
+        else:
+            self._draw()
         if not self._assigning:
             self._announce_safely()
 
@@ -235,7 +243,17 @@ class Explorer(Surface):
 
     # Drawing
 
+    def _acknowledge(self) -> None:
+        """A slider already shows its own value, so the solve need not wait for the controls."""
+        slid, self._slid = self._slid, False
+        if slid and self._busy and not (self._problem or self._fault or self._status["problem"]):
+            self._lagging = True
+            self._status = self._state()
+        else:
+            self._draw()
+
     def _draw(self) -> None:
+        self._lagging = False
         self._frame = [
             self._layout_of(Form(self.model_id, self._draft, self._blamed, self._problem))
         ]
@@ -247,6 +265,7 @@ class Explorer(Surface):
             "ticket": self._ticket,
             "busy": self._busy,
             "partial": self._partial,
+            "lagging": self._lagging,
             "problem": problem,
             "progress": self._progress,
             "plan": self._plan_code(),

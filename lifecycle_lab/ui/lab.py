@@ -67,7 +67,7 @@ class Lab(Explorer):
         self._notice = ""
         super()._load(plan)
 
-    def _on_set(self, key: ControlKey, value: str | bool, continues: bool = False) -> None:
+    def _on_set(self, key: ControlKey, value: str | bool, continues: bool | None = None) -> None:
         if key == _PRESET:
             self._load(next(group[str(value)] for group in presets().values() if value in group))
         elif key.startswith(UPLOAD):

@@ -46,6 +46,19 @@ class Runner:
         self.withdraw()
         self._worker.shutdown(wait=False)
 
+    def unless_superseded(self, chore: Callable[[], None]) -> None:
+        """Do `chore` during the rest after a result, unless a new job has come by then."""
+        superseded, loop = self._superseded, _running_loop()
+
+        def do() -> None:
+            if not superseded.is_set():
+                chore()
+
+        if loop is None:
+            do()
+        else:
+            loop.call_later(_REST * 0.8, do)
+
     def submit(self, job: Job, first_now: bool = False) -> None:
         """With `first_now`, the job's first result is applied before this returns."""
         self.withdraw()

@@ -66,7 +66,11 @@ class Surface(anywidget.AnyWidget):
                 self._fault = f"The last request was ignored: {reason}. Nothing has changed."
             except Exception as error:
                 self._fault = unexpected(error)
-            self._draw()
+            self._acknowledge()
+
+    def _acknowledge(self) -> None:
+        """Show what the last action changed."""
+        self._draw()
 
     def _draw(self) -> None:
         self._status = {"ticket": self._ticket}

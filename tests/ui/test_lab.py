@@ -1,5 +1,6 @@
 """The lab's behaviour, without a browser."""
 
+import asyncio
 import re
 
 import pytest
@@ -129,6 +130,25 @@ def test_undo_takes_back_a_whole_drag_and_reset_can_be_undone(board):
     assert board.plan.market.capital_gains_tax == 0.03
     act(board, "undo")
     assert board.plan == QUICK
+
+
+def test_a_sliders_figures_come_before_its_controls_and_a_refusal_at_once(board):
+    async def slide():
+        frame, results = board._frame, board._results
+        act(board, "set", key="market.capital_gains_tax", value="7", continues=False)
+        assert board._frame is frame
+        assert board._status["lagging"]
+        async with asyncio.timeout(30):
+            while board._status["lagging"]:
+                await asyncio.sleep(0.01)
+        assert board._results != results
+        assert shown(board, "market.capital_gains_tax") == "7"
+
+        act(board, "set", key="market.capital_gains_tax", value="700", continues=True)
+        assert "700" in message_beside(board, "market.capital_gains_tax")
+        assert not board._status["lagging"]
+
+    asyncio.run(slide())
 
 
 def test_a_pinned_result_is_shown_with_what_changed(board):

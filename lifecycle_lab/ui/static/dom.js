@@ -43,7 +43,7 @@ function patchElement(element, node, page) {
   else patchChildren(element, "data-results" in attrs ? page.results() : (node.children ?? []), page);
 
   // A reply to an older message must not pull a control back from under the reader's hand.
-  const held = "data-key" in attrs && (page.waiting() || element.labTyping);
+  const held = "data-key" in attrs && (page.behind() || element.labTyping);
   if (value !== undefined && !held && element.value !== value) element.value = value;
   if (checked !== undefined && !held) element.checked = checked;
 }

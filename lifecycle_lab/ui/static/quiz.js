@@ -30,7 +30,7 @@ function render({ model, el }) {
   const me = Math.random().toString(36).slice(2);
   let [sent, silence] = [0, null];
 
-  const redraw = () => patchChildren(root, model.get("_frame"), { waiting: () => false });
+  const redraw = () => patchChildren(root, model.get("_frame"), { behind: () => false });
   redraw();
   const box = root.querySelector("[data-answer]");
   const memory = memoryOf(root.querySelector(".ll-question").textContent);

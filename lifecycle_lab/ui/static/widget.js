@@ -12,23 +12,25 @@ function render({ model, el }) {
   let held = null; // a slider's latest move, not yet sent
   let [holding, following, addressing] = [null, null, null]; // timers
   let refreshing = false;
-  let settledFrame = null; // the frame on the page, once its controls all show the kernel's values
+  let shownFrame = null; // the frame on the page
+  let settledFrame = null; // the same, once its controls all show the kernel's values
 
   const resend = () => model.send({ action: "resend" });
   const connection = new Connection(model.widget_manager?.kernel, showState, resend);
   const page = {
     waiting: () => answered < sent || held !== null,
+    behind: () => page.waiting() || Boolean(status().lagging), // the frame has earlier values
     results: () => model.get("_results"),
     charts: new Charts(() => model.send({ action: "vega" }), showState),
   };
 
   // busy: the figures are for an earlier plan. partial: they are current, and more is to come.
   function stateNow() {
-    const { busy, partial, problem } = status();
+    const { busy, partial, lagging, problem } = status();
     if (connection.lost) return "lost";
     if (page.waiting() || busy || page.charts.drawing) return "busy";
     if (problem) return "problem";
-    return partial ? "partial" : "ready";
+    return partial || lagging ? "partial" : "ready";
   }
 
   function showState() {
@@ -49,9 +51,10 @@ function render({ model, el }) {
     const around = [];
     for (let e = document.activeElement; root.contains(e); e = e.parentElement) around.push(e);
     const [frame, results] = [model.get("_frame"), root.querySelector("[data-results]")];
-    if (frame === settledFrame && results) patchChildren(results, page.results(), page);
+    const keepsFrame = frame === (status().lagging ? shownFrame : settledFrame);
+    if (keepsFrame && results) patchChildren(results, page.results(), page);
     else patchChildren(root, frame, page);
-    settledFrame = page.waiting() ? null : frame;
+    [shownFrame, settledFrame] = [frame, page.behind() ? null : frame];
     if (around.length && (!around[0].isConnected || around[0].disabled)) {
       // The focused control is gone, so keep the keyboard's place nearby.
       const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
