@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 PATIENCE = 90_000  # milliseconds; only a hang should ever reach it
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+_OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 expect.set_options(timeout=PATIENCE)
 
 
@@ -26,7 +27,7 @@ def find_chromium():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, _OFFLINE])
 
 
 def wait_until(condition, seconds=60):
@@ -99,9 +100,9 @@ def lab_server(*options, root=None, env=None, cwd=None):
 
 
 class Visitor:
-    """One person's page. Requests to any other server are refused, and recorded in `outside`.
+    """One person's page. Requests to any other server are recorded in `outside`.
 
-    Watching requests slows them and turns the browser's cache off, so timings pass `watch=False`.
+    Watching requests slows the page a little, so timings pass `watch=False`.
     """
 
     def __init__(self, browser, url, width=1366, height=768, script=None, watch=True):
@@ -109,12 +110,9 @@ class Visitor:
         self.context.set_default_timeout(PATIENCE)
         self.page = self.context.new_page()
         self.outside, self.errors = [], []
-        home = urlsplit(url).netloc
+        self._home = urlsplit(url).netloc
         if watch:
-            self.context.route(
-                lambda address: urlsplit(address).netloc != home and address.startswith("http"),
-                self._refuse,
-            )
+            self.context.on("request", self._record)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.sockets = []
         self.page.on("websocket", lambda opened: self.sockets.append(opened))
@@ -122,9 +120,9 @@ class Visitor:
             self.page.add_init_script(script)
         self.page.goto(url)
 
-    def _refuse(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _record(self, request):
+        if request.url.startswith("http") and urlsplit(request.url).netloc != self._home:
+            self.outside.append(request.url)
 
     def __enter__(self):
         return self
