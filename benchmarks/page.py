@@ -100,7 +100,8 @@ def compare_drags(old: Visitor, new: Visitor) -> None:
 
 def plain_kernel(root: Path, code: str) -> tuple[float, float]:
     """Processor seconds and megabytes of a stock kernel, as Binder and JupyterLab start one."""
-    manager, client = start_new_kernel(cwd=root, env={**os.environ, "PYTHONPATH": str(root)})
+    env = {**os.environ, "PYTHONPATH": str(root)}
+    manager, client = start_new_kernel(cwd=root, env=env, extra_arguments=["--log-level=ERROR"])
     try:
         reply = client.execute_interactive(code, output_hook=lambda _: None, timeout=120)
         if reply["content"]["status"] != "ok":
