@@ -79,7 +79,13 @@ def _waterfall(
         base.transform_filter("abs(datum.to - datum.from) > " + repr(float(1.5 * spare)))
         .transform_calculate(_middle="(datum.to + datum.from) / 2")
         .mark_point(
-            shape=arrow, color=ACCENT, filled=True, size=130, yOffset=along_bar(0.5), opacity=1
+            aria=False,
+            shape=arrow,
+            color=ACCENT,
+            filled=True,
+            size=130,
+            yOffset=along_bar(0.5),
+            opacity=1,
         )
         .encode(x="_middle:Q"),
         # The optimum's mark is the widest, so that it shows behind an answer that agrees with it.
