@@ -20,3 +20,11 @@ def test_a_released_lesson_runs_and_draws(path, monkeypatch):
     (widget,) = made
     assert specs(widget._results)
     assert "has no answer" not in text(widget._results)
+
+
+@pytest.mark.parametrize("folder", sorted({path.parent for path in COPIES}), ids=lambda f: f.name)
+def test_a_released_lab_runs_and_draws(folder):
+    names = {}
+    for cell in cells(folder / "lab.ipynb", "code"):
+        exec(cell.source, names)
+    assert specs(names["board"]._results)
