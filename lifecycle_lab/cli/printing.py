@@ -19,7 +19,6 @@ from ..studies.departure import departure
 from ..studies.optimum import WholeLife
 from ..studies.paper import paper_rows
 from ..studies.paper_cases import TITLES
-from ..studies.running import reporter
 
 _ROW_NAMES = {"cover": "life cover", "annuitised": "in annuities"}
 
@@ -38,7 +37,7 @@ def _bullets(notes: Sequence[str]) -> list[str]:
 
 def as_comparison(solution: Solution) -> str:
     """The three answers side by side, then what qualifies each."""
-    best = optimum_or_reason(solution.plan, progress=reporter(True))
+    best = optimum_or_reason(solution.plan, progress=True)
     frame, ignores = comparison(solution, best)
     rows = [["", "closed form", f"SLP ({solution.engine})", "optimum"]]
     for line in frame.itertuples():
@@ -86,7 +85,7 @@ def as_json(solution: Solution) -> str:
         }
     except PlanError as error:
         warnings.append(f"The closed form has no answer: {error}")
-    best = optimum_or_reason(solution.plan, progress=reporter(True))
+    best = optimum_or_reason(solution.plan, progress=True)
     optimum = None
     if not isinstance(best, str):
         optimum = {

@@ -13,7 +13,7 @@ function render({ model, el }) {
   let [holding, following, addressing] = [null, null, null]; // timers
   let refreshing = false;
   let shownFrame = null; // the frame on the page
-  let settledFrame = null; // the same, once its controls all show the kernel's values
+  let settled = false; // whether its controls all show the kernel's values
 
   const resend = () => model.send({ action: "resend" });
   const connection = new Connection(model.widget_manager?.kernel, showState, resend);
@@ -51,10 +51,10 @@ function render({ model, el }) {
     const around = [];
     for (let e = document.activeElement; root.contains(e); e = e.parentElement) around.push(e);
     const [frame, results] = [model.get("_frame"), root.querySelector("[data-results]")];
-    const keepsFrame = frame === (status().lagging ? shownFrame : settledFrame);
+    const keepsFrame = frame === shownFrame && (settled || status().lagging);
     if (keepsFrame && results) patchChildren(results, page.results(), page);
     else patchChildren(root, frame, page);
-    [shownFrame, settledFrame] = [frame, page.behind() ? null : frame];
+    [shownFrame, settled] = [frame, !page.behind()];
     if (around.length && (!around[0].isConnected || around[0].disabled)) {
       // The focused control is gone, so keep the keyboard's place nearby.
       const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
@@ -102,7 +102,7 @@ function render({ model, el }) {
   function send(action, details = {}, buffers = []) {
     sendHeld();
     root.removeAttribute("data-rescued");
-    settledFrame = null; // a value that the kernel refuses leaves the frame as it was
+    settled = false; // a value that the kernel refuses leaves the frame as it was
     model.send({ action, details, ticket: [me, ++sent] }, undefined, buffers);
     connection.expectReply();
     showState();

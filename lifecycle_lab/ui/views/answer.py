@@ -168,8 +168,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     formula = _closed_forms_verdict(scene, CLOSED_FORM in answers)
     yield _page(scene, answers, [waiting, formula])
 
-    progress = scene.progress if callable(scene.progress) else None
-    best = optimum_or_reason(scene.plan, scene.cancel, progress)
+    best = optimum_or_reason(scene.plan, scene.cancel, scene.progress)
     if isinstance(best, str):
         del answers[OPTIMUM]
         why = warning(f"There is no whole-life optimum to show. {best}")

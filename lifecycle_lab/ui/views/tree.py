@@ -28,6 +28,7 @@ def _moments(scene: Scene) -> Element:
     today = frame[frame["stage"] == 0].copy()
     today["is_basic"] = today["moment"].isin(["mean", "deviation"])
     shown = today.sort_values(["miss", "is_basic"], ascending=False, kind="stable")
+    # Rounded twice, so that two figures on a tie such as 0.01125 do not part by their last bit.
     rows = [
         [
             f"{line.moment.capitalize()}, "

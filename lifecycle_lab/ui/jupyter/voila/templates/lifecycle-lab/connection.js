@@ -1,4 +1,5 @@
 // The page's kernel: say so when it is lost or its widgets never come, and stop it on leaving.
+
 function stopKernel(id) {
   const { baseUrl } = document.body.dataset;
   // Jupyter takes this request only with a cookie that Voilà does not set.
@@ -23,8 +24,8 @@ function watchConnection(kernelId) {
   const kernel = () => window.jupyterapp?.widgetManager?.kernel;
   let [waited, disconnected, restarted] = [0, 0, false];
 
-  // Voilà stops the kernel too, but not before its script has started, and not on a phone.
-  xsrfCookie();
+  xsrfCookie(); // Voilà's own request to stop the kernel needs it too
+  // That request is not made before Voilà's script has started, and not on a phone.
   addEventListener("pagehide", () => kernel()?.isDisposed || stopKernel(kernelId));
   addEventListener("pageshow", (event) => event.persisted && location.reload());
 
