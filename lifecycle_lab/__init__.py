@@ -5,29 +5,33 @@ The public interface is `__all__` here, in `studies` and in `ui`. Other modules 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from . import studies
+from ._lazy import lazy_names as _lazy_names
 from ._notebook import draw_results as _draw_results
 from .errors import Cancelled, InfeasiblePlan, PlanError, SolverError
-from .files.export.mps import write_mps
-from .files.export.pulp_model import to_pulp
-from .files.export.smps import write_smps
-from .files.export.workbook import write_workbook
-from .files.links import plan_from_link, plan_to_link
-from .files.plan_files import load_plan, save_plan
-from .files.readers.life_tables import read_life_table
-from .files.readers.returns import read_returns
-from .files.readers.tables import AmbiguousFile
 from .model import evidence
 from .model.closed_form import ClosedForm, closed_form
+from .optimum.answer import WholeLife, whole_life
 from .plan import Plan
 from .solver.solution import Solution
 from .solver.solve import solve
-from .studies.optimum import WholeLife, whole_life
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # Solving needs none of these, so each is imported when it is first used.
+    from . import studies
+    from . import ui as ui
+    from .files.export.mps import write_mps
+    from .files.export.pulp_model import to_pulp
+    from .files.export.smps import write_smps
+    from .files.export.workbook import write_workbook
+    from .files.links import plan_from_link, plan_to_link
+    from .files.plan_files import load_plan, save_plan
+    from .files.readers.life_tables import read_life_table
+    from .files.readers.returns import read_returns
+    from .files.readers.tables import AmbiguousFile
     from .ui import chart, dashboard, write_report
+else:
+    __getattr__, __dir__ = _lazy_names(__name__)
 
 __version__ = "0.1.0"
 __all__ = [
@@ -61,13 +65,3 @@ __all__ = [
 ]
 
 _draw_results()
-
-
-def __getattr__(name: str) -> Any:
-    """Widget and chart libraries load only when something needs them."""
-    if name in ("ui", "chart", "dashboard", "write_report"):
-        import importlib
-
-        ui = importlib.import_module(".ui", __name__)
-        return ui if name == "ui" else getattr(ui, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -16,8 +16,8 @@ from typing import Any
 import pandas as pd
 
 from ._display import without_mathematics
+from .optimum.answer import WholeLife
 from .solver.solution import Solution
-from .studies.optimum import WholeLife
 
 
 def skip_iri_grammar() -> None:

@@ -13,6 +13,7 @@ from .._display import money, percent
 from ..errors import PlanError
 from ..model.closed_form import closed_form
 from ..model.mortality import credit
+from ..optimum.answer import WholeLife
 from ..solver.solution import Solution
 from ..studies.answers import (
     INSURANCE,
@@ -23,7 +24,6 @@ from ..studies.answers import (
 )
 from ..studies.explain.departure import departure
 from ..studies.household import committed
-from ..studies.optimum import WholeLife
 from ..studies.paper.cases import TITLES
 from ..studies.paper.tables import paper_rows
 

@@ -14,17 +14,17 @@ import pandas as pd
 
 from .._clock import Cancel
 from .._display import Answer, money
+from .._progress import Progress
 from ..dynamic.trading import fits_a_grid
 from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
 from ..model.closed_form import closed_form
 from ..model.ledger import ledger
 from ..model.mortality import survival_from_today
+from ..optimum.answer import WholeLife, whole_life
 from ..plan import Plan
 from ..solver.solution import Solution
 from ..solver.solve import solve
-from .optimum import WholeLife, whole_life
-from .running import Progress
 
 CLOSED_FORM, SLP, OPTIMUM = "closed form", "SLP", "optimum"
 APPROXIMATION = "approximation"

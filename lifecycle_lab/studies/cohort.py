@@ -11,8 +11,8 @@ import pandas as pd
 from .._clock import Cancel
 from ..model.arrays import Floats
 from ..model.states import State
+from ..optimum.answer import WholeLife
 from ..simulation.simulator import LivedYear, follow
-from .optimum import WholeLife
 
 _SAVED = 1e-4  # of consumption: smaller savings count as none
 

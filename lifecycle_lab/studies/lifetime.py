@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel, Clock
+from .._progress import Progress, reporter
 from ..dynamic.recursion import solve_life
 from ..model.income import has_risky_pay
 from ..model.ledger import ledger
@@ -19,7 +20,6 @@ from ..simulation.rolling import RollingHorizon
 from ..simulation.simulator import Following, LivedYear, follow
 from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
 from .answers import CLOSED_FORM, INSURANCE, SLP, is_insured, study_frame
-from .running import Progress, reporter
 
 _COLUMNS = (
     *("age", "source", "quantity"),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import concurrent.futures as futures
 import multiprocessing
 import queue
-import sys
 import tempfile
 import time
 from collections import deque
@@ -14,17 +13,17 @@ from contextlib import closing, suppress
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from .._clock import Cancel
+from .._progress import Progress, reporter
 from ..errors import Cancelled, PlanError, SolverError
 from ..plan.fields import Number, check_keys
 
 Case = TypeVar("Case")
 Result = TypeVar("Result")
-Progress = Callable[[int, int], None]  # cases done, and cases in all
 # Yields (index, result) as cases finish, and None while waiting, so that the caller can cancel.
 Outcomes = Generator[tuple[int, Any] | None, None, Result]
 
 MAX_CASES = 1_000_000
-_PATIENCE = 1.0  # seconds before a study shows progress or thinks of more cores
+_PATIENCE = 1.0  # seconds before a study thinks of more cores
 _WORTH_A_POOL = 4.0  # seconds of work left: starting a process costs about one
 _LOST = "The worker failed: its process ended on this case, perhaps for want of memory."
 
@@ -40,23 +39,6 @@ class Options(TypedDict, total=False):
     cancel: Cancel | None
     workers: int | None
     executor: Any
-
-
-def reporter(progress: Progress | bool) -> Progress:
-    if callable(progress):
-        return progress
-    watched = progress and ("ipykernel" in sys.modules or sys.stderr.isatty())
-    last = time.monotonic() + _PATIENCE
-    printed = False
-
-    def show(done: int, total: int) -> None:
-        nonlocal last, printed
-        if watched and (time.monotonic() > last or (printed and done == total)):
-            end = "\n" if done == total else ""
-            print(f"\r{done:,} of {total:,}", end=end, file=sys.stderr, flush=True)
-            last, printed = time.monotonic() + 0.2, True
-
-    return show
 
 
 def attempt(work: Callable[..., Result], case: Case, cancel: Cancel | None = None) -> Result | str:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from .._clock import Cancel
+from .._progress import Progress
 from ..model.features import has_signal
 from ..model.transition import transition
+from ..optimum.answer import whole_life
 from ..plan import Plan, expect_plan
 from ..plan.fields import Number
 from .answers import study_frame
-from .optimum import whole_life
-from .running import Progress
 
 WITH_SIGNAL, WITHOUT_SIGNAL = "with the signal", "without the signal"
 _YEARS = Number("Years", "", 1, 100, whole=True)

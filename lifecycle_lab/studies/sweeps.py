@@ -16,6 +16,7 @@ from .._clock import Cancel
 from ..dynamic.trading import fits_a_grid
 from ..errors import PlanError
 from ..model.arrays import Floats
+from ..optimum.answer import whole_life
 from ..plan import Plan, expect_plan
 from ..plan.fields import Flag, Number, as_list
 from ..scenarios.tree import METHODS
@@ -31,7 +32,6 @@ from .answers import (
     study_frame,
     summary,
 )
-from .optimum import whole_life
 from .running import MAX_CASES, Options, attempt, run_cases
 
 Inputs = Mapping[str, Iterable[Any]]

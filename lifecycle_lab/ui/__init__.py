@@ -5,8 +5,9 @@ Each name is imported when it is first used, so that a kernel loads only what it
 
 from __future__ import annotations
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .._lazy import lazy_names as _lazy_names
 
 if TYPE_CHECKING:
     from .charts.plot import plot
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from .output.showing import chart, show
     from .widget.explorer import explore
     from .widget.lab import dashboard
+else:
+    __getattr__, __dir__ = _lazy_names(__name__)
 
 __all__ = [
     "chart",
@@ -30,26 +33,3 @@ __all__ = [
     "table",
     "write_report",
 ]
-_MODULE_OF = {
-    "chart": "output.showing",
-    "choose": "course.quiz",
-    "dashboard": "widget.lab",
-    "exercise": "course.quiz",
-    "explain": "course.quiz",
-    "explore": "widget.explorer",
-    "plot": "charts.plot",
-    "predict": "course.quiz",
-    "show": "output.showing",
-    "table": "course.prose",
-    "write_report": "output.report",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_MODULE_OF[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

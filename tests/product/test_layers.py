@@ -12,14 +12,16 @@ LAYERS = [
     "model",
     "scenarios",
     "dynamic",
+    "slp",  # a module, not a folder
     "solver",
     "simulation",
+    "optimum",
     "studies",
     "files",
     "ui",
     "cli",
 ]
-SHARED = {"errors", "_clock", "_display", "_ties"}  # below every layer
+SHARED = {"errors", "_clock", "_display", "_lazy", "_progress", "_ties"}  # below every layer
 ORDER = dict.fromkeys(SHARED, -1) | {layer: place for place, layer in enumerate(LAYERS)}
 ORDER["_notebook"] = ORDER["ui"]
 
@@ -55,7 +57,7 @@ def test_every_form_of_import_is_seen(source, found):
 
 
 def test_every_folder_is_a_layer():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS) - {"slp"}
 
 
 def test_imports_point_up_the_layers_only():

@@ -6,7 +6,7 @@ from plans import random_plan
 
 import lifecycle_lab as lab
 from lifecycle_lab import studies
-from lifecycle_lab.studies.accuracy.fine_tree import on_fine_tree
+from lifecycle_lab.optimum.fine_tree import on_fine_tree
 from lifecycle_lab.studies.answers import optimum_or_reason
 from lifecycle_lab.studies.explain.departure import departure
 from lifecycle_lab.studies.explain.reasons import main_reason

@@ -4,7 +4,7 @@ import pytest
 from plans import ROOT, assert_close
 
 import lifecycle_lab as lab
-from lifecycle_lab.studies.accuracy.fine_tree import on_fine_tree
+from lifecycle_lab.optimum.fine_tree import on_fine_tree
 from lifecycle_lab.studies.paper.cases import paper_cases
 
 ROWS = list(csv.DictReader((ROOT / "tests/reference/paper_optima.csv").read_text().splitlines()))

@@ -19,13 +19,13 @@ from ..._clock import Cancel
 from ...errors import SolverError
 from ...model.features import has_costs, has_signal
 from ...model.mortality import credit, years_left
+from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...plan.fields import expect, plain
 from ...plan.paths import flatten
 from ...solver.solution import Solution
 from ...studies.answers import comparison, equivalent_in_words, is_insured, optimum_or_reason
 from ...studies.household import balance_sheet, money_by_age
-from ...studies.optimum import WholeLife
 from ..saving import PathLike, write_whole
 
 _MOST_ROWS = 200_000

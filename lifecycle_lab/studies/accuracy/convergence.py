@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..._clock import Cancel
 from ...model.arrays import Floats
+from ...optimum.fine_tree import on_fine_tree
 from ...plan import Plan
 from ...solver.solution import Solution
 from ...solver.solve import solve
@@ -18,7 +19,6 @@ from ..answers import figures, solved_figures, study_frame
 from ..costs.welfare import loss
 from ..running import Options, run_cases
 from ..sweeps import TREES, over_trees
-from .fine_tree import on_fine_tree
 
 
 def _errors(solved: list[Floats], truth: Floats) -> dict[str, Any]:

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel, Clock
+from ..._progress import Progress
 from ...dynamic.recursion import solve_life
 from ...dynamic.trading import CostlyLife, fits_a_grid
 from ...errors import PlanError
 from ...model.arrays import Floats
 from ...model.features import has_costs
 from ...model.mortality import survival_from_today
+from ...optimum.answer import whole_life
 from ...plan import Plan, describe, expect_plan
 from ...plan.fields import Number, refuse
 from ...simulation.simulator import LifePolicy, LivedYear, follow
 from ..answers import study_frame
-from ..optimum import whole_life
-from ..running import Progress
 
 _POOL = 500  # lives that give the turnover, and from which those shown are picked
 _LIVES = Number("Lives", "", 1, 20, whole=True)

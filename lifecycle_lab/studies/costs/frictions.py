@@ -15,6 +15,7 @@ from ...model.features import has_costs
 from ...model.market import weight_bounds
 from ...model.mortality import years_left
 from ...model.stages import intervals
+from ...optimum.answer import whole_life
 from ...plan import Plan, expect_plan
 from ...plan.fields import refuse
 from ...scenarios.tree import build_tree
@@ -24,7 +25,6 @@ from ...solver.program import ARRIVAL, CONSUMPTION, Program
 from ...solver.scaling import Scaling
 from ...solver.solve import solve
 from ..answers import study_frame
-from ..optimum import whole_life
 from ..running import Options, run_cases
 from .welfare import loss
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel, Clock
+from ..._progress import Progress, reporter
 from ...dynamic.trading import fits_a_grid, solve_with_costs
 from ...model.features import has_costs
 from ...model.income import pay_risks
@@ -16,7 +17,7 @@ from ...simulation.resampling import follow_and_price
 from ...simulation.rolling import RollingHorizon
 from ..answers import CLOSED_FORM, SLP, optimum_or_reason, study_frame
 from ..lifetime import checked, live
-from ..running import Progress, attempt, reporter
+from ..running import attempt
 from .rules import spending
 from .rules.pricing import AT_LEAST, DEFAULT_LIVES, Setting
 

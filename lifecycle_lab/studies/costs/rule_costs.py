@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel
+from ..._progress import reporter
 from ...dynamic.trading import fits_a_grid
 from ...plan import Plan, describe, expect_plan
 from ..answers import study_frame
 from ..lifetime import LIVES
-from ..running import Options, reporter, run_cases
+from ..running import Options, run_cases
 from .rules import RULES
 from .rules.pricing import DEFAULT_LIVES, Price, Setting
 

@@ -8,9 +8,9 @@ from ..._clock import Cancel
 from ..._display import Answer, money, percent
 from ..._ties import SAME_SHARE, key_of_largest
 from ...errors import PlanError, SolverError
+from ...optimum.answer import WholeLife
 from ...plan import CASH
 from ...solver.solution import Solution
-from ..optimum import WholeLife
 from .ablation import distance
 from .reasons import method_cause, solve_quickly, tail_cause
 

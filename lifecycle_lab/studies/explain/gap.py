@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel
+from ..._progress import Progress, reporter
 from ..._ties import key_of_largest
 from ...dynamic.trading import fits_a_grid
 from ...errors import PlanError
 from ...model.closed_form import closed_form
+from ...optimum.answer import WholeLife
+from ...optimum.fine_tree import solve_finely
 from ...plan import Plan
 from ...solver.solution import Solution
 from ...solver.solve import solve
-from ..accuracy.fine_tree import solve_finely
 from ..answers import figures, needs_money, optimum_or_reason, quantities, study_frame
 from ..costs.welfare import loss
-from ..optimum import WholeLife
-from ..running import Progress, reporter
 from . import causes
 from .departure import diagnose
 from .reasons import economy_cause, main_reason

@@ -8,8 +8,8 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from ...optimum.fine_tree import on_fine_tree
 from ...plan.fields import Choice, refuse
-from ..accuracy.fine_tree import on_fine_tree
 from ..answers import study_frame, summary
 from ..running import Options
 from ..sweeps import TREES, Case, over_trees

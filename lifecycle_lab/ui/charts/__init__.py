@@ -8,9 +8,9 @@ from typing import Any
 
 from ...errors import PlanError
 from ...model.features import has_signal
+from ...optimum.answer import WholeLife
 from ...solver.solution import Solution
 from ...studies.cohort import cohort
-from ...studies.optimum import WholeLife
 from .theme import Panel
 
 

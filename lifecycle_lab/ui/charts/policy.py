@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..._ties import SAME_SHARE, descending, largest
+from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...studies.cohort import Cohort
-from ...studies.optimum import WholeLife
 from .life import AGE, HEIGHT
 from .plain import Spec, along, amount, chart, layer, name, number, tip
 from .theme import MONEY_AXIS, OPTIMUM_COLOUR, ORDERED_COLOURS, Panel, by_asset

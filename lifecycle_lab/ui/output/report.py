@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import Cancelled
 from ...files.saving import PathLike, write_whole
 from ...plan.fields import expect
 from ...plan.paths import flatten
 from ...solver.solution import Solution
-from ...studies.running import Progress
 from ..views import TABS, VIEWS
 from ..views.changes import input_row
 from ..views.view import Scene

@@ -13,13 +13,13 @@ from ...errors import PlanError
 from ...model.closed_form import ClosedForm
 from ...model.features import has_signal
 from ...model.mortality import credit
+from ...optimum.answer import WholeLife
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, comparison, optimum_or_reason, whole_life_kind
 from ...studies.explain.causes import THE_TAIL
 from ...studies.explain.departure import departure
 from ...studies.explain.reasons import main_reason
 from ...studies.household import committed
-from ...studies.optimum import WholeLife
 from ...studies.signal import hedging_demand
 from ..charts import answer as charts
 from ..widget.elements import (

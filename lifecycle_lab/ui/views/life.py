@@ -13,6 +13,7 @@ from ...model.features import has_costs, has_signal
 from ...model.income import has_risky_pay
 from ...model.ledger import ledger
 from ...model.mortality import credit
+from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...simulation.rolling import RollingHorizon
 from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
@@ -20,7 +21,6 @@ from ...studies.cohort import Cohort, cohort
 from ...studies.costs.method_costs import lives_and_costs
 from ...studies.costs.rules.pricing import AT_LEAST, QUICK_LIVES
 from ...studies.lifetime import lifetime
-from ...studies.optimum import WholeLife
 from ...studies.signal import horizon_risk
 from ..charts import life as charts
 from ..charts import policy, signal

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import PlanError, SolverError
 from ...plan import Plan
 from ...plan.fields import Choice, Input
 from ...solver.solution import Solution
-from ...studies.running import Options, Progress
+from ...studies.running import Options
 from ..editor import typed
 from ..widget import limits
 from ..widget.elements import Element, reworded, warning, without_pending

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import PlanError, SolverError
 from ...files.links import plan_from_link
 from ...files.plan_files import load_plan, plan_text
 from ...plan import LISTS, MOST_ITEMS, Plan
 from ...solver.solution import Solution
-from ...studies.running import Progress
 from ..editor.controls import Form
 from ..editor.draft import NEW_ITEMS
 from ..editor.presets import presets

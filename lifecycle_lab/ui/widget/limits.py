@@ -6,12 +6,12 @@ import math
 import re
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import PlanError
 from ...plan import Plan
 from ...scenarios.tree import branching
 from ...solver.solution import Solution
 from ...solver.solve import check_size, solve
-from ...studies.running import Progress
 
 MAX_UPLOAD_BYTES = 8_000_000  # a kernel's connection closes on a message over 10 MB
 MAX_SECONDS = 30.0

@@ -17,8 +17,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import Cancelled
-from ...studies.running import Progress
 from .hosts import Host, host
 
 Job = Callable[[Cancel, Progress], Any]

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..._clock import Cancel
+from ..._progress import Progress
 from ...errors import PlanError, SolverError
 from ...plan import Plan
 from ...solver.solution import Solution
-from ...studies.running import Progress
 from ..views import VIEWS
 from ..views.view import Scene, Step, quickest
 from . import limits

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...._display import money
 from ....model.mortality import credit
-from ....studies.optimum import whole_life
+from ....optimum.answer import whole_life
 from ...charts import life, policy
 from ...charts.theme import OPTIMUM_COLOUR
 from ...widget.elements import Element, bold, lead, legend, note, pending, row

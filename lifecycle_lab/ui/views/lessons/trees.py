@@ -5,8 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from ...._display import percent
+from ....optimum.fine_tree import on_fine_tree
 from ....solver.solve import solve
-from ....studies.accuracy.fine_tree import on_fine_tree
 from ....studies.sweeps import over_trees
 from ...charts.method import small_trees as charts
 from ...widget.elements import Element, bold, lead, note, row, warning

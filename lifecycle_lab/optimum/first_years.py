@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._clock import Cancel
-from ...model.arrays import Floats
-from ...plan import Plan
-from ...scenarios.tree import DEFAULT_TREE
-from ...solver.solve import solve
-from ..accuracy.fine_tree import solve_finely
+from .._clock import Cancel
+from ..model.arrays import Floats
+from ..plan import Plan
+from ..scenarios.tree import DEFAULT_TREE
+from ..solver.solve import solve
+from .fine_tree import solve_finely
 
 COSTLY_YEARS = 3
 _TREE_ERROR = (0.005, 0.02)  # in consumption and in a weight: more is worth a warning

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ..._clock import Cancel
-from ...errors import SolverError
-from ...model.quadrature import catalogue
-from ...plan import Plan
-from ...scenarios.tree import branching, transitions
-from ...solver.solution import Solution
-from ...solver.solve import solve
+from .._clock import Cancel
+from ..errors import SolverError
+from ..model.quadrature import catalogue
+from ..plan import Plan
+from ..scenarios.tree import branching, transitions
+from ..solver.solution import Solution
+from ..solver.solve import solve
 
 _FINE_SCENARIOS = 8000
 _FINE_FIRST, _FINE_LATER = 64, 36  # the most branches worth having
