@@ -33,12 +33,9 @@ class Outcomes:
     charges: Floats  # the further tax on each unit sold short
     cash: float
 
-    def wealth(self, holdings: Floats) -> Floats:
-        """outcomes × portfolios, for holdings of portfolios × (assets, cash)."""
-        risky = holdings[:, :-1].T
-        return (
-            self.returns @ risky + self.charges @ np.minimum(risky, 0) + self.cash * holdings[:, -1]
-        )
+    def grown(self, holdings: Floats) -> Floats:
+        """portfolios × outcomes × (assets, cash), for holdings of portfolios × (assets, cash)."""
+        return market.grown(holdings[:, None], self.returns, self.charges, self.cash)
 
     def excess(self, asset_of: Indices) -> Floats:
         """Over cash's return, for each asset and then for each that `asset_of` also sells short."""

@@ -36,6 +36,17 @@ def short_sale_charge(gross: Floats, tax: float) -> Floats:
     return tax * np.abs(gross - 1)
 
 
+def grown(holdings: Floats, returns: Floats, charges: Floats, cash_return: float) -> Floats:
+    """Each holding after an interval's returns. Cash pays the charge on every unit sold short.
+
+    The last axis of `holdings` is the risky assets and then cash. That of `returns` (gross, after
+    tax) and of `charges` is the risky assets alone. The other axes broadcast.
+    """
+    risky, cash = holdings[..., :-1], holdings[..., -1] * cash_return
+    cash = cash + np.einsum("...a,...a->...", charges, np.minimum(risky, 0))
+    return np.concatenate([risky * returns, cash[..., None]], axis=-1)
+
+
 def mean_short_sale_charge(normal: LogReturns, tax: float) -> Floats:
     """k = tax E|R - 1|, for each risky asset.
 

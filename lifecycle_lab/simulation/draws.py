@@ -20,10 +20,7 @@ class Draw(NamedTuple):
     state: State  # the next year's
 
     def grown(self, holdings: Floats) -> Floats:
-        """Each holding after the year's returns. Cash pays the tax on short sales."""
-        risky = holdings[:, :-1]
-        charge = (self.charges * np.minimum(risky, 0)).sum(axis=1)
-        return np.column_stack([risky * self.returns, holdings[:, -1] * self.cash_return + charge])
+        return market.grown(holdings, self.returns, self.charges, self.cash_return)
 
 
 class Luck:

@@ -139,3 +139,12 @@ def test_a_limited_arbitrage_can_meet_a_payment_that_cash_cannot():
     with pytest.raises(lab.InfeasiblePlan) as caught:
         lab.solve(plan.replace(cash_flows=[{"year": 1, "amount": -130}]))
     assert (caught.value.year, caught.value.shortfall) == (1, pytest.approx(10))
+
+
+def test_a_short_sale_is_taxed_on_its_gain_and_not_credited_for_its_loss():
+    """100 is sold short and kept in cash, and the price then falls or rises by a fifth."""
+    gross, tax = np.array([[0.8], [1.2]]), 0.25
+    returns, charges = market.after_tax(gross, tax), market.short_sale_charge(gross, tax)
+    after = market.grown(np.array([-100.0, 100.0]), returns, charges, cash_return=1.0)
+    assert after.sum(axis=1) == pytest.approx([15, -20])
+    assert after[:, 0] == pytest.approx([-80, -115])

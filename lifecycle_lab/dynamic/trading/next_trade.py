@@ -77,8 +77,8 @@ class NextTrade:
         """`holdings` is portfolios × (assets, cash)."""
         outcomes, trader, gamma = self.outcomes, self._trader, self._investor.risk_aversion
         by_state, by_portfolio = (-1, len(self._receipts)), (len(holdings), -1)
-        wealth = np.maximum(outcomes.wealth(holdings).T, 1e-100).reshape(by_state)
-        arriving = holdings.T[:-1, :, None] * outcomes.returns.T[:, None]
+        grown = np.moveaxis(outcomes.grown(holdings), -1, 0).copy()
+        wealth, arriving = np.maximum(grown.sum(axis=0), 1e-100).reshape(by_state), grown[:-1]
         estate, survivor, to_estate, to_survivor = self._insured(wealth)
         spare = np.maximum(survivor + self._receipts - trader.policy.limit, 1e-9 * wealth)
         trade = trader.trade(spare, arriving.reshape(len(arriving), *spare.shape))
