@@ -136,6 +136,11 @@ def test_bars_in_an_altair_chart_have_their_own_panels_room():
     assert max(bar["height"] for bar in consumption) > 150
     assert max(bar["width"] for bar in allocation) > 250
 
+    costs = lab.studies.rule_costs(lab.Plan().replace(age=98), lives=20)
+    panels = list(bars(vl_convert.vegalite_to_scenegraph(lab.chart(costs).to_dict())["scenegraph"]))
+    assert len(panels) == 2
+    assert min(bar["height"] for panel in panels for bar in panel) > 15
+
 
 @pytest.mark.slow
 def test_the_labs_first_page_loads_no_chart_library_and_a_chart_no_grammar():

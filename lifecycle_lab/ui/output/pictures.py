@@ -14,6 +14,7 @@ from .vega import RendererStopped, svg
 
 _WIDTH = 420  # pixels a panel
 _SIZE = re.compile(r"(?<![.\w])(width|height)\b")
+_SCALE = re.compile(r"\('([xy])'")  # as in bandwidth('y')
 
 
 class OfflineChart(alt.ConcatChart):
@@ -24,7 +25,8 @@ class OfflineChart(alt.ConcatChart):
 
     def to_dict(self, *arguments: Any, **options: Any) -> dict[str, Any]:
         spec = super().to_dict(*arguments, **options)
-        return {**spec, "concat": [_with_own_size(part, part) for part in spec["concat"]]}
+        panels = [_with_own_names(part, part, place) for place, part in enumerate(spec["concat"])]
+        return {**spec, "concat": panels}
 
     def _repr_mimebundle_(self, *arguments: Any, **options: Any) -> Any:
         if alt.renderers.active != "default":
@@ -32,16 +34,16 @@ class OfflineChart(alt.ConcatChart):
         return {"text/html": image_tag(self)}
 
 
-def _with_own_size(part: Any, panel: dict[str, Any]) -> Any:
-    """Among several panels, `width` and `height` in an expression would not be the panel's own."""
+def _with_own_names(part: Any, panel: dict[str, Any], place: int) -> Any:
+    """Among several panels, an expression's `width`, `height` and scales would not be its own."""
     if isinstance(part, list):
-        return [_with_own_size(item, panel) for item in part]
+        return [_with_own_names(item, panel, place) for item in part]
     if not isinstance(part, dict):
         return part
     if isinstance(part.get("expr"), str):
         sized = _SIZE.sub(lambda word: str(panel.get(word[0], word[0])), part["expr"])
-        return {**part, "expr": sized}
-    return {key: _with_own_size(value, panel) for key, value in part.items()}
+        return {**part, "expr": _SCALE.sub(rf"('concat_{place}_\1'", sized)}
+    return {key: _with_own_names(value, panel, place) for key, value in part.items()}
 
 
 def side_by_side(panels: list[Panel]) -> OfflineChart:
