@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # Solving needs none of these, so each is imported when it is
     from .files.readers.life_tables import read_life_table
     from .files.readers.returns import read_returns
     from .files.readers.tables import AmbiguousFile
+    from .studies.presets import presets
     from .ui import chart, dashboard, write_report
 else:
     __getattr__, __dir__ = _lazy_names(__name__)
@@ -51,6 +52,7 @@ __all__ = [
     "load_plan",
     "plan_from_link",
     "plan_to_link",
+    "presets",
     "read_life_table",
     "read_returns",
     "save_plan",

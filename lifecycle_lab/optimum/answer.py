@@ -24,6 +24,7 @@ from ..model.mortality import survival_from_today
 from ..model.states import State
 from ..plan import MAX_MONEY, Plan, describe, expect_plan
 from ..plan.fields import Number, as_list, refuse
+from ..simulation.own_policy import LIFE_COLUMNS, decision_columns, holding_columns, numbers_in
 from ..simulation.simulator import LivedYear, after_costs, follow, starting_state
 from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
 from .first_years import Today, with_costs_at_first
@@ -32,6 +33,7 @@ _FREE_SHARE = 20  # percent of the work with trading costs that solves the life 
 _NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
 _MOST_POINTS = 10_000
 _LIVES = Number("Lives", "", 1, 1_000_000, whole=True)
+_PANEL_LIVES = Number("Lives", "", 1, 50_000, whole=True)  # each takes up to 7 kB
 _CASH_ON_HAND = Number("Cash on hand", "", -MAX_MONEY, 1e3 * MAX_MONEY)
 _HOLDING = Number("Holding", "", -1e3 * MAX_MONEY, 1e3 * MAX_MONEY)
 _AMOUNTS = "an amount, or a list of them"
@@ -116,14 +118,37 @@ class WholeLife(Answer):
         given = [cash_on_hand] if np.isscalar(cash_on_hand) else cash_on_hand
         cash = self._cash(year, as_list(given, "cash_on_hand", _AMOUNTS, _MOST_POINTS), state)
         consumption, weights = self._life.decide_exactly(year, cash, state)
-        names = [f"{name} (weight)" if name == "consumption" else name for name in self.plan.names]
         frame = pd.DataFrame(
             np.column_stack([consumption, weights]),
             pd.Index(cash, name="cash_on_hand"),
-            ["consumption", *names],
+            decision_columns(self.plan),
         )
         frame.attrs.update(study="policy", age=self.plan.investor.age + year)
         return frame
+
+    def decide(self, lives: pd.DataFrame) -> pd.DataFrame:
+        """`policy` for many lives at once, as `studies.policy_cost` calls a policy.
+
+        `lives` has the columns age, cash_on_hand, permanent_pay and signal, and may have each risky
+        asset's holding on arrival, as "A (holding)". Decisions are interpolated, as in `simulate`.
+        """
+        held = holding_columns(self.plan)
+        held = held if set(held) & set(getattr(lives, "columns", ())) else []
+        numbers = numbers_in(lives, [*LIFE_COLUMNS, *held], "lives", "lives")
+        ages, cash, permanent, signal = numbers[:, : len(LIFE_COLUMNS)].T
+        if (permanent <= 0).any():
+            raise refuse("permanent_pay", permanent.min(), "give a factor above 0.")
+        state = State.of(len(lives), permanent=permanent, signal=signal)
+        state = replace(state, holdings=numbers[:, len(LIFE_COLUMNS) :] if held else None)
+        decisions = np.tile([0.0, *idle_weights(self.plan)], (len(lives), 1))
+        for age in np.unique(ages):
+            rows = np.flatnonzero(ages == age)
+            decisions[rows, 0], holdings = self._life.decide(
+                self._year(age), cash[rows], state[rows]
+            )
+            saves = holdings.sum(axis=1) > 0
+            decisions[rows[saves], 1:] = holdings[saves] / holdings[saves].sum(axis=1)[:, None]
+        return pd.DataFrame(decisions, lives.index, decision_columns(self.plan))
 
     def no_trade_region(
         self, age: int, cash_on_hand: float, permanent_pay: float = 1.0
@@ -159,6 +184,9 @@ class WholeLife(Answer):
     def _state(
         self, permanent_pay: float, holdings: Any = None, signal: float | None = None
     ) -> State:
+        for name, given in (("permanent_pay", permanent_pay), ("signal", signal)):
+            if getattr(given, "ndim", 0):
+                raise PlanError(f"{name} takes one number. For many lives, call decide.", name)
         signal = self.plan.market.signal if signal is None else signal
         permanent = _PERMANENT_PAY.read(permanent_pay, "permanent_pay")
         state = State.of(permanent=permanent, signal=describe("signal").read(signal, "signal"))
@@ -203,6 +231,27 @@ class WholeLife(Answer):
         """
         lives, seed = _LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
         return self._summary(follow(self.plan, self._life, lives, seed), lives, cancel)
+
+    def panel(
+        self, lives: int = 1_000, seed: int = 0, *, cancel: Cancel | None = None
+    ) -> pd.DataFrame:
+        """The lives that `simulate` summarises, with a row for each `life` and `age`.
+
+        The other columns are its quantities, `survival` and whether the life is `ruined` by then.
+        Every life runs to the last age, so weight rows by `survival` when pooling ages. The risky
+        share is NaN where nothing is invested.
+
+        >>> whole_life(Plan().replace(age=98)).panel(lives=2)[["life", "age"]].values.tolist()
+        [[0, 98], [0, 99], [0, 100], [1, 98], [1, 99], [1, 100]]
+        """
+        lives, seed = _PANEL_LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
+        alive, clock, years = survival_from_today(self.plan), Clock(np.inf, cancel), []
+        for lived in follow(self.plan, self._life, lives, seed):
+            clock.check()
+            labels = {"life": np.arange(lives), "age": self.plan.investor.age + lived.year}
+            about = {"survival": alive[lived.year], "ruined": lived.ruined}
+            years.append(pd.DataFrame(labels | quantities(lived) | about))
+        return pd.concat(years).sort_values(["life", "age"], ignore_index=True)
 
     def _summary(
         self, years: Iterable[LivedYear], lives: int, cancel: Cancel | None

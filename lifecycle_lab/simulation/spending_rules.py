@@ -28,7 +28,7 @@ def closed_form_rule(plan: Plan, life: Life) -> Decide:
 
     def decide(year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         total = np.maximum(cash_on_hand + formula.later_receipts(year, state), 0)
-        most = limit.at(year, _if_sold(plan, cash_on_hand, state), state.permanent)
+        most = limit.at(year, if_sold(plan, cash_on_hand, state), state.permanent)
         consumption = np.minimum(total / formula.ratio(year), most)
         saved = np.maximum(cash_on_hand - consumption, 0)
         free = np.maximum(saved - life.borrowing_limit(year, state.permanent), 0)
@@ -47,9 +47,9 @@ def withdrawal_rule(plan: Plan, weights: Floats, life: Life, cuts_back: bool) ->
 
     def decide(year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         needed = life.borrowing_limit(year, state.permanent)
-        most = np.maximum(_if_sold(plan, cash_on_hand, state) - needed, 0)
+        most = np.maximum(if_sold(plan, cash_on_hand, state) - needed, 0)
         if cuts_back:
-            most = limit.at(year, _if_sold(plan, cash_on_hand, state), state.permanent)
+            most = limit.at(year, if_sold(plan, cash_on_hand, state), state.permanent)
         consumption = np.minimum(wanted[year], most)
         saved = np.maximum(cash_on_hand - consumption, 0)
         risky = np.outer(np.maximum(saved - needed, 0), weights[:-1])
@@ -58,7 +58,7 @@ def withdrawal_rule(plan: Plan, weights: Floats, life: Life, cuts_back: bool) ->
     return decide
 
 
-def _if_sold(plan: Plan, cash_on_hand: Floats, state: State) -> Floats:
+def if_sold(plan: Plan, cash_on_hand: Floats, state: State) -> Floats:
     """Cash on hand, less the cost of selling everything."""
     if state.holdings is None:
         return cash_on_hand

@@ -13,13 +13,13 @@ _INVESTED = 1e-4  # of consumption: a smaller portfolio counts as none
 
 
 def quantities(lived: LivedYear) -> dict[str, Floats]:
-    """The risky share counts only the lives that have something invested."""
+    """Each has an entry for each life. The risky share is NaN where nothing is invested."""
     invested = lived.holdings.sum(axis=1)
-    invests = invested > _INVESTED * lived.consumption
+    invested[invested <= _INVESTED * lived.consumption] = np.nan
     return {
         "consumption": lived.consumption,
         "wealth": lived.wealth,
-        "risky_share": 1 - lived.holdings[invests, -1] / invested[invests],
+        "risky_share": 1 - lived.holdings[:, -1] / invested,
         "pay": lived.pay,
         "cover": np.maximum(lived.estate - lived.grown, 0),
         "annuitised": np.maximum(lived.grown - lived.estate, 0),
@@ -27,7 +27,8 @@ def quantities(lived: LivedYear) -> dict[str, Floats]:
 
 
 def spread(values: Floats) -> list[float]:
-    """The percentiles, and then the mean."""
+    """The percentiles, and then the mean, of the values that are not NaN."""
+    values = values[~np.isnan(values)]
     if not len(values):
         return [np.nan] * (len(PERCENTILES) + 1)
     return [*np.percentile(values, PERCENTILES).tolist(), float(values.mean())]

@@ -5,7 +5,7 @@ from .accuracy.moments import tree_moments
 from .costs.band import no_trade_band
 from .costs.frictions import binding_constraints, friction_costs, no_trade_region
 from .costs.method_costs import method_costs
-from .costs.rule_costs import rule_costs
+from .costs.rule_costs import policy_cost, rule_costs
 from .explain.gap import gap
 from .household import balance_sheet, money_by_age
 from .lifetime import lifetime
@@ -27,6 +27,7 @@ __all__ = [
     "no_trade_band",
     "no_trade_region",
     "paper_tables",
+    "policy_cost",
     "rule_costs",
     "sampling",
     "sweep",

@@ -45,3 +45,19 @@ def test_names_are_listed_and_a_misspelt_one_is_an_attribute_error(package):
     assert set(package.__all__) <= set(dir(package))
     with pytest.raises(AttributeError, match=f"'{package.__name__}' has no attribute 'chrat'"):
         _ = package.chrat
+
+
+@pytest.mark.slow
+def test_the_presets_load_no_widgets():
+    loaded = printed_by("import sys, lifecycle_lab as lab; lab.presets; print(*sys.modules)")
+    assert "lifecycle_lab.studies.presets" in loaded
+    assert not {"lifecycle_lab.ui", "anywidget", "altair"} & set(loaded)
+
+
+def test_the_presets_are_read_only_plans_by_name():
+    assert lab.presets["The paper's investor"] == lab.Plan()
+    with pytest.raises(TypeError):
+        lab.presets["Mine"] = lab.Plan()
+    with pytest.raises(KeyError, match="did you mean 'A graduate'"):
+        lab.presets["graduate"]
+    assert lab.presets.get("graduate") is None

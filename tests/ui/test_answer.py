@@ -10,7 +10,6 @@ import lifecycle_lab as lab
 from lifecycle_lab._display import money, percent
 from lifecycle_lab.cli import printing
 from lifecycle_lab.ui.charts import answer as charts
-from lifecycle_lab.ui.editor.presets import presets
 from lifecycle_lab.ui.views import answer
 from lifecycle_lab.ui.views.view import Scene
 
@@ -134,7 +133,7 @@ def test_the_solve_with_costs_follows_the_slp_shows_progress_and_can_be_cancelle
 
 @pytest.mark.parametrize("wealth", [8_000, 30_000])
 def test_the_closed_forms_loan_does_not_dwarf_a_graduates_allocation(wealth):
-    plan = presets()["Lives"]["A graduate"].replace(wealth=wealth, tail="richard")
+    plan = lab.presets["A graduate"].replace(wealth=wealth, tail="richard")
     solution, formula = lab.solve(plan), lab.closed_form(plan)
     assert -formula.holdings["cash"] > 10 * solution.invested
     rows = charts.allocation(charts.decisions(solution)).chart["data"]["values"]

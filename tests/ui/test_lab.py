@@ -10,7 +10,6 @@ import lifecycle_lab as lab
 from lifecycle_lab._display import money
 from lifecycle_lab.plan.paths import flatten
 from lifecycle_lab.ui.editor import typed
-from lifecycle_lab.ui.editor.presets import presets
 
 QUICK = lab.Plan().replace(engine="exact", intervals=[1, 1])
 AGES = range(101)
@@ -173,7 +172,7 @@ def test_a_view_is_computed_only_when_shown_and_once(board, monkeypatch):
     assert len(calls) == 1
 
 
-@pytest.mark.parametrize("name", [name for group in presets().values() for name in group])
+@pytest.mark.parametrize("name", lab.presets)
 @pytest.mark.slow
 def test_every_preset_solves_and_its_address_holds_it(board, name):
     enter(board, "preset", name)

@@ -10,14 +10,14 @@ import lifecycle_lab as lab
 from lifecycle_lab._display import percent
 from lifecycle_lab.model.curves import PowerUtility
 from lifecycle_lab.model.income import yearly_pay
+from lifecycle_lab.studies.presets import BY_HEADING
 from lifecycle_lab.ui.charts import sweeps
 from lifecycle_lab.ui.charts.method import utility
-from lifecycle_lab.ui.editor.presets import presets
 from lifecycle_lab.ui.output.report import report_bytes
 from lifecycle_lab.ui.views import TABS, VIEWS, life, rule_costs, sweep_settings
 from lifecycle_lab.ui.views.view import Scene
 
-LIVES = presets()["Lives"]
+LIVES = BY_HEADING["Lives"]
 OLD = lab.Plan().replace(engine="exact", intervals=[1, 1], age=92)
 EVERYTHING = OLD.replace(
     {"cash.min_weight": 0},

@@ -1,4 +1,4 @@
-"""What rules of thumb cost against the optimum, and what insurance and safe pay would be worth."""
+"""What rules of thumb or one's own policy cost, and what insurance and safe pay would be worth."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from ..._clock import Cancel
 from ..._progress import reporter
 from ...dynamic.trading import fits_a_grid
 from ...plan import Plan, describe, expect_plan
+from ...plan.fields import refuse
+from ...simulation.own_policy import OwnPolicy, as_rule
 from ..answers import study_frame
 from ..lifetime import LIVES
 from ..running import Options, run_cases
@@ -23,6 +25,10 @@ from .rules.pricing import DEFAULT_LIVES, Price, Setting
 _COSTS_NOT_SOLVED = (
     "trading costs are solved for life only with one or two risky assets and no signal. Remove "
     "assets or set assets.signal_effect to 0 to price it."
+)
+_NEARLY_EVERYTHING = (
+    "So high a cost means that some lives leave almost no estate, or have almost nothing to "
+    "consume in some year."
 )
 
 
@@ -60,16 +66,11 @@ def priced_rules(
     plan: Plan, shares: Sequence[str] | None, lives: int, seed: int, **options: Unpack[Options]
 ) -> pd.DataFrame:
     """`rule_costs`, for a caller that shows the warnings itself."""
-    expect_plan(plan)
-    lives, seed = LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
-    pays_costs = fits_a_grid(plan)
-    setting = Setting.of(
-        plan if pays_costs else plan.replace(transaction_cost=0), shares, lives, seed
-    )
+    setting, note = _setting(plan, shares, lives, seed)
     cases = [case for case, rule in RULES.items() if rule.applies(setting.plan)]
     obstacles = {case: RULES[case].obstacle(setting.plan) for case in cases}
     cases = [case for case in cases if not obstacles[case]]
-    if not pays_costs:
+    if not fits_a_grid(plan):
         obstacles["Rebalancing"] = _COSTS_NOT_SOLVED
 
     reporter(options.get("progress", True))(0, len(cases))
@@ -77,23 +78,76 @@ def priced_rules(
     prices = run_cases(partial(_price, setting), cases, **options)
     return study_frame(
         "rule_costs",
-        [_row(setting, case, price) for case, price in zip(cases, prices, strict=True)],
+        [
+            _row(case, RULES[case].kind, RULES[case].describe(setting), price)
+            for case, price in zip(cases, prices, strict=True)
+        ],
         certainty_equivalent=best,
         shares=np.array(plan.names[:-1])[setting.is_share].tolist(),
-        lives=lives,
-        note="" if pays_costs else "Trading costs are left out of every figure.",
+        lives=setting.lives,
+        note=note,
         warnings=[f"{case} is left out: {why}" for case, why in obstacles.items() if why],
     )
+
+
+def policy_cost(
+    plan: Plan,
+    policy: OwnPolicy,
+    lives: int = DEFAULT_LIVES,
+    seed: int = 0,
+    *,
+    cancel: Cancel | None = None,
+) -> pd.DataFrame:
+    """What a policy of one's own loses against the optimum: one row, in `rule_costs`' columns.
+
+    `policy` is called once a year with a frame of lives: age, cash_on_hand, permanent_pay and
+    signal. If later payments need savings, least_cash_on_hand follows. With trading costs, so does
+    each risky asset's holding on arrival, as "A (holding)". The policy returns a frame with a row
+    for each life: consumption, and each name's weight. `WholeLife.decide` is such a function.
+    Insurance is bought as the optimum would buy it.
+
+    Raises PlanError for a decision that is missing, overspends or breaks a bound.
+
+    >>> def a_fifth(lives):
+    ...     spent = lives["cash_on_hand"] / 5
+    ...     return pd.DataFrame({"consumption": spent, "A": 0.3, "B": 0.3, "cash": 0.4})
+    >>> cost = policy_cost(Plan().replace(age=90), a_fifth)
+    >>> print(f"{cost.loc[0, 'wealth_share']:.0%}")
+    26%
+    """
+    setting, note = _setting(plan, None, lives, seed)
+    if not callable(policy):
+        raise refuse("policy", policy, "give a function that takes a frame of lives.")
+    price = setting.simulated(partial(as_rule, policy, setting.plan), cancel).noting(note)
+    if price.wealth_share > 0.99:
+        price = price.noting(_NEARLY_EVERYTHING)
+    name = getattr(policy, "__name__", "")
+    case = name if name.isidentifier() else "Your policy"
+    row = _row(case, "rule", f"Your own policy, in {setting.lives:,} simulated lives.", price)
+    best = setting.best_equivalent(cancel)
+    return study_frame("policy_cost", [row], certainty_equivalent=best, lives=setting.lives)
+
+
+def _setting(
+    plan: Plan, shares: Sequence[str] | None, lives: int, seed: int
+) -> tuple[Setting, str]:
+    """The checked arguments, and a note if the plan had to be changed."""
+    expect_plan(plan)
+    lives, seed = LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
+    if fits_a_grid(plan):
+        return Setting.of(plan, shares, lives, seed), ""
+    free = Setting.of(plan.replace(transaction_cost=0), shares, lives, seed)
+    return free, "Trading costs are left out of every figure."
 
 
 def _price(setting: Setting, case: str, cancel: Cancel | None) -> Price:
     return RULES[case].price(setting, cancel)
 
 
-def _row(setting: Setting, case: str, price: Price | str) -> dict[str, object]:
+def _row(case: str, kind: str, description: str, price: Price | str) -> dict[str, object]:
     """`price` is the error's message if there is none."""
     error = price if isinstance(price, str) else ""
     figures = (Price(np.nan, np.nan, np.nan) if isinstance(price, str) else price)._asdict()
     note = figures.pop("note")
-    about = {"description": RULES[case].describe(setting), "note": note, "error": error}
-    return {"case": [case], "kind": RULES[case].kind, **figures, **about}
+    about = {"description": description, "note": note, "error": error}
+    return {"case": [case], "kind": kind, **figures, **about}

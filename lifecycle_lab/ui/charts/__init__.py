@@ -35,6 +35,7 @@ STUDY_CHARTS = {
     "no_trade_region": _drawn_by("costs.frictions", "no_trade"),
     "paper_tables": _drawn_by("method.paper", "panels"),
     "policy": _drawn_by("policy", "at_one_age"),
+    "policy_cost": _drawn_by("costs.rule_costs", "policies"),
     "rule_costs": _drawn_by("costs.rule_costs", "rules"),
     "sampling": _drawn_by("sweeps", "sampling"),
     "sweep": _drawn_by("sweeps", "sweep"),

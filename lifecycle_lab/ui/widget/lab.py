@@ -13,9 +13,9 @@ from ...files.links import plan_from_link
 from ...files.plan_files import load_plan, plan_text
 from ...plan import LISTS, MOST_ITEMS, Plan
 from ...solver.solution import Solution
+from ...studies.presets import BY_HEADING, presets
 from ..editor.controls import Form
 from ..editor.draft import NEW_ITEMS
-from ..editor.presets import presets
 from ..editor.sidebar import sidebar
 from ..editor.uploads import UPLOAD, Upload
 from ..views import TABS
@@ -85,7 +85,7 @@ class Lab(Explorer):
 
     def _on_set(self, key: ControlKey, value: str | bool, continues: bool | None = None) -> None:
         if key == _PRESET:
-            self._load(next(group[str(value)] for group in presets().values() if value in group))
+            self._load(presets[str(value)])
         elif key.startswith(UPLOAD):
             if self._upload is not None and self._upload.answer(key.removeprefix(UPLOAD), value):
                 self._read(self._upload)
@@ -265,12 +265,10 @@ class Lab(Explorer):
         return el("p.ll-warning.ll-writing", words, bar, cancel, role="status", key="writing")
 
     def _header(self) -> Element:
-        matches = (
-            n for group in presets().values() for n, plan in group.items() if plan == self._valid
-        )
+        matches = (name for name, plan in presets.items() if plan == self._valid)
         groups = (
             el("optgroup", *(el("option", name, value=name) for name in group), label=heading)
-            for heading, group in presets().items()
+            for heading, group in BY_HEADING.items()
         )
         own = el("option", "Your own plan", value="", disabled=True)
         chosen = "" if self._draft.rejected else next(matches, "")

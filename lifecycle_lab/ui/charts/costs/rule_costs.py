@@ -56,6 +56,10 @@ def rules(frame: pd.DataFrame) -> list[Panel]:
     return [_panel(title, rows, least, slots) for title, rows, least in parts if len(rows)]
 
 
+def policies(frame: pd.DataFrame) -> list[Panel]:
+    return [_panel("What it costs against the optimum", frame, 1e-3)]
+
+
 def methods(frame: pd.DataFrame) -> list[Panel]:
     names = frame["source"].map({SLP: "The SLP", CLOSED_FORM: "The closed form"})
     return [_panel("What following it for life costs", frame.assign(case=names), 1e-3)]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cache
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
-from ...plan import Plan
-from ...studies.paper.cases import paper_cases
+from ..plan import Plan
+from ..plan.fields import suggest
+from .paper.cases import paper_cases
 
 _PAPER = {
     "Table 1: log utility": ("1", "γ=1, d=0.96, mortality; 6×6, 40 breakpoints"),
@@ -149,9 +151,7 @@ def _dividend_yield() -> Plan:
     )
 
 
-@cache
-def presets() -> dict[str, dict[str, Plan]]:
-    """By heading, then by name."""
+def _by_heading() -> dict[str, dict[str, Plan]]:
     career = {"retirement_age": 67, "replacement_rate": 0.5}
     house = [{"year": 2, "amount": -120_000}]
     retiree = _life("us-ssa-2017-female", 67, 400_000, {"amount": 22_000, "retirement_age": 67})
@@ -186,3 +186,14 @@ def presets() -> dict[str, dict[str, Plan]]:
         "Predictable returns": {"The US dividend yield": _dividend_yield()},
         "The paper's experiments": {name: cases[case] for name, case in _PAPER.items()},
     }
+
+
+class _ByName(dict[str, Plan]):
+    def __missing__(self, name: str) -> Plan:
+        raise KeyError(f"There is no preset {name!r}: {suggest(name, self)}")
+
+
+BY_HEADING = _by_heading()
+presets: Mapping[str, Plan] = MappingProxyType(
+    _ByName(each for group in BY_HEADING.values() for each in group.items())
+)
