@@ -21,6 +21,7 @@ from ..model.cautions import about_the_cut_off, about_the_plan
 from ..model.features import has_costs
 from ..model.market import idle_weights
 from ..model.mortality import survival_from_today
+from ..model.savings import as_reported
 from ..model.states import State
 from ..plan import MAX_MONEY, Plan, describe, expect_plan
 from ..plan.fields import Number, as_list, refuse
@@ -30,7 +31,6 @@ from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
 from .first_years import Today, with_costs_at_first
 
 _FREE_SHARE = 20  # percent of the work with trading costs that solves the life without them
-_NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
 _MOST_POINTS = 10_000
 _LIVES = Number("Lives", "", 1, 1_000_000, whole=True)
 _PANEL_LIVES = Number("Lives", "", 1, 50_000, whole=True)  # each takes up to 7 kB
@@ -72,12 +72,8 @@ class WholeLife(Answer):
         self.lifelong_cost = lifelong_cost
         self.is_approximate = not fits_a_grid(plan)
         self.cover, self.annuitised = today.cover, today.annuitised
-        self.warnings, holdings = list(today.warnings), today.holdings
-        if holdings.sum() <= _NOTHING * self.consumption:
-            holdings, weights = np.zeros(len(holdings)), idle_weights(plan)
-            self.warnings.append("Everything at hand is consumed, so the weights apply to nothing.")
-        else:
-            weights = holdings / holdings.sum()
+        holdings, weights, idle = as_reported(plan, today.holdings, self.consumption)
+        self.warnings = today.warnings + idle
         self.invested = float(holdings.sum())
         self.holdings = dict(zip(plan.names, holdings.tolist(), strict=True))
         self.weights = dict(zip(plan.names, weights.tolist(), strict=True))

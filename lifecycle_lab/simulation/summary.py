@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.savings import is_invested
 from .simulator import LivedYear
 
 PERCENTILES = (5, 25, 50, 75, 95)
 PERCENTILE_COLUMNS = tuple(f"p{level}" for level in PERCENTILES)
-_INVESTED = 1e-4  # of consumption: a smaller portfolio counts as none
 
 
 def quantities(lived: LivedYear) -> dict[str, Floats]:
     """Each has an entry for each life. The risky share is NaN where nothing is invested."""
     invested = lived.holdings.sum(axis=1)
-    invested[invested <= _INVESTED * lived.consumption] = np.nan
+    invested[~is_invested(invested, lived.consumption)] = np.nan
     return {
         "consumption": lived.consumption,
         "wealth": lived.wealth,

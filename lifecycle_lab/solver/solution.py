@@ -9,11 +9,11 @@ import pandas as pd
 
 from .._display import Answer
 from ..model.arrays import Floats
-from ..model.market import idle_weights
+from ..model.savings import as_reported
 from . import frames
 from .program import CONSUMPTION, Program
 
-_NOTHING = 1e-6  # an amount this much smaller than another counts as nothing
+_NOTHING = 1e-6  # of the money at hand: less consumption than this counts as none
 _LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio
 
 
@@ -49,11 +49,8 @@ class Solution(Answer):
         is_noise = np.abs(holdings) < 1e-11 * np.abs(holdings).sum()
         holdings = np.where(is_noise, 0.0, holdings)
         self.warnings = list(warnings)
-        if holdings.sum() <= _NOTHING * self.consumption:
-            holdings, weights = 0 * holdings, idle_weights(self.plan)
-            self.warnings.append("Everything at hand is consumed, so the weights apply to nothing.")
-        else:
-            weights = holdings / holdings.sum()
+        holdings, weights, idle = as_reported(self.plan, holdings, self.consumption)
+        self.warnings += idle
         if (gross := np.abs(weights[:-1]).sum()) > _LEVERAGED:
             self.warnings.append(
                 f"Risky positions are {gross:.1f} times the portfolio. That is safe on the tree, "

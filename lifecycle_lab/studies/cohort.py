@@ -10,11 +10,10 @@ import pandas as pd
 
 from .._clock import Cancel
 from ..model.arrays import Floats
+from ..model.savings import is_invested
 from ..model.states import State
 from ..optimum.answer import WholeLife
 from ..simulation.simulator import LivedYear, follow
-
-_SAVED = 1e-4  # of consumption: smaller savings count as none
 
 
 class Cohort(NamedTuple):
@@ -35,7 +34,7 @@ class Cohort(NamedTuple):
             decisions.append(life.decide(year, np.full(len(signals), cash), state))
         consumption, holdings = map(np.array, zip(*decisions, strict=True))
         saved = holdings.sum(axis=-1)
-        saved[saved <= _SAVED * consumption] = np.nan
+        saved[~is_invested(saved, consumption)] = np.nan
         return holdings / saved[..., None]
 
 
@@ -45,7 +44,7 @@ def cohort(best: WholeLife, lives: int, seed: int = 0, cancel: Cancel | None = N
     def watched() -> Iterator[LivedYear]:
         for lived in follow(best.plan, best._life, lives, seed):
             pooled = np.ones(lives) @ lived.holdings
-            saves = pooled.sum() > _SAVED * lived.consumption.sum()
+            saves = is_invested(pooled.sum(), lived.consumption.sum())
             weights.append(pooled / pooled.sum() if saves else np.zeros(len(pooled)))
             cash.append(np.median(lived.cash_on_hand))
             yield lived

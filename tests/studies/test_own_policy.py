@@ -229,3 +229,12 @@ def test_a_panels_rows_follow_one_life():
     np.testing.assert_allclose(life["wealth"][1:], saved[:-1] * np.exp(plan.market.risk_free_rate))
     with pytest.raises(lab.PlanError, match="lives is 1000000"):
         lab.whole_life(plan).panel(10**6)
+
+
+@pytest.mark.parametrize("saved", [1e-5, 1e-3])
+def test_todays_answers_and_simulated_lives_agree_on_what_counts_as_invested(saved):
+    """A log investor in the last year of life saves d b times what is consumed."""
+    plan = SAVER.replace(age=100, risk_aversion=1, discount_factor=1, bequest_weight=saved)
+    best, solution = lab.whole_life(plan), lab.solve(plan.replace(engine="exact"))
+    has_weights = best.panel(1)["risky_share"].notna().item()
+    assert (best.invested > 0) == (solution.invested > 0) == has_weights == (saved > 1e-4)
