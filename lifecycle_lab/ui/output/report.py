@@ -14,9 +14,8 @@ from ...solver.solution import Solution
 from ..views import TABS, VIEWS
 from ..views.changes import input_row
 from ..views.view import Scene
-from ..widget import limits
+from ..widget import limits, static
 from ..widget.elements import el, table
-from ..widget.surface import static
 from . import vega
 from .markup import markup
 

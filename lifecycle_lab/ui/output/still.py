@@ -15,8 +15,8 @@ from typing import Any
 from ...errors import PlanError
 from ...files.links import plan_to_link
 from ...plan import Plan
+from ..widget import static
 from ..widget.elements import Child, Element, el, walk
-from ..widget.surface import static
 from . import vega
 from .markup import markup
 

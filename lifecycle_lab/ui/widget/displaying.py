@@ -8,16 +8,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets
 from IPython import get_ipython
 from IPython.display import display
 
+from ..output.still import as_text
 from .hosts import Host, host
-
-if TYPE_CHECKING:
-    from .surface import Surface
 
 _QUIET = 2.0  # seconds for which a live widget must stand unchanged before its charts are drawn
 _NOT_RUNNING = "Run this cell to use it. Below is how it last stood."
@@ -55,23 +53,22 @@ def _display_box(box: ipywidgets.Box) -> None:
     display_widget(box)
 
 
-def _surfaces_in(widget: ipywidgets.Widget) -> Iterator[Surface]:
+def _surfaces_in(widget: ipywidgets.Widget) -> Iterator[ipywidgets.Widget]:
+    """Our own widgets, which are the ones with a still form."""
     if widget.has_trait("_still_id"):
         yield widget
     for child in getattr(widget, "children", ()):
         yield from _surfaces_in(child)
 
 
-def _output(surface: Surface, markup: str) -> dict[str, str]:
-    from ..output.still import as_text
-
+def _output(surface: ipywidgets.Widget, markup: str) -> dict[str, str]:
     return {"text/html": markup, "text/plain": as_text(surface._still())}
 
 
 class _LatestStill:
     """An output that follows a live widget. Its charts are drawn only while the reader rests."""
 
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: ipywidgets.Widget) -> None:
         self._surface = surface
         self._shown = self._form(with_charts=False)
         self._handle = display(self._shown, raw=True, display_id=True)

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import logging
-from importlib import resources
 from typing import Any
 
 import anywidget
 import traitlets
 
 from ..output import vega
-from . import actions
+from ..output.still import lab_query, still_html
+from . import actions, static
 from .displaying import display_boxes_too, display_widget
 from .elements import Element, el, walk
 from .hosts import Host, host
 
 log = logging.getLogger("lifecycle_lab")
-
-
-def static(*names: str) -> str:
-    folder = resources.files(__package__) / "static"
-    return "\n".join((folder / name).read_text("utf-8") for name in names)
 
 
 def unexpected(error: BaseException) -> str:
@@ -66,8 +61,6 @@ class Surface(anywidget.AnyWidget):
         return self._still_html(with_charts=True)
 
     def _still_html(self, with_charts: bool) -> str:
-        from ..output.still import still_html
-
         return still_html(self._still(), self._still_id, self._lab_query(), with_charts)
 
     def _still(self) -> list[Element]:
@@ -80,8 +73,6 @@ class Surface(anywidget.AnyWidget):
 
     def _lab_query(self) -> str:
         """What follows the "?" in a link to this widget's plan. Empty if it has none."""
-        from ..output.still import lab_query
-
         if code := self._status.get("plan"):
             return f"plan={code}&view={getattr(self, '_view', '')}"
         return lab_query(getattr(self, "result", None))
