@@ -19,13 +19,13 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
+from ..course.documents import document
+from ..course.folder import Course
+from ..course.formulas import UNREADABLE
+from ..course.linking import LiveLab, linked
+from ..course.pages import page
 from ..errors import PlanError, SolverError
-from ..files.course import Course
 from ..files.saving import write_whole
-from ..ui.course.documents import document
-from ..ui.course.formulas import UNREADABLE
-from ..ui.course.linking import LiveLab, linked
-from ..ui.course.pages import page
 from ..ui.output.still import UNDRAWN
 from .server.kernels import ThisPython
 from .server.replies import Client

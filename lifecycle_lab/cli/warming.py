@@ -10,9 +10,7 @@ from ..solver.solve import solve
 
 def load_libraries() -> None:
     """Import what nearly every page uses."""
-    for module in ("widget.lab", "widget.explorer", "course.quiz"):
-        importlib.import_module(f"lifecycle_lab.ui.{module}")
-    for module in ("altair", "pulp"):
+    for module in ("lifecycle_lab.ui.widget.lab", "lifecycle_lab.course.quiz", "altair", "pulp"):
         importlib.import_module(module)
 
 

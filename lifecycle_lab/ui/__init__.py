@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from .._lazy import lazy_names as _lazy_names
 
 if TYPE_CHECKING:
+    from ..course.prose import table
+    from ..course.quiz import choose, exercise, explain, predict
     from .charts.plot import plot
-    from .course.prose import table
-    from .course.quiz import choose, exercise, explain, predict
     from .output.report import write_report
     from .output.showing import chart, show
     from .widget.explorer import explore

@@ -19,6 +19,7 @@ LAYERS = [
     "studies",
     "files",
     "ui",
+    "course",
     "cli",
 ]
 SHARED = {"errors", "_clock", "_display", "_lazy", "_progress", "_ties"}  # below every layer
@@ -61,11 +62,14 @@ def test_every_folder_is_a_layer():
 
 
 def test_imports_point_up_the_layers_only():
-    """The package's own `__init__` and its public names come after every layer."""
+    """The package's own `__init__` and its public names come after every layer.
+
+    So do those of `ui`, whose `__init__` only lists them: lessons find their questions there.
+    """
     wrong = []
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).with_suffix("").parts[0]
-        if layer in ORDER:
+        if layer in ORDER and path != PACKAGE / "ui/__init__.py":
             package = ".".join(path.parent.relative_to(ROOT).parts)
             for name in imported(path.read_text("utf-8"), package):
                 if ORDER.get(name, len(LAYERS)) > ORDER[layer]:

@@ -12,7 +12,7 @@ from drawing import is_drawn
 from driving import specs
 
 import lifecycle_lab as lab
-from lifecycle_lab.ui.course import quiz
+from lifecycle_lab.course import quiz
 from lifecycle_lab.ui.output import showing
 from lifecycle_lab.ui.widget import explorer
 

@@ -8,7 +8,7 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from lifecycle_lab.cli import main
-from lifecycle_lab.ui.course.linking import LiveLab
+from lifecycle_lab.course.linking import LiveLab
 
 
 def write(path, *cells):

@@ -5,8 +5,8 @@ import pytest
 from driving import act, enter, text
 
 import lifecycle_lab as lab
-from lifecycle_lab.ui.course import prose, quiz
-from lifecycle_lab.ui.course.marking import Key
+from lifecycle_lab.course import prose, quiz
+from lifecycle_lab.course.marking import Key
 
 
 def reply(answer, entry, **options):

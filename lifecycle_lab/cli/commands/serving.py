@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from ..._notebook import skip_iri_grammar
-from ...files import course
+from ...course.folder import notebooks
 from .shared import AddCommand
 
 
@@ -48,7 +48,7 @@ def _serve(args: argparse.Namespace) -> None:
     skip_iri_grammar()  # before Voilà imports it
     from ..server.site import serve
 
-    folder = args.course or course.notebooks()
+    folder = args.course or notebooks()
     browser = not args.no_browser
     serve(folder, args.host, args.port, args.token, args.preheat, browser, max_pages)
 

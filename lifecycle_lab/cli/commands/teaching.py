@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from ..._notebook import skip_iri_grammar
-from ...files import course
+from ...course import folder
 from .shared import AddCommand
 
 
@@ -37,7 +37,7 @@ def add_commands(command: AddCommand) -> None:
 
 
 def _course(args: argparse.Namespace) -> None:
-    copied, kept = course.copy_course(args.folder)
+    copied, kept = folder.copy_course(args.folder)
     print(f"Copied {len(copied)} notebooks to {args.folder}.")
     if kept:
         print(f"Left alone, as they are there already: {', '.join(kept)}")
@@ -45,17 +45,17 @@ def _course(args: argparse.Namespace) -> None:
 
 def _pages(args: argparse.Namespace) -> None:
     skip_iri_grammar()
-    from ...ui.course.linking import LiveLab
+    from ...course.linking import LiveLab
     from ..publishing import write_pages
 
     lab = None if args.lab is None else LiveLab(args.lab)
-    source = course.Course(args.course or course.notebooks())
+    source = folder.Course(args.course or folder.notebooks())
     write_pages(source, args.folder.expanduser(), lab, args.overwrite)
 
 
 def _problems(args: argparse.Namespace) -> None:
     skip_iri_grammar()
-    from ...ui.problem_sets import setting
+    from ...course.problem_sets import setting
 
     students = (
         setting.read_students(args.students) if args.students else setting.unnamed(args.count)

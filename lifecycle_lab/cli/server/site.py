@@ -25,13 +25,13 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.paths import collect_static_paths, collect_template_paths
 
+from ...course.folder import LAB
 from ...errors import PlanError
 from ...ui.output import vega
 from ..stopping import REQUESTS_TO_END, on_first_signal
 from . import capacity, hosts, pages, replies
 from .kernels import Kernels, ThisPython
 
-LAB = "lab.ipynb"
 _TEMPLATE = Path(__file__).parents[2] / "ui" / "jupyter" / "voila" / "templates" / "lifecycle-lab"
 _EXTENSIONS = (
     "anywidget",

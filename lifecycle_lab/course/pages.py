@@ -14,7 +14,7 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from .formulas import formula, with_shared_glyphs
 
-_TEMPLATE = "jupyter/voila/templates/lifecycle-lab"
+_TEMPLATE = "ui/jupyter/voila/templates/lifecycle-lab"
 _STYLES = (
     *(f"{_TEMPLATE}/{name}.css" for name in ("page", "code", "print")),
     "course/pages.css",
@@ -50,7 +50,7 @@ def markdown_to_html(text: str, **options: Any) -> str:
 
 def page(title: str, body_html: str, extra_css: str = "") -> str:
     """A whole HTML document. `title` is plain text."""
-    folder = resources.files("lifecycle_lab.ui")
+    folder = resources.files("lifecycle_lab")
     styles = "".join((folder / name).read_text("utf-8") for name in _STYLES)
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq, linprog, minimize_scalar
 
 import lifecycle_lab as lab
-from lifecycle_lab.ui.problem_sets import SETS
-from lifecycle_lab.ui.problem_sets.parts import Draw, n
+from lifecycle_lab.course.problem_sets import SETS
+from lifecycle_lab.course.problem_sets.parts import Draw, n
 
 
 def problems(number, count=60):

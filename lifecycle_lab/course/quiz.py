@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from ..._display import money, percent
-from ...plan.fields import refuse
-from ..widget import static
-from ..widget.elements import Child, Element, bold, button, el
-from ..widget.surface import Surface
+from .._display import money, percent
+from ..plan.fields import refuse
+from ..ui.widget import static
+from ..ui.widget.elements import Child, Element, bold, button, el
+from ..ui.widget.surface import Surface
 from .marking import Key, Verdict
 
 _RISES, _STAYS, _FALLS = "It rises", "It stays about the same", "It falls"

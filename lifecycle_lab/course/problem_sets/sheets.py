@@ -7,7 +7,7 @@ from html import escape
 from importlib import resources
 from string import ascii_lowercase
 
-from ..course.pages import markdown_to_html, page
+from ..pages import markdown_to_html, page
 from .parts import Part, Problem, n
 
 _WITH_VALUE = re.compile(r"\$[^$]+\$(?: = [\d.]*\d%?)?")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..._display import money, percent
+from .._display import money, percent
 from . import arithmetic
 
 _PERCENT_SIGN = re.compile(r"\s*(%|per\s?cent|pct)$")

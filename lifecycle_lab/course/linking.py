@@ -12,8 +12,8 @@ from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlencode, urls
 
 from bs4 import BeautifulSoup, Tag
 
-from ...errors import PlanError
-from ...files.course import LAB, Course
+from ..errors import PlanError
+from .folder import LAB, Course
 
 _LARGEST_FILE = 20_000_000  # bytes; a linked file is put inside the page
 

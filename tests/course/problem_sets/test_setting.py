@@ -6,11 +6,11 @@ import pytest
 from bs4 import BeautifulSoup
 
 from lifecycle_lab.cli import main
-from lifecycle_lab.files.course import copy_course
-from lifecycle_lab.ui.course.formulas import UNREADABLE
-from lifecycle_lab.ui.problem_sets import SETS, sheets
-from lifecycle_lab.ui.problem_sets.parts import Draw, Step, n
-from lifecycle_lab.ui.problem_sets.setting import read_students
+from lifecycle_lab.course.folder import copy_course
+from lifecycle_lab.course.formulas import UNREADABLE
+from lifecycle_lab.course.problem_sets import SETS, sheets
+from lifecycle_lab.course.problem_sets.parts import Draw, Step, n
+from lifecycle_lab.course.problem_sets.setting import read_students
 
 NAMES = ["<b>x</b> & $y$", "../../up", "CON", "con", "李 *z*", "=1+1", "…", "é" * 120]
 

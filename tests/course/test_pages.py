@@ -6,8 +6,8 @@ import pytest
 from bs4 import BeautifulSoup
 from course_pages import NOTEBOOKS, prose
 
-from lifecycle_lab.ui.course.formulas import UNREADABLE
-from lifecycle_lab.ui.course.pages import markdown_to_html, page
+from lifecycle_lab.course.formulas import UNREADABLE
+from lifecycle_lab.course.pages import markdown_to_html, page
 
 
 def parsed(text, title="Title"):

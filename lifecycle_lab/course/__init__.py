@@ -1,0 +1,1 @@
+"""The course: what lessons are written with, their plain pages, and the problem sets."""

@@ -1,1 +1,0 @@
-"""What lessons are written with: questions, marking and figures among prose."""
