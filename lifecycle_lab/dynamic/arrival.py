@@ -18,8 +18,8 @@ from ..model.solvency import NO_LIMIT, BorrowingLimit, Limits
 from ..plan import Investor
 from .continuation import ContinuationValue
 from .numerics.grids import Grid
-from .numerics.levels import ONE_LEVEL
 from .numerics.means import TINY, log_power_mean
+from .numerics.state_grid import ONE_STATE
 from .policy import CONSUMPTION, LATER, Policy, PolicyAt
 from .shocks import OwnPart
 from .years import Year
@@ -29,18 +29,18 @@ def estate_only(investor: Investor, year: Year, grid: Grid) -> ContinuationValue
     """In the last year of life, J(B) = b U(B)."""
     logs = grid.log_wealth
     marginal = logs - np.log(investor.bequest_weight) / investor.risk_aversion
-    return ContinuationValue(np.array([[marginal, logs]]), logs, ONE_LEVEL, year.unit, NO_LIMIT)
+    return ContinuationValue(np.array([[marginal, logs]]), logs, ONE_STATE, year.unit, NO_LIMIT)
 
 
 def value_on_arrival(
     investor: Investor, year: Year, policy: Policy, limits: Limits, grid: Grid
 ) -> ContinuationValue:
     """J, by the state that the year's returns alone would leave."""
-    levels, limit = year.levels_on_arrival, limits.wealth_after_shock
-    unit = year.unit.at(levels.states.permanent)
-    wealth = limit.at(levels.states.permanent) + unit * grid.wealth[:, None]
-    logs = _over_receipts(investor, year, policy, wealth) - np.log(unit)
-    value = ContinuationValue(logs.transpose(2, 0, 1), grid.log_wealth, levels, year.unit, limit)
+    permanent, limit = year.arrival_grid.states.permanent, limits.wealth_after_shock
+    unit = year.unit.at(permanent)
+    wealth = limit.at(permanent) + unit * grid.wealth[:, None]
+    logs = (_over_receipts(investor, year, policy, wealth) - np.log(unit)).transpose(2, 0, 1)
+    value = ContinuationValue(logs, grid.log_wealth, year.arrival_grid, year.unit, limit)
     for name, shock in year.shocks.own.items():
         value = _before(shock, name, value, limits.wealth, investor.risk_aversion)
     return value
@@ -49,8 +49,8 @@ def value_on_arrival(
 def _before(
     shock: OwnPart, name: str, value: ContinuationValue, limit: BorrowingLimit, gamma: float
 ) -> ContinuationValue:
-    """The value before one variable's own shock. Arrays are outcomes × levels × wealth."""
-    states, shape = value.levels.states, (len(shock.moves), len(value.levels))
+    """The value before one variable's own shock. Arrays are outcomes × grid states × wealth."""
+    states, shape = value.state_grid.states, (len(shock.moves), len(value.state_grid))
     later = shock.after(states, name)
     if name == "permanent":  # the tables' unit and limit move with it, so they are read afresh
         after = value.at(later, (*shape, 1))
@@ -58,7 +58,7 @@ def _before(
         excess = np.maximum(least - after.limit, 0) + unit * np.exp(value.log_wealth)
         marginals, equivalents = (each - np.log(unit) for each in after.log_amounts(excess))
     else:
-        logs = value.levels.between(value.logs, later).reshape(*shape, 2, -1)
+        logs = value.state_grid.between(value.logs, later).reshape(*shape, 2, -1)
         marginals, equivalents = np.moveaxis(logs, 2, 0)
     both = (
         log_power_mean(marginals, shock.probabilities, -gamma),
@@ -68,11 +68,12 @@ def _before(
 
 
 def _over_receipts(investor: Investor, year: Year, policy: Policy, wealth: Floats) -> Floats:
-    """ln m and ln z of J once only θ is unknown. Arrays are θ × wealth × levels."""
+    """ln m and ln z of J once only θ is unknown. Arrays are θ × wealth × grid states."""
     gamma, dies = investor.risk_aversion, year.death_probability
-    states, (log_transitory, probabilities) = year.levels_on_arrival.states, year.shocks.transitory
+    states, (log_transitory, probabilities) = year.arrival_grid.states, year.shocks.transitory
     next_year = policy.at(states)
-    receipts = year.next_receipts.at_level(np.exp(log_transitory)[:, None, None] * states.permanent)
+    pay_factors = np.exp(log_transitory)[:, None, None] * states.permanent
+    receipts = year.next_receipts.at_factor(pay_factors)
     estate, survivor = best_insurance(investor, year, next_year, wealth, receipts)
     spare = survivor + (receipts - next_year.limit)
     consumption = np.log(np.maximum(next_year.column(CONSUMPTION, spare), TINY))

@@ -89,9 +89,9 @@ class Choices:
     def by_asset(self, positions: Floats) -> Floats:
         """Long and short positions netted, along the last axis."""
         assets = self.outcomes.returns.shape[1]
-        return (
-            positions if len(self.asset_of) == assets else positions @ np.eye(assets)[self.asset_of]
-        )
+        if len(self.asset_of) == assets:
+            return positions
+        return positions @ np.eye(assets)[self.asset_of]
 
     def fixed_at(self, weights: Floats, limit_in_cash: bool) -> Choices:
         """For an investor who holds these risky weights whatever happens."""
@@ -126,13 +126,9 @@ def given_choices(plan: Plan, outcomes: Outcomes, extremes: Outcomes) -> Choices
 
 def _unconstrained(outcomes: Outcomes, extremes: Outcomes, shorts: Indices) -> Choices:
     asset_of = np.append(np.arange(outcomes.returns.shape[1]), shorts)
-    excess, worst, size = (
-        Excess(outcomes.excess(asset_of)),
-        extremes.excess(asset_of),
-        len(asset_of),
-    )
-    no_bounds = np.empty((0, size)), np.empty(0)
-    return Choices(outcomes, asset_of, excess, worst, *no_bounds, safest=np.zeros(size))
+    excess, worst = Excess(outcomes.excess(asset_of)), extremes.excess(asset_of)
+    no_bounds = np.empty((0, len(asset_of))), np.empty(0)
+    return Choices(outcomes, asset_of, excess, worst, *no_bounds, safest=np.zeros(len(asset_of)))
 
 
 def _bounds_as_rows(
@@ -166,17 +162,11 @@ def _safest(choices: Choices) -> Floats:
         return np.zeros(size)
     from scipy.optimize import linprog  # slow to import, and rarely needed
 
-    result = linprog(  # the variables are x and its worst excess return
-        np.append(np.zeros(size), -1),
-        A_ub=np.block(
-            [
-                [choices.bound_rows, np.zeros((len(choices.bound_rows), 1))],
-                [-choices.extremes, np.ones((len(choices.extremes), 1))],
-            ]
-        ),
-        b_ub=np.append(choices.bound_limits, np.zeros(len(choices.extremes))),
-        bounds=(None, None),
-    )
+    # Maximise t, where x obeys the bounds and earns at least t over cash in every extreme outcome.
+    on_x, outcomes = np.vstack([choices.bound_rows, -choices.extremes]), len(choices.extremes)
+    rows = np.column_stack([on_x, np.repeat([0, 1], [len(choices.bound_rows), outcomes])])
+    limits = np.append(choices.bound_limits, np.zeros(outcomes))
+    result = linprog(np.append(np.zeros(size), -1), rows, limits, bounds=(None, None))
     if not result.success:
         raise PlanError(
             "min_weight allows, without limit, a trade that is all but sure to gain, so no "
@@ -189,9 +179,6 @@ def _safest(choices: Choices) -> Floats:
 
 def _cash_is_unbeaten(choices: Choices) -> bool:
     """Positive state prices prove it. A short sale's further tax can only make a trade worse."""
-    assets = choices.outcomes.returns.shape[1]
-    cash = choices.outcomes.cash
-    returns = np.column_stack(
-        [choices.extremes[:, :assets] + cash, np.full(len(choices.extremes), cash)]
-    )
+    excess = choices.extremes[:, : choices.outcomes.returns.shape[1]]
+    returns = np.column_stack([excess, np.zeros(len(excess))]) + choices.outcomes.cash
     return bool(certainly_free(returns[None])[0])

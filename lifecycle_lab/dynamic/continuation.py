@@ -16,58 +16,53 @@ from ..model.arrays import Floats, Indices
 from ..model.solvency import BorrowingLimit
 from ..model.states import State
 from .numerics.grids import Unit
-from .numerics.levels import Levels, Stencil
 from .numerics.means import TINY
+from .numerics.state_grid import StateGrid, Stencil
 
 _MARGINAL, _EQUIVALENT = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
 class ContinuationValue:
-    logs: Floats  # ln(m/unit) and ln(z/unit): levels × 2 × points
+    logs: Floats  # ln(m/unit) and ln(z/unit): grid states × 2 × points
     log_wealth: Floats
-    levels: Levels
+    state_grid: StateGrid
     unit: Unit
     limit: BorrowingLimit
 
     def at(self, states: State, shape: tuple[int, ...]) -> ContinuationAt:
         """A curve for each state, to be read at many amounts. `shape` arranges the states."""
         rows = np.arange(len(states))
-        if len(self.levels) == 1:
+        if len(self.state_grid) == 1:
             cubics, rows = self._cubics, np.zeros(len(states), dtype=np.intp)
-        elif self.levels.is_smooth_at(states):
-            cubics = self.levels.between(self._cubics, states)
+        elif self.state_grid.is_smooth_at(states):
+            cubics = self.state_grid.between(self._cubics, states)
         else:
             cubics = _cubics_through(self._logs_in(states))
         return self._reader(cubics, rows.reshape(shape), states.permanent.reshape(shape))
 
-    def on(self, levels: Levels) -> ContinuationValue:
-        """The same function, tabulated at other levels."""
-        return replace(self, logs=self._logs_in(levels.states), levels=levels)
+    def on(self, state_grid: StateGrid) -> ContinuationValue:
+        """The same function, tabulated on another grid."""
+        return replace(self, logs=self._logs_in(state_grid.states), state_grid=state_grid)
 
     def _logs_in(self, states: State) -> Floats:
-        return np.log(np.maximum(self.levels.between(np.exp(self.logs), states), TINY))
+        return np.log(np.maximum(self.state_grid.between(np.exp(self.logs), states), TINY))
 
     def log_equivalents(self, states: State, wealth: Floats) -> Floats:
         """ln z of `wealth`, which is amounts × states. Less than the limit counts as the limit."""
         excess = wealth - self.limit.at(states.permanent)
 
         def combine(stencil: Stencil) -> Floats:
-            reader = self._reader(self._cubics, stencil.levels[:, None], states.permanent)
+            reader = self._reader(self._cubics, stencil.rows[:, None], states.permanent)
             return (stencil.weights[:, None] * np.exp(reader.log_equivalent(excess))).sum(axis=0)
 
-        return np.log(np.maximum(self.levels.interpolate(combine, states), TINY))
+        return np.log(np.maximum(self.state_grid.interpolate(combine, states), TINY))
 
     def _reader(self, cubics: Floats, rows: Indices, permanent: Floats) -> ContinuationAt:
         step, log_unit = self.log_wealth[1] - self.log_wealth[0], np.log(self.unit.at(permanent))
-        pieces, origin, limit = (
-            cubics.shape[-1],
-            self.log_wealth[0] - step,
-            self.limit.at(permanent),
-        )
-        return ContinuationAt(
-            cubics.ravel(), pieces, origin, step, rows * 8 * pieces, log_unit, limit
-        )
+        pieces, origin = cubics.shape[-1], self.log_wealth[0] - step
+        first_piece, limit = rows * cubics[0].size, self.limit.at(permanent)
+        return ContinuationAt(cubics.ravel(), pieces, origin, step, first_piece, log_unit, limit)
 
     @cached_property
     def _cubics(self) -> Floats:
@@ -79,12 +74,12 @@ def _cubics_through(logs: Floats) -> Floats:
     logs = np.maximum.accumulate(logs, axis=-1)
     rise = logs[..., 1:] - logs[..., :-1]
     cubics = np.zeros((len(logs), 2, 4, logs.shape[2] + 1))
-    level, slope, square, cube = cubics.transpose(2, 0, 1, 3)
+    constant, slope, square, cube = cubics.transpose(2, 0, 1, 3)
     before, after = rise[..., :-1], rise[..., 1:]
     # A slope over three times either neighbour's rise would let the cubic turn back (Hyman 1983).
     slope[..., 2:-1] = np.minimum((before + after) / 2, 3 * np.minimum(before, after))
     slope[..., :2], slope[..., -1] = rise[..., :1], rise[..., -1]
-    level[..., 1:], level[..., 0] = logs, logs[..., 0] - rise[..., 0]
+    constant[..., 1:], constant[..., 0] = logs, logs[..., 0] - rise[..., 0]
     cube[..., 1:-1] = slope[..., 1:-1] + slope[..., 2:] - 2 * rise
     square[..., 1:-1] = rise - slope[..., 1:-1] - cube[..., 1:-1]
     return cubics
@@ -112,11 +107,11 @@ class ContinuationAt:
     def log_marginal(self, excess: Floats) -> tuple[Floats, Floats]:
         """ln m, and its elasticity d ln m / d ln excess."""
         piece, t = self._locate(excess)
-        level, slope, square, cube = self._coefficients(_MARGINAL, piece)
+        constant, slope, square, cube = self._coefficients(_MARGINAL, piece)
         cube *= t
         square += cube
         slope += square * t
-        return level + slope * t + self.log_unit, (slope + (square + cube) * t) / self.step
+        return constant + slope * t + self.log_unit, (slope + (square + cube) * t) / self.step
 
     def log_equivalent(self, excess: Floats) -> Floats:
         return self._value(_EQUIVALENT, *self._locate(excess))

@@ -1,6 +1,6 @@
 """Decisions at given cash on hand, solved afresh instead of read off the policy.
 
-The savings E above the borrowing limit solve  E + c(E) = cash on hand - limit,  where c(E) is the
+The savings a above the borrowing limit solve  a + c(a) = cash on hand - limit,  where c(a) is the
 consumption that the Euler equation gives. The policy supplies the first guess.
 """
 
@@ -37,7 +37,7 @@ def exact_decisions(
 
     far = np.abs(change) > _CLOSE * guess
     if far.any():
-        # Where a constraint starts to bind, c(E) can jump, and Newton's step then misleads.
+        # Where a constraint starts to bind, c(a) can jump, and Newton's step then misleads.
         low = np.maximum(savings - 2 * _FAILED * guess, least)[far]
         high = (savings + 2 * _FAILED * guess)[far]
         for _ in range(_HALVINGS):

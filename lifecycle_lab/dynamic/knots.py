@@ -16,7 +16,7 @@ from .policy import CONSUMPTION, LATER
 def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, float]:
     """The columns of a `Policy`, and how well the grid resolves them.
 
-    `logs` is levels × (ln c, ln ω) × savings, and `shares` is levels × assets × savings.
+    `logs` is grid states × (ln c, ln ω) × savings, and `shares` is grid states × assets × savings.
     """
     savings, knots, amounts = grid.savings, grid.knots, np.exp(logs)
     last_rise = np.maximum(amounts[..., -1] - amounts[..., -2], 1e-300)

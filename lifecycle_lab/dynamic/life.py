@@ -7,7 +7,6 @@ each. A state with one entry serves every life.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -35,11 +34,6 @@ class Life:
     plan: Plan  # without today's money
     years: list[Year]
     solved: list[SolvedYear]
-
-    @cached_property
-    def size(self) -> int:
-        """The levels of all its years, to which its memory is proportional."""
-        return sum(len(year.levels) for year in self.years)
 
     def annuity_factor(self, year: int) -> float:
         """K: the value is K U(z), where z is the certainty equivalent."""
@@ -79,7 +73,7 @@ class Life:
         risky = policy.risky_holdings(spare) + np.outer(cash - spare, self._safest(year))
         invested = cash - consumption
         holdings = np.column_stack([risky, invested - risky.sum(axis=1)])
-        if len(solved.policy.levels) > 1:  # a blend of levels may stray past a bound
+        if len(solved.policy.state_grid) > 1:  # a blend of grid states may stray past a bound
             weights = holdings / np.maximum(invested, TINY)[:, None]
             holdings = within_bounds(weights, *weight_bounds(self.plan)) * invested[:, None]
         return consumption, holdings
@@ -109,11 +103,8 @@ class Life:
         future, shocks = self.solved[0].future, self.years[0].shocks
         if future is None or not self.years[0].offer.exists:
             return 0.0, 0.0
-        outcomes = future.market.choices.outcomes
-        wealth, probabilities = (
-            future.market.wealth(holdings[None], state)[:, 0],
-            outcomes.probabilities,
-        )
+        outcomes, wealth = future.market.outcomes, future.market.wealth(holdings[None], state)[:, 0]
+        probabilities = outcomes.probabilities
         states = shocks.after_returns(state, outcomes.points)
         states = states.repeated(len(wealth) // len(states))
         for name, own in (*shocks.own.items(), ("transitory", shocks.transitory)):
@@ -127,8 +118,7 @@ class Life:
         future = self.solved[year].future
         if future is None:
             return np.zeros(len(self.plan.assets))
-        choices = future.market.choices
-        return choices.by_asset(choices.safest)
+        return future.market.choices.by_asset(future.market.choices.safest)
 
     # Values
 
@@ -150,10 +140,7 @@ class Life:
         if future is None:
             return consumption
         market, state = future.market, state.repeated(len(consumption) // len(state))
-        points, probabilities = (
-            market.choices.outcomes.points,
-            market.choices.outcomes.probabilities,
-        )
+        points, probabilities = market.outcomes.points, market.outcomes.probabilities
         size = max(_BATCH // len(points), 1)
         for first in range(0, len(consumption), size):
             lives = slice(first, first + size)
@@ -166,9 +153,8 @@ class Life:
     def tail(self, year: int, state: State) -> LifeTail:
         """For leaves that are `year` years away, in these states."""
         policy, factor = self.solved[year].policy.at(state), self.annuity_factor(year)
-        return LifeTail(
-            factor, policy.limit, LifeCurve(policy, factor, self.plan.investor.risk_aversion)
-        )
+        curve = LifeCurve(policy, factor, self.plan.investor.risk_aversion)
+        return LifeTail(factor, policy.limit, curve)
 
     @property
     def _exponent(self) -> float:

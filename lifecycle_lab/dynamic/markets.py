@@ -11,12 +11,13 @@ from ..errors import PlanError
 from ..model.arrays import Floats
 from ..model.closed_form.yearly_portfolio import yearly_portfolio
 from ..model.market import idle_weights
+from ..model.mortality import years_left
 from ..model.states import VARIABLES, State
 from ..model.transition import Transition, transition
 from ..plan import Plan
 from .choices import Choices, best_choices, given_choices, typical_portfolio
 from .excess import Excess, OwnExcess
-from .outcomes import annual_forms_quadrature, quadrature_along
+from .outcomes import Outcomes, annual_forms_quadrature, quadrature_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,27 +25,29 @@ class Market:
     transition: Transition
     choices: Choices  # they are safe in every state, and have the long-run returns
 
+    @property
+    def outcomes(self) -> Outcomes:
+        return self.choices.outcomes
+
     def excess_in(self, states: State) -> Excess:
         if not self.transition.effects:
             return self.choices.excess
-        outcomes = self.choices.outcomes.shifted(
-            self.transition.plan, self.transition.shifts(states)
-        )
+        outcomes = self.outcomes.shifted(self.transition.plan, self.transition.shifts(states))
         return OwnExcess(outcomes.excess(self.choices.asset_of).transpose(1, 2, 0))
 
     def wealth(self, holdings: Floats, states: State) -> Floats:
         """What each life's holdings become: outcomes × lives."""
         gains = self.excess_in(states).of(self.choices.positions_of(holdings))
-        return self.choices.outcomes.cash * holdings.sum(axis=1) + gains
+        return self.outcomes.cash * holdings.sum(axis=1) + gains
 
 
-def markets(plan: Plan, weights: Floats, has_receipts: bool) -> list[Market]:
-    """One for each row of `weights`, which fixes that year's risky weights unless it is NaN."""
+def markets(plan: Plan, weights: Floats | None, has_receipts: bool) -> list[Market]:
+    """One for each year. A row of `weights` fixes that year's risky weights unless it is NaN."""
     moves = transition(plan, 0)
     # Otherwise the annual form's portfolio is the best at every age and wealth.
     portfolio_varies = has_receipts or bool(moves.effects)
     limit_in_cash = idle_weights(plan)[-1] > 1 - 1e-9  # the bounds allow it
-    ends = {name: VARIABLES[name].grid(plan, 0, 0)[[0, -1]] for name in moves.effects}
+    ends = {name: VARIABLES[name].grid(plan, 0, True)[[0, -1]] for name in moves.effects}
     widest_shifts = moves.shifts(State.of(2).moved_to(ends))
     along = cache(lambda: quadrature_along(plan, typical_portfolio(plan)))
 
@@ -62,7 +65,9 @@ def markets(plan: Plan, weights: Floats, has_receipts: bool) -> list[Market]:
                 pass
         return best_choices(plan, *along().outcomes(plan, widest_shifts))
 
+    if weights is None:
+        return [Market(moves, free())] * years_left(plan)
     return [
         Market(moves, free() if np.isnan(row).any() else given().fixed_at(row, limit_in_cash))
-        for row in weights
+        for row in np.asarray(weights, dtype=float)
     ]

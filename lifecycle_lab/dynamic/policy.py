@@ -15,7 +15,7 @@ from ..model.arrays import Floats, Indices
 from ..model.solvency import NO_LIMIT, BorrowingLimit
 from ..model.states import State
 from .numerics.grids import Unit
-from .numerics.levels import ONE_LEVEL, Levels
+from .numerics.state_grid import ONE_STATE, StateGrid
 
 CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
 _MANY = 50  # amounts for each life: from here on, interpolating life by life is quicker
@@ -23,7 +23,7 @@ _MANY = 50  # amounts for each life: from here on, interpolating life by life is
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """`columns` is levels × (consumption, ω, each risky holding) × knots, in the unit.
+    """`columns` is grid states × (consumption, ω, each risky holding) × knots, in the unit.
 
     ω is the certainty equivalent of the years after this one. The holdings are those of the savings
     above the borrowing limit.
@@ -31,7 +31,7 @@ class Policy:
 
     savings: Floats  # at each knot, above the limit, in the unit
     columns: Floats
-    levels: Levels
+    state_grid: StateGrid
     unit: Unit
     limit: BorrowingLimit
     later_weight: float  # K - 1: the weight of ω against this year's consumption
@@ -39,11 +39,11 @@ class Policy:
     def at(self, states: State) -> PolicyAt:
         """For lives in these states, or in one that they all share."""
         columns, row = self.columns, np.zeros(len(states), dtype=np.intp)
-        if states is self.levels.states:
+        if states is self.state_grid.states:
             row = np.arange(len(states))
-        elif len(self.levels) > 1:
-            distinct, row = self.levels.distinct(states)
-            columns = self.levels.between(columns, distinct)
+        elif len(self.state_grid) > 1:
+            distinct, row = self.state_grid.distinct(states)
+            columns = self.state_grid.between(columns, distinct)
             columns[:, CONSUMPTION] = np.maximum.accumulate(columns[:, CONSUMPTION], axis=-1)
         cash, permanent = self.savings + columns[:, CONSUMPTION], states.permanent
         return PolicyAt(cash, columns, row, self.unit.at(permanent), self.limit.at(permanent))
@@ -100,4 +100,4 @@ def spend_everything(assets: int, unit: Unit) -> Policy:
     """The last year's policy for someone with no bequest motive."""
     columns = np.zeros((1, 2 + assets, 3))
     columns[0, CONSUMPTION] = columns[0, LATER] = [0, 1, 1e48]
-    return Policy(np.zeros(3), columns, ONE_LEVEL, unit, NO_LIMIT, 0.0)
+    return Policy(np.zeros(3), columns, ONE_STATE, unit, NO_LIMIT, 0.0)

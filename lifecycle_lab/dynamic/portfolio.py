@@ -1,9 +1,9 @@
 """The portfolio step: the best holdings for each of many amounts saved, by Newton's method.
 
-The borrowing limit F is held in the safest portfolio x₀, and each unit of the savings E above it in
+The borrowing limit F is held in the safest portfolio x₀, and each unit of the savings a above it in
 the positions x. With excess returns X, wealth on arrival is
 
-    B = F (R_cash + X x₀) + E (R_cash + X x)
+    B = F (R_cash + X x₀) + a (R_cash + X x)
 
 and the step maximises E J(B), where J is the continuation value. The weight bounds apply to the
 whole portfolio, and B must cover next year's limit even in the extreme outcomes.
@@ -26,7 +26,7 @@ from .choices import Choices
 from .continuation import ContinuationAt
 from .excess import Excess
 from .numerics.means import log_power_mean
-from .numerics.quadratic import FREE, best_steps
+from .numerics.quadratic import FREE, Steps, best_steps
 
 _ITERATIONS = 200
 # Newton's last step may change marginal utilities by this much. It leaves an error of its square.
@@ -41,7 +41,7 @@ class Portfolios(NamedTuple):
 
 
 class Quadratic(NamedTuple):
-    """The objective near x, divided by E × E J'(B):  gradient · p - p' curvature p / 2."""
+    """The objective near x, divided by a E J'(B):  gradient · p - p' curvature p / 2."""
 
     gradient: Floats
     curvature: Floats
@@ -63,29 +63,24 @@ class Problems:
     risk_aversion: float
     value: ContinuationAt
     limit: Floats  # F
-    savings: Floats  # E
+    savings: Floats  # a
 
     def solve(self, guess: tuple[Floats, Indices] | None = None) -> Portfolios:
         """`guess` is the positions and binding constraints of similar problems."""
-        choices = self.choices
+        choices, forgone = self.choices, np.zeros(1)
         if guess is None or choices.is_fixed:
             start = choices.safest if choices.fixed is None else choices.fixed
-            guess = (
-                np.tile(start, (len(self.savings), 1)),
-                np.full((len(self.savings), len(start)), FREE),
-            )
-        (positions, binding), lost_room = guess, np.zeros(1)
+            positions = np.tile(start, (len(self.savings), 1))
+            guess = positions, np.full(positions.shape, FREE)
+        positions, binding = guess
         if not choices.is_fixed:
-            try:
-                positions, binding, lost_room = self._newton(positions, binding)
-            except np.linalg.LinAlgError:
-                raise unconverged() from None
-        # The envelope theorem: one more unit saved earns the portfolio's return. It also dilutes
-        # the safest portfolio, and so takes room from any constraint that binds.
+            search = self._newton(Search(self, guess))
+            positions, binding, forgone = search.positions, search.binding, search.return_forgone()
+        # The envelope theorem: one more unit saved earns the portfolio's return.
         growth = self._growth(positions)
         log_marginals, log_equivalents = self.value.log_amounts(self._spare(growth))
         shares, log_mean = self._shares(log_marginals)
-        earns = (shares * growth).sum(axis=0) - lost_room
+        earns = (shares * growth).sum(axis=0) - forgone
         if not earns.min() > 0:
             raise unconverged()
         return Portfolios(
@@ -95,44 +90,37 @@ class Problems:
             log_power_mean(log_equivalents, choices.outcomes.probabilities, 1 - self.risk_aversion),
         )
 
-    def _newton(self, positions: Floats, binding: Indices) -> tuple[Floats, Indices, Floats]:
-        """The best positions, what binds there, and the return that those constraints cost."""
-        rows, bounds, room = self.choices.constraints(self._holds_limit)
-        limit_ratio = self.limit / self.savings
-        bounds = bounds + limit_ratio[:, None] * room
-        positions = made_feasible(positions, self.choices.safest, rows, bounds)
-        binding = np.where(binding < len(rows), binding, FREE)
-        multipliers = np.zeros(positions.shape)
-        # Most problems settle in a step or two. Only the others are carried on.
-        problems, unsettled, last_move = self, np.arange(len(positions)), None
+    def _newton(self, search: Search) -> Search:
+        """Most problems settle in a step or two. Only the others are carried on."""
+        problems, unsettled, last_move = self, np.arange(len(self.savings)), None
         for _ in range(_ITERATIONS):
-            here = positions[unsettled]
+            here = search.positions[unsettled]
             near = problems.quadratic_at(here)
-            slack = np.maximum(bounds[unsettled] - here @ rows.T, 0)
-            steps = best_steps(near.gradient, near.curvature, rows, slack, binding[unsettled])
-            binding[unsettled], multipliers[unsettled] = steps.working, steps.multipliers
+            steps = search.best_steps(unsettled, near.gradient, near.curvature)
             goes_on = ~(problems._is_last_step(steps.change, here, near) & steps.are_optimal)
-            move = _Move(
-                steps.change, (near.gradient * steps.change).sum(axis=1), near.log_marginal
-            )
-            change = move.step
+            change = steps.change
+            move = _Move(change, (near.gradient * change).sum(axis=1), near.log_marginal)
             if last_move is not None and goes_on.any():
                 went_too_far = goes_on & self._overshot(last_move, near)
                 if went_too_far.any():
                     change, move = _back_half_way(went_too_far, last_move, move)
-            positions[unsettled] = here + change
+            search.positions[unsettled] = here + change
             if not goes_on.any():
-                lost_room = (multipliers * np.append(room, 0)[binding]).sum(axis=1)
-                return positions, binding, limit_ratio * lost_room
+                return search
             problems, unsettled = problems.only(goes_on), unsettled[goes_on]
             last_move = _Move(*(part[goes_on] for part in move))
         raise unconverged()
 
     def only(self, which: Floats) -> Problems:
         value, limit, savings = self.value.columns(which), self.limit[which], self.savings[which]
-        return Problems(
-            self.choices, self.excess.only(which), self.risk_aversion, value, limit, savings
-        )
+        excess = self.excess.only(which)
+        return Problems(self.choices, excess, self.risk_aversion, value, limit, savings)
+
+    def holdings(self, positions: Floats) -> Floats:
+        """In money: problems × (assets, cash)."""
+        amounts = self.savings[:, None] * positions + np.outer(self.limit, self.choices.safest)
+        risky = self.choices.by_asset(amounts)
+        return np.column_stack([risky, self.savings + self.limit - risky.sum(axis=1)])
 
     def log_equivalent(self, positions: Floats) -> Floats:
         """ln z of E J."""
@@ -140,7 +128,7 @@ class Problems:
         return log_power_mean(logs, self.choices.outcomes.probabilities, 1 - self.risk_aversion)
 
     @cached_property
-    def _holds_limit(self) -> bool:
+    def holds_limit(self) -> bool:
         return bool(self.limit.any())
 
     def _growth(self, positions: Floats) -> Floats:
@@ -148,7 +136,7 @@ class Problems:
 
     def _spare(self, growth: Floats) -> Floats:
         """B less next year's borrowing limit."""
-        if not self._holds_limit:
+        if not self.holds_limit:
             return self.savings * growth
         from_limit = self.limit * self._growth(self.choices.safest[None])
         return np.maximum(from_limit - self.value.limit, 0) + self.savings * growth
@@ -195,11 +183,40 @@ def _back_half_way(goes_back: Floats, last: _Move, new: _Move) -> tuple[Floats, 
     )
 
 
-def made_feasible(positions: Floats, safest: Floats, rows: Floats, bounds: Floats) -> Floats:
-    """The positions, moved toward the safest portfolio until rows · x ≤ bounds."""
-    used, slack = (positions - safest) @ rows.T, np.maximum(bounds - rows @ safest, 0)
-    reach = np.divide(slack, used, out=np.ones_like(slack), where=used > slack + 1e-11)
-    return safest + reach.min(axis=1, keepdims=True, initial=1) * (positions - safest)
+class Search:
+    """The positions of some problems on their way to the optimum, which always obey
+
+        rows · x ≤ bounds + (F / a) × room,
+
+    where `room` is the slack that the safest portfolio leaves in each constraint.
+    """
+
+    def __init__(self, problems: Problems, guess: tuple[Floats, Indices]) -> None:
+        """The guess is moved toward the safest portfolio until it is feasible."""
+        self._rows, bounds, self._room = problems.choices.constraints(problems.holds_limit)
+        self.limit_ratio, safest = problems.limit / problems.savings, problems.choices.safest
+        self._bounds = bounds + self.limit_ratio[:, None] * self._room
+        away = guess[0] - safest
+        used, slack = away @ self._rows.T, np.maximum(self._bounds - self._rows @ safest, 0)
+        reach = np.divide(slack, used, out=np.ones_like(slack), where=used > slack + 1e-11)
+        self.positions = safest + reach.min(axis=1, keepdims=True, initial=1) * away
+        self.binding = np.where(guess[1] < len(self._rows), guess[1], FREE)
+        self._multipliers = np.zeros(away.shape)
+
+    def best_steps(self, which: Indices, gradient: Floats, curvature: Floats) -> Steps:
+        """For some problems, the feasible p that maximises gradient · p - p' curvature p / 2."""
+        slack = np.maximum(self._bounds[which] - self.positions[which] @ self._rows.T, 0)
+        try:
+            steps = best_steps(gradient, curvature, self._rows, slack, self.binding[which])
+        except np.linalg.LinAlgError:
+            raise unconverged() from None
+        self.binding[which], self._multipliers[which] = steps.working, steps.multipliers
+        return steps
+
+    def return_forgone(self) -> Floats:
+        """On one more unit saved, which lowers F / a and so tightens the constraints that bind."""
+        room = np.append(self._room, 0)[self.binding]
+        return self.limit_ratio * (self._multipliers * room).sum(axis=1)
 
 
 def unconverged() -> SolverError:

@@ -42,10 +42,8 @@ class Shocks:
         self.transition, normal = transition, transition.normal
         means, deviations = normal.mean[transition.assets :], normal.deviation[transition.assets :]
         market_share = (transition.loadings**2).sum(axis=0)
-        self._market_mean, self._market_loadings = (
-            means * market_share,
-            transition.loadings * deviations,
-        )
+        self._market_mean = means * market_share
+        self._market_loadings = transition.loadings * deviations
         # The market part is cut off where the own part's outcomes end.
         self._edge = deviations * np.sqrt(market_share) * best_rule(1, _POINTS).build()[0].max()
         self.move_with_returns = bool(market_share.any())
@@ -69,21 +67,15 @@ class Shocks:
         if not self.own:
             return states
         parts = self.market_parts(points)
-        return self.transition.after(
-            states.tiled(len(parts)), np.repeat(parts, len(states), axis=0)
-        )
+        return self.transition.after(states.tiled(len(parts)), parts.repeat(len(states), axis=0))
 
     def pay_ranges(self, points: Floats) -> tuple[Range, Range, Range]:
         """Of the market part of ψ, of its own part, and of θ."""
         market = own = CERTAIN
-        if not self.transition.shocked:
-            return CERTAIN, CERTAIN, CERTAIN
         if "permanent" in self.own:
             column = self.transition.shocked.index("permanent")
-            market, own = (
-                _range(self.market_parts(points)[:, column]),
-                _range(self.own["permanent"].moves),
-            )
+            market = _range(self.market_parts(points)[:, column])
+            own = _range(self.own["permanent"].moves)
         return market, own, _range(self.transitory.moves)
 
 

@@ -31,12 +31,17 @@ class Future:
     def best(
         self, states: State, savings: Floats, guess: tuple[Floats, Indices] | None = None
     ) -> tuple[Portfolios, Floats]:
-        """The portfolios, and ln c from the Euler equation, for each of `savings` in a flat list.
+        """The portfolios, and ln c, for each of `savings` in a flat list.
 
         `savings` is states × amounts above the limit.
         """
-        best, investor = self.problems(states, savings).solve(guess), self.investor
-        return best, best.log_marginal - np.log(investor.discount_factor) / investor.risk_aversion
+        best = self.problems(states, savings).solve(guess)
+        return best, self.log_consumption(best)
+
+    def log_consumption(self, best: Portfolios) -> Floats:
+        """The Euler equation: U'(c) = d × the marginal value of saving."""
+        investor = self.investor
+        return best.log_marginal - np.log(investor.discount_factor) / investor.risk_aversion
 
     def problems(self, states: State, savings: Floats) -> Problems:
         choices, gamma = self.market.choices, self.investor.risk_aversion
@@ -44,14 +49,8 @@ class Future:
         state_of = np.arange(len(states)).repeat(savings.shape[1])
         value = self.value.at(later, (-1, len(states))).columns(state_of)
         limit = self.limit.at(states.permanent)[state_of]
-        return Problems(
-            choices,
-            self.market.excess_in(states).only(state_of),
-            gamma,
-            value,
-            limit,
-            savings.ravel(),
-        )
+        excess = self.market.excess_in(states).only(state_of)
+        return Problems(choices, excess, gamma, value, limit, savings.ravel())
 
 
 @dataclass(frozen=True, eq=False)

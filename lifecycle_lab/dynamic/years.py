@@ -14,7 +14,7 @@ from ..model.states import VARIABLES
 from ..model.transition import transition
 from ..plan import Plan
 from .numerics.grids import Unit
-from .numerics.levels import ONE_LEVEL, Levels
+from .numerics.state_grid import ONE_STATE, StateGrid
 from .shocks import Shocks, shocks_of
 
 
@@ -22,13 +22,18 @@ from .shocks import Shocks, shocks_of
 class Year:
     """From one decision to the next."""
 
-    levels: Levels  # the states in which to solve the decision
+    state_grid: StateGrid  # the states in which to solve the decision
     unit: Unit  # about a later year's receipts
     shocks: Shocks
     death_probability: float
     offer: Offer
-    levels_on_arrival: Levels  # the states in which to value wealth at the year's end
+    arrival_grid: StateGrid  # the states in which to value wealth at the year's end
     next_receipts: Receipts  # what a survivor then gets
+
+    @property
+    def levels(self) -> StateGrid:
+        """The name that `simulation.regret` uses."""
+        return self.state_grid
 
 
 @lru_cache(maxsize=4)
@@ -41,19 +46,20 @@ def years_of(plan: Plan) -> list[Year]:
     first = transition(plan, 0)
     is_ever_shocked = bool(first.shocked)  # no shock begins later
 
-    def levels(year: int, first_unpaid: int) -> Levels:
+    def grid(year: int, first_unpaid: int) -> StateGrid:
         if not is_ever_shocked:
-            return ONE_LEVEL
-        return Levels.of({name: v.grid(plan, year, first_unpaid) for name, v in VARIABLES.items()})
+            return ONE_STATE
+        unscaled = book.last_fixed_amount >= first_unpaid
+        return StateGrid.of({name: v.grid(plan, year, unscaled) for name, v in VARIABLES.items()})
 
     return [
         Year(
-            levels(year, year + 1),
+            grid(year, year + 1),
             _unit(book, pay, year),
             shocks_of(transition(plan, year) if is_ever_shocked else first),
             dying[year],
             offer(plan, dying[year]),
-            levels(year + 1, year + 1),
+            grid(year + 1, year + 1),
             receipts[year],
         )
         for year in range(book.years)
@@ -69,12 +75,11 @@ def _unit(book: Ledger, pay: list[float], year: int) -> Unit:
     return unit
 
 
-def receipt_sizes(years: list[Year]) -> list[float]:
-    """Of every kind of amount after today's, which are simply part of cash on hand."""
+def extra_reach(years: list[Year]) -> int | None:
+    """How much further the grids must reach, in logarithms, if later receipts differ hugely.
+
+    None if nothing is received or paid after today.
+    """
     kinds = [(each.pay, each.certain, each.fixed) for each in (y.next_receipts for y in years)]
-    return [abs(size) for sizes in kinds for size in sizes if size]
-
-
-def extra_reach(sizes: list[float]) -> int:
-    """How much further the grids must reach, in logarithms, if receipts differ hugely."""
-    return int(np.clip(np.log(max(sizes) / min(sizes)) - 3, 0, 30))
+    sizes = [abs(size) for sizes in kinds for size in sizes if size]
+    return int(np.clip(np.log(max(sizes) / min(sizes)) - 3, 0, 30)) if sizes else None

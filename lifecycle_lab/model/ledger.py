@@ -3,7 +3,7 @@
 Every answer, simulated life and study takes its receipts from here. Years count from today, which
 is year 0, and money is in today's prices.
 
-A year's *level of pay* ℓ is the factor on mean pay. *Commitments* are loans and negative streams.
+A year's *pay factor* ℓ is its pay over its mean pay. *Commitments* are loans and negative streams.
 Nobody can promise them out of pay that may fall without limit, so they are paid times
 min(1, ℓ / hardship). Dated cash flows are always paid whole.
 """
@@ -11,7 +11,7 @@ min(1, ℓ / hardship). Dated cash flows are always paid whole.
 from __future__ import annotations
 
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +21,7 @@ from .entries import Entry, entries_of
 from .income import has_risky_pay, working_years
 from .market import cash_rate
 from .mortality import death_probabilities, survival, years_left
-
-if TYPE_CHECKING:
-    from .states import State
+from .states import State
 
 
 class Flows(NamedTuple):
@@ -33,10 +31,10 @@ class Flows(NamedTuple):
     commitments: float = 0.0  # as a positive amount
     hardship: float = 1.0
 
-    def at(self, level: Floats) -> Floats:
+    def at(self, factor: Floats) -> Floats:
         if not self.commitments:
-            return self.pay * level
-        return self.pay * level - self.commitments * np.minimum(level / self.hardship, 1)
+            return self.pay * factor
+        return self.pay * factor - self.commitments * np.minimum(factor / self.hardship, 1)
 
 
 class Receipts(NamedTuple):
@@ -68,9 +66,13 @@ class Receipts(NamedTuple):
         shocked = self.shocked.at(state.permanent * state.transitory)
         return self.certain + shocked + self.later.at(state.permanent)
 
-    def at_level(self, level: Floats) -> Floats:
+    def at_factor(self, factor: Floats) -> Floats:
         """For a single year, which has only one ℓ."""
-        return self.certain + self.shocked.at(level) + self.later.at(level)
+        return self.certain + self.shocked.at(factor) + self.later.at(factor)
+
+    def at_level(self, factor: Floats) -> Floats:
+        """The name that `solvency` and `simulation.spending_rules` use."""
+        return self.at_factor(factor)
 
 
 class Ledger:

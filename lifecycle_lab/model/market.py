@@ -55,9 +55,8 @@ def mean_short_sale_charge(normal: LogReturns, tax: float) -> Floats:
     if tax == 0:
         return np.zeros(normal.mean.shape)
     m, s, erf = normal.mean, normal.deviation, np.vectorize(math.erf)
-    return tax * (
-        np.exp(m + s * s / 2) * erf((m / s + s) / math.sqrt(2)) - erf(m / s / math.sqrt(2))
-    )
+    mean_return = np.exp(m + s * s / 2)
+    return tax * (mean_return * erf((m / s + s) / math.sqrt(2)) - erf(m / s / math.sqrt(2)))
 
 
 def charges_on_rule(normal: LogReturns, tax: float, gross: Floats, probabilities: Floats) -> Floats:
@@ -201,9 +200,8 @@ def taxed_moments(normal: LogReturns, tax: float) -> LogReturns:
     each = [_taxed_series(m, s, tax) for m, s in zip(normal.mean, normal.deviation, strict=True)]
     mean, deviation, series = (np.array(part) for part in zip(*each, strict=True))
     powers = normal.correlation[..., None] ** np.arange(1, _HERMITE_TERMS + 1)
-    correlation = np.einsum("ijk,ik,jk->ij", powers, series, series) / np.outer(
-        deviation, deviation
-    )
+    covariance = np.einsum("ijk,ik,jk->ij", powers, series, series)
+    correlation = covariance / np.outer(deviation, deviation)
     np.fill_diagonal(correlation, 1)
     return LogReturns(mean, deviation, correlation)
 

@@ -131,9 +131,8 @@ def _one_year(plan: Plan, steps: tuple[Step, ...]) -> tuple[Floats, Floats, Floa
         correlation[:assets, k] = correlation[k, :assets] = step.correlations
     # Two shocks move together only because both move with the returns.
     with_returns = correlation[:assets, assets:]
-    correlation[assets:, assets:] = with_returns.T @ np.linalg.solve(
-        returns.correlation, with_returns
-    )
+    projections = np.linalg.solve(returns.correlation, with_returns)
+    correlation[assets:, assets:] = with_returns.T @ projections
     np.fill_diagonal(correlation, 1)
     mean = np.append(returns.mean, [step.mean for step in steps])
     deviation = np.append(returns.deviation, [step.deviation for step in steps])

@@ -6,6 +6,7 @@ spaced by their logarithms. No grid depends on today's wealth, so one solution s
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -38,9 +39,8 @@ class Interpolation:
 
     def __call__(self, values: Floats) -> Floats:
         """Along the last axis."""
-        return (self.matrix @ values.reshape(-1, values.shape[-1]).T).T.reshape(
-            *values.shape[:-1], -1
-        )
+        flat = values.reshape(-1, values.shape[-1])
+        return (self.matrix @ flat.T).T.reshape(*values.shape[:-1], -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +82,8 @@ class Grid:
     def from_neighbours(self) -> Interpolation:
         """Predicts each inner saving's value from its four neighbours'."""
         inner = np.arange(2, len(self.log_savings) - 2)
-        stencil = inner[:, None] + np.array([-2, -1, 1, 2])
-        return self._through(
-            stencil, cubic_weights(self.log_savings[stencil], self.log_savings[inner])
-        )
+        stencil, logs = inner[:, None] + np.array([-2, -1, 1, 2]), self.log_savings
+        return self._through(stencil, cubic_weights(logs[stencil], logs[inner]))
 
     def _through(self, stencil: Indices, weights: Floats) -> Interpolation:
         """Both are points × neighbours."""
@@ -96,12 +94,8 @@ class Grid:
 def cubic_weights(nodes: Floats, points: Floats) -> Floats:
     """Lagrange's weights for each point, on its row of four nodes."""
     weights = np.ones((len(points), 4))
-    for own in range(4):
-        for other in range(4):
-            if other != own:
-                weights[:, own] *= (points - nodes[..., other]) / (
-                    nodes[..., own] - nodes[..., other]
-                )
+    for own, other in itertools.permutations(range(4), 2):
+        weights[:, own] *= (points - nodes[..., other]) / (nodes[..., own] - nodes[..., other])
     return weights
 
 

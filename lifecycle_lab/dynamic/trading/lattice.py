@@ -15,14 +15,14 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.market import matrix_power
 
-_POINTS = {1: 24, 2: 32, 3: 48, 4: 48}  # by dimension
+_POINTS = {1: 24, 2: 32}  # by dimension; 48 for more
 _WIDENING = 0.3
 
 
 @lru_cache(maxsize=8)
 def lattice_rule(assets: int, dimensions: int) -> tuple[Floats, Floats]:
     """Points and probabilities. Swapping the axes of two assets leaves the rule as it is."""
-    uniform = _lattice(_POINTS[dimensions] // assets, dimensions)
+    uniform = _lattice(_POINTS.get(dimensions, 48) // assets, dimensions)
     if assets == 2:  # the second axis is the difference of the two, and is mirrored below
         uniform[:, 1] = (1 + uniform[:, 1]) / 2
     points = np.vectorize(NormalDist().inv_cdf)(uniform)

@@ -14,9 +14,9 @@ from ...model.arrays import Floats
 from ...model.market import idle_weights, trading_costs, weight_bounds, within_bounds
 from ...model.states import State
 from ..life import Life
-from ..numerics.levels import ONE_LEVEL
 from ..numerics.means import TINY
-from .next_trade import NextTrade, moved
+from ..numerics.state_grid import ONE_STATE
+from .next_trade import NextTrade, add_utility
 from .prices import Markups
 from .region import Region, Trade, Trader
 from .targets import best_targets
@@ -40,9 +40,9 @@ class CostlyLife(Life):
     ) -> tuple[Floats, Floats]:
         """The states may differ only in their holdings."""
         state = state.repeated(len(cash_on_hand) // len(state))
-        markups = (
-            self._fine_markups if state.holdings is not None else self._fine_markups.all_zero()
-        )
+        markups = Markups.of(self.plan, _FINE_MARKUPS)
+        if state.holdings is None:
+            markups = Markups([np.zeros(2)] * len(markups.axes), markups.spreads)
         left = cash_on_hand - self.loss(year, cash_on_hand, state)
         region = self._solved_afresh(year, left, state, markups)
         consumption, _, weights = self._decision(region, cash_on_hand, state)
@@ -71,18 +71,17 @@ class CostlyLife(Life):
         next_trade, investor = self._next_trade(year, state), self.plan.investor
         if next_trade is None:
             return free
-        drag, log_free = next_trade.drag(holdings), np.log(np.maximum(free, TINY))
-        lost = drag.loss * np.exp(np.minimum(drag.log_slope - self._exponent * log_free, 300))
-        change = -lost * investor.discount_factor / self.annuity_factor(year)
-        return np.exp(moved(log_free, change, investor.risk_aversion))
+        loss, log_free = next_trade.expected_loss(holdings), np.log(np.maximum(free, TINY))
+        lost = loss.value * investor.discount_factor / self.annuity_factor(year)
+        return np.exp(add_utility(log_free, -lost, loss.log_slope, investor.risk_aversion))
 
     def outline(self, year: int, cash_on_hand: float, state: State) -> Floats:
         """Risky weights in order around the no-trade region: points × assets."""
         cash = np.array([cash_on_hand])
-        region = self._solved_afresh(year, cash, state, self._fine_markups)
-        places, trader = region.markups.places_around(), Trader(region, state)
-        spare = np.full(places.shape[1], cash - trader.policy.limit)
-        return trader.weights_at(spare, places).T
+        region = self._solved_afresh(year, cash, state, Markups.of(self.plan, _FINE_MARKUPS))
+        indices, trader = region.markups.boundary(), Trader(region, state)
+        spare = np.full(indices.shape[1], cash - trader.policy.limit)
+        return trader.weights_at(spare, indices).T
 
     def band(self, year: int, cash_on_hand: Floats, state: State) -> Floats:
         """The weights at which buying and selling stop: 2 × lives × assets.
@@ -94,16 +93,12 @@ class CostlyLife(Life):
         trade = self._trade(trader, cash_on_hand, state)
         spare = self._spare(trader, cash_on_hand - trade.loss)
         edges = np.empty((2, len(spare), len(trade.markups)))
-        for asset, buyers in enumerate(region.markups.last_place):
-            for side, place in enumerate((buyers, 0)):
-                places = trade.places.copy()
-                places[asset] = place
-                edges[side, :, asset] = trader.weights_at(spare, places)[asset]
+        for asset, buyers in enumerate(region.markups.buyers_indices):
+            for side, index in enumerate((buyers, 0)):
+                indices = trade.indices.copy()
+                indices[asset] = index
+                edges[side, :, asset] = trader.weights_at(spare, indices)[asset]
         return edges
-
-    @property
-    def _fine_markups(self) -> Markups:
-        return Markups.of(self.plan, _FINE_MARKUPS)
 
     def _next_trade(self, year: int, state: State) -> NextTrade | None:
         if year + 1 == len(self.years):
@@ -126,13 +121,13 @@ class CostlyLife(Life):
         trader = Trader(region, state)
         if state.holdings is None:
             spare = self._spare(trader, cash)
-            risky = trader.weights_at(spare, region.markups.place_of_zero).T
+            risky = trader.weights_at(spare, region.markups.indices_of_zero).T
             consumption = np.minimum(trader.consumption(spare), cash)
             return consumption, cash - consumption, self._with_cash(risky)
         trade = self._trade(trader, cash, state)
         saved = np.clip(trade.saved, 0, cash)
         # Interpolation leaves a sliver of a trade in an asset that is best left alone.
-        is_inside = (trade.places > 1e-9) & (trade.places < region.markups.last_place - 1e-9)
+        is_inside = (trade.indices > 1e-9) & (trade.indices < region.markups.buyers_indices - 1e-9)
         is_inside &= region.markups.spreads[:, None] > 0
         risky = np.where(is_inside.T, state.holdings, trade.held.T)
         weights = self._with_cash(risky / np.maximum(saved, TINY)[:, None])
@@ -160,7 +155,5 @@ class CostlyLife(Life):
                 logs = np.quantile(np.log(saved), np.linspace(0, 1, _MOST_SAVINGS))
                 savings = np.exp(np.unique(logs.round(2)))
         next_trade = self._next_trade(year, state)
-        table = best_targets(
-            solved.policy, solved.future, next_trade, state, savings, markups, _FINE_TOLERANCE
-        ).table
-        return Region(solved.policy, markups, ONE_LEVEL, np.append(0, savings), table[None])
+        best = best_targets(solved, next_trade, state, savings, markups, tolerance=_FINE_TOLERANCE)
+        return Region(solved.policy, markups, ONE_STATE, np.append(0, savings), best.table[None])

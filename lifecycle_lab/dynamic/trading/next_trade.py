@@ -31,13 +31,13 @@ from .region import Region, Trader
 _MOST_LOST = 0.9  # of a survivor's spare cash
 
 
-class Drag(NamedTuple):
+class ExpectedLoss(NamedTuple):
     """Δ for each portfolio. All but the first are divided by E J'(B), and so are money."""
 
     log_slope: Floats  # ln E J'(B), on this rule
-    loss: Floats  # Δ
-    on_wealth: Floats  # -dΔ/dB in each outcome: portfolios × outcomes
-    on_holdings: Floats  # -dΔ/dW for given B: portfolios × assets
+    value: Floats
+    by_wealth: Floats  # -dΔ/dB in each outcome: portfolios × outcomes
+    by_holding: Floats  # -dΔ/dW for given B: portfolios × assets
 
 
 @lru_cache(maxsize=16)
@@ -55,12 +55,12 @@ def log_mean_slope(first: Floats, second: Floats, risk_aversion: float) -> Float
     return log_chord_slope(np.minimum(first, second), np.maximum(first, second), risk_aversion)
 
 
-def moved(log_amount: Floats, change: Floats, risk_aversion: float) -> Floats:
-    """ln z', where U(z') = U(z) + change × z^(1-γ)."""
-    exponent = 1 - risk_aversion
-    if exponent == 0:
+def add_utility(log_amount: Floats, money: Floats, log_slope: Floats, gamma: float) -> Floats:
+    """ln z', where U(z') = U(z) + money × slope, given ln z."""
+    change = money * np.exp(np.minimum(log_slope - (1 - gamma) * log_amount, 300))
+    if gamma == 1:
         return log_amount + change
-    return log_amount + np.log1p(np.maximum(exponent * change, -0.99)) / exponent
+    return log_amount + np.log1p(np.maximum((1 - gamma) * change, -0.99)) / (1 - gamma)
 
 
 class NextTrade:
@@ -73,7 +73,7 @@ class NextTrade:
         later = moves.after(states.repeated(len(shocks)), np.tile(shocks, (len(states), 1)))
         self._trader, self._receipts = Trader(next_region, later), year.next_receipts.at(later)
 
-    def drag(self, holdings: Floats) -> Drag:
+    def expected_loss(self, holdings: Floats) -> ExpectedLoss:
         """`holdings` is portfolios × (assets, cash)."""
         outcomes, trader, gamma = self.outcomes, self._trader, self._investor.risk_aversion
         by_state, by_portfolio = (-1, len(self._receipts)), (len(holdings), -1)
@@ -83,24 +83,21 @@ class NextTrade:
         spare = np.maximum(survivor + self._receipts - trader.policy.limit, 1e-9 * wealth)
         trade = trader.trade(spare, arriving.reshape(len(arriving), *spare.shape))
         loss = np.minimum(trade.loss, _MOST_LOST * spare)
-        free, costly, estate, to_estate, to_survivor, loss, dilution = (
+        free, costly = (np.maximum(trader.consumption(x), TINY) for x in (spare, spare - loss))
+        free, costly, estate, to_estate, to_survivor, loss, marginal_cost = (
             each.reshape(by_portfolio)
-            for each in (
-                np.maximum(trader.consumption(spare), TINY),
-                np.maximum(trader.consumption(spare - loss), TINY),
-                *(estate, to_estate, to_survivor, loss, trade.dilution),
-            )
+            for each in (free, costly, estate, to_estate, to_survivor, loss, trade.marginal_cost)
         )
 
         # Marginal utilities, against that of the worst outcome so that they cannot overflow
         least, dies = free.min(axis=1, keepdims=True), self._year.death_probability
         free, costly, lives = free / least, costly / least, (1 - dies) * outcomes.probabilities
-        before, after = lives * free**-gamma, lives * costly**-gamma / dilution
+        before, after = lives * free**-gamma, lives * costly**-gamma / marginal_cost
         bequeathed = dies * self._investor.bequest_weight * outcomes.probabilities * to_estate
         slopes = before * to_survivor + bequeathed * np.maximum(estate / least, 1e-4) ** -gamma
         slope = np.maximum(slopes.sum(axis=1, keepdims=True), 1e-100)
         markups = trade.markups.reshape(arriving.shape)
-        return Drag(
+        return ExpectedLoss(
             (np.log(slope) - gamma * np.log(least))[:, 0],
             (lives * np.exp(log_mean_slope(free, costly, gamma)) * loss / slope).sum(axis=1),
             (after - before) * to_survivor / slope,

@@ -1,15 +1,14 @@
 """The portfolio step at given markups m, with next year's trade paid for.
 
-It extends `dynamic.portfolio`, whose notation it uses. Savings are counted at market prices, so
-positions x cost a further m · x for each unit saved. With G = E J(B) - Δ (`next_trade`), the best
-positions maximise G - λ E m · x, where λ is the marginal value of money today. A unit more of
-savings must earn what it costs:
+The notation and shapes are those of `dynamic.portfolio`. The savings a are counted at market
+prices, so in the positions x they cost a (1 + m · x). They are worth G = E J(B) - Δ, where Δ is
+what next year's trade is expected to lose (`next_trade`). With λ the multiplier on today's budget,
+the first-order conditions are
 
-    λ (1 + m · x) = dG/dE.
+    dG/dx = λ a m    within the constraints,        dG/da = λ (1 + m · x).
 
-Δ has kinks and no useful second derivative, so its curvature is learned from the steps taken.
-The best position may lie on a kink, as when an asset is worth neither buying nor selling short. So
-once a step has passed the maximum, no later one may be over half as long.
+Each iteration takes λ from the second, and then a quasi-Newton step toward the first. All values
+are divided by E J'(B), which turns them into money at the year's end.
 """
 
 from __future__ import annotations
@@ -19,38 +18,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Indices
-from ..numerics.quadratic import FREE, best_steps
-from ..portfolio import Problems, Quadratic, made_feasible
-from .next_trade import NextTrade
+from ..portfolio import Portfolios, Problems, Quadratic, Search
+from .next_trade import NextTrade, add_utility
 
 _ITERATIONS = 20
 _TYPICAL_WIDTH = 0.15  # of a no-trade region: the first guess at Δ's curvature is spread / this
 _MOST_RESCALING = 0.5  # in logarithms
 
 
-class Solved(NamedTuple):
-    positions: Floats
-    binding: Indices
-    log_marginal: Floats  # ln m, where U'(m) = λ
-    log_equivalent: Floats  # ln z of E J, just before the last step
-    log_gain_unit: Floats  # ln E J'(B) there
-    gain: Floats  # G after that step less that E J, divided by E J'(B)
+class _Objective(NamedTuple):
+    """G near x."""
 
-
-class _Slopes(NamedTuple):
-    """Of G at x, divided by E J'(B)."""
-
-    free: Quadratic  # without Δ
-    gradient: Floats
-    on_cash: Floats  # of a unit more saved in cash
+    free: Quadratic  # E J(B) alone, as if next year's trade were free
     loss: Floats  # Δ
-
-
-def holdings_of(problems: Problems, positions: Floats) -> Floats:
-    """problems × (assets, cash)."""
-    choices, limit, savings = problems.choices, problems.limit, problems.savings
-    risky = choices.by_asset(savings[:, None] * positions + np.outer(limit, choices.safest))
-    return np.column_stack([risky, savings + limit - risky.sum(axis=1)])
+    gradient: Floats  # dG/dx, for each unit saved
+    cash_return: Floats  # what a unit more in cash adds to G
 
 
 def solve_at_markups(
@@ -58,88 +40,83 @@ def solve_at_markups(
     markups: Floats,
     spreads: Floats,
     next_trade: NextTrade | None,
+    weight: float,
     guess: tuple[Floats, Indices],
     tolerance: float,
-) -> Solved:
-    """`markups` is problems × assets. The last step gains under `tolerance` of savings."""
-    choices, markups = problems.choices, markups[:, problems.choices.asset_of]
-    rows, bounds, room = choices.constraints(holds_limit=bool(problems.limit.any()))
-    limit_ratio = problems.limit / problems.savings
-    bounds = bounds + limit_ratio[:, None] * room
-    positions = made_feasible(guess[0], choices.safest, rows, bounds)
-    binding = np.where(guess[1] < len(rows), guess[1], FREE)
-    solved = Solved(positions, binding, *np.zeros((4, len(positions))))
+) -> Portfolios:
+    """The best x, with λ as its marginal amount and G = `weight` × U(z) as its z.
 
-    unsettled, lost_room = np.arange(len(positions)), np.zeros(len(positions))
-    longest = np.full(len(positions), np.inf)
+    `markups` is problems × assets. The last step gains under `tolerance` of a round trip's cost.
+    """
+    choices, gamma, search = problems.choices, problems.risk_aversion, Search(problems, guess)
+    markups, least_gain = markups[:, choices.asset_of], max(tolerance * spreads.max(), 1e-10)
+    log_marginal, log_equivalent = np.zeros((2, len(markups)))
+    unsettled, longest = np.arange(len(markups)), np.full(len(markups), np.inf)
     last: tuple[Floats, Floats, Floats] | None = None  # the curvature, step and net gradient
     for remaining in reversed(range(_ITERATIONS)):
-        here, markup = positions[unsettled], markups[unsettled]
-        slopes = _slopes(problems, here, next_trade)
-        earns = slopes.on_cash + (slopes.gradient * here).sum(axis=1) - lost_room[unsettled]
-        price = np.maximum(earns, 1e-3) / np.maximum(1 + (markup * here).sum(axis=1), 0.05)
-        net = slopes.gradient - price[:, None] * markup
+        here, markup = search.positions[unsettled], markups[unsettled]
+        near, forgone = _objective_at(problems, here, next_trade), search.return_forgone()
+        earns = near.cash_return + (near.gradient * here).sum(axis=1) - forgone[unsettled]
+        multiplier = np.maximum(earns, 1e-3) / np.maximum(1 + (markup * here).sum(axis=1), 0.05)
+        net_gradient = near.gradient - multiplier[:, None] * markup
+
+        # Δ has kinks, so its curvature is learned from the steps. The maximum may lie on a kink, so
+        # once a step has passed it, no later one may be over half as long.
         if last is None:
             guessed = np.diag(spreads[choices.asset_of] / _TYPICAL_WIDTH)
-            curvature = slopes.free.curvature + guessed / (1 + limit_ratio[:, None, None])
+            curvature = near.free.curvature + guessed / (1 + search.limit_ratio[:, None, None])
         else:
-            curvature = _learned(last[0], last[1], last[2] - net)
-            has_passed = (net * last[1]).sum(axis=1) < 0
-            longest[unsettled[has_passed]] = np.abs(last[1][has_passed]).max(axis=1) / 2
+            curvature, step, last_gradient = last
+            curvature = _bfgs_update(curvature, step, last_gradient - net_gradient)
+            has_passed = (net_gradient * step).sum(axis=1) < 0
+            longest[unsettled[has_passed]] = np.abs(step[has_passed]).max(axis=1) / 2
         step = np.zeros(here.shape)
         if remaining and not choices.is_fixed:
-            slack = np.maximum(bounds[unsettled] - here @ rows.T, 0)
-            step, tight, multipliers, _ = best_steps(
-                net, curvature, rows, slack, binding[unsettled]
-            )
+            step = search.best_steps(unsettled, net_gradient, curvature).change
             step /= np.maximum(np.abs(step).max(axis=1) / longest[unsettled], 1)[:, None]
-            lost = (multipliers * np.append(room, 0)[tight]).sum(axis=1)
-            binding[unsettled], lost_room[unsettled] = tight, limit_ratio[unsettled] * lost
+        search.positions[unsettled] = here + step
 
-        mean_gradient = slopes.gradient - np.einsum("pij,pj->pi", curvature, step) / 2
-        log_slope = -problems.risk_aversion * slopes.free.log_marginal
-        positions[unsettled] = here + step
-        solved.log_marginal[unsettled] = -(log_slope + np.log(price)) / problems.risk_aversion
-        solved.log_equivalent[unsettled] = problems.log_equivalent(here)
-        solved.log_gain_unit[unsettled] = log_slope
-        solved.gain[unsettled] = problems.savings * (mean_gradient * step).sum(axis=1) - slopes.loss
+        # G after the step is E J(B) - Δ before it, plus the gain that the quadratic predicts.
+        midway_gradient = near.gradient - np.einsum("pij,pj->pi", curvature, step) / 2
+        gain = problems.savings * (midway_gradient * step).sum(axis=1) - near.loss
+        log_slope, log_free = -gamma * near.free.log_marginal, problems.log_equivalent(here)
+        log_equivalent[unsettled] = add_utility(log_free, gain / weight, log_slope, gamma)
+        log_marginal[unsettled] = near.free.log_marginal - np.log(multiplier) / gamma
 
-        goes_on = (net * step).sum(axis=1) > tolerance
+        goes_on = (net_gradient * step).sum(axis=1) > least_gain
         if not goes_on.any():
             break
         problems, unsettled = problems.only(goes_on), unsettled[goes_on]
-        last = curvature[goes_on], step[goes_on], net[goes_on]
-    return solved
+        last = curvature[goes_on], step[goes_on], net_gradient[goes_on]
+    return Portfolios(search.positions, search.binding, log_marginal, log_equivalent)
 
 
-def _slopes(problems: Problems, positions: Floats, next_trade: NextTrade | None) -> _Slopes:
-    free, choices = problems.quadratic_at(positions), problems.choices
-    cash = np.full(len(positions), choices.outcomes.cash)
-    if next_trade is None:
-        return _Slopes(free, free.gradient, cash, np.zeros(len(positions)))
-    drag, outcomes = next_trade.drag(holdings_of(problems, positions)), next_trade.outcomes
-    # Dividing Δ by its own rule's E J'(B) cancels most of that rule's error. But near the borrowing
-    # limit the true E J'(B) comes from outcomes that the rule lacks, and there it would mislead.
-    miss = drag.log_slope + problems.risk_aversion * free.log_marginal
-    scale = np.exp(miss - np.clip(miss, -_MOST_RESCALING, _MOST_RESCALING))
-    is_short = np.arange(len(choices.asset_of)) >= outcomes.returns.shape[1]
-    returns = (
-        outcomes.returns[:, choices.asset_of] + outcomes.charges[:, choices.asset_of] * is_short
-    )
-    pull = drag.on_wealth @ (returns - outcomes.cash) + drag.on_holdings[:, choices.asset_of]
-    on_cash = cash * (1 + scale * drag.on_wealth.sum(axis=1))
-    return _Slopes(free, free.gradient + scale[:, None] * pull, on_cash, scale * drag.loss)
+def _objective_at(problems: Problems, positions: Floats, trade: NextTrade | None) -> _Objective:
+    """A position changes Δ through wealth B in each outcome, and through the holding itself."""
+    free, asset_of = problems.quadratic_at(positions), problems.choices.asset_of
+    cash = np.full(len(positions), problems.choices.outcomes.cash)
+    if trade is None:
+        return _Objective(free, np.zeros(len(positions)), free.gradient, cash)
+    loss = trade.expected_loss(problems.holdings(positions))
+    relief = loss.by_wealth @ trade.outcomes.excess(asset_of) + loss.by_holding[:, asset_of]
+    # Δ comes divided by its own quadrature rule's E J'(B), which cancels most of that rule's error.
+    # But near the borrowing limit the rule lacks the outcomes that make up the true E J'(B).
+    log_ratio = loss.log_slope + problems.risk_aversion * free.log_marginal
+    scale = np.exp(log_ratio - np.clip(log_ratio, -_MOST_RESCALING, _MOST_RESCALING))
+    cash *= 1 + scale * loss.by_wealth.sum(axis=1)
+    return _Objective(free, scale * loss.value, free.gradient + scale[:, None] * relief, cash)
 
 
-def _learned(curvature: Floats, step: Floats, fall: Floats) -> Floats:
-    """The damped BFGS update, after the gradient fell by `fall` over `step`.
+def _bfgs_update(curvature: Floats, step: Floats, fall: Floats) -> Floats:
+    """H + y y'/(y · s) - H s s'H/(s'H s), after the gradient fell by y over the step s.
 
-    Damping lets the curvature along the step drop to no less than 40%, so a kink is not forgotten.
+    Powell's damping mixes y with H s, so that the curvature along s keeps at least 40% of its size
+    and a kink is not forgotten.
     """
     expected = np.einsum("pij,pj->pi", curvature, step)
     predicted, found = ((each * step).sum(axis=1) for each in (expected, fall))
-    trust = 0.6 * predicted / np.maximum(predicted - found, 0.6 * predicted)
-    fall = expected + trust[:, None] * (fall - expected)
+    damping = 0.6 * predicted / np.maximum(predicted - found, 0.6 * predicted)
+    fall = expected + damping[:, None] * (fall - expected)
 
     def outer(vector: Floats) -> Floats:
         return vector[:, :, None] * vector[:, None] / (vector * step).sum(axis=1)[:, None, None]

@@ -1,7 +1,10 @@
 """Shadow prices: what a unit of a risky asset is worth, in cash, to the investor who holds it.
 
 A buyer values it at 1 + buy_cost, a seller at 1 - sell_cost, and someone who does neither at a
-price in between. Only the *markup* m = price - 1 appears in the code.
+price in between. The code works with the *markup* m = shadow price - 1, on a grid.
+
+A *table* is quantities × the grid's shape × cases, where a case is one investor's situation. A
+*fractional index* locates a point on an axis: 1.5 is halfway from its second point to its third.
 """
 
 from __future__ import annotations
@@ -9,6 +12,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +21,15 @@ from ...plan import Plan
 from ..numerics.means import TINY
 
 _WIDE_SPREADS = (0.065, 0.15)  # each one passed adds two points to an axis
+
+
+class Minimum(NamedTuple):
+    """Of a function of the markups. The last axis of each part is the cases."""
+
+    markups: Floats  # a row for each asset
+    indices: Floats  # the same point, as fractional indices
+    value: Floats
+    others: Floats  # further quantities, interpolated to that point
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +51,6 @@ class Markups:
             axes.append(spread * (1 - np.cos(np.linspace(0, np.pi, points))) / 2 - asset.sell_cost)
         return cls(axes, spreads)
 
-    def all_zero(self) -> Markups:
-        """For someone whose trade is free."""
-        return Markups([np.zeros(2)] * len(self.axes), self.spreads)
-
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(axis) for axis in self.axes)
@@ -51,82 +60,80 @@ class Markups:
         """points × assets."""
         return np.array(list(itertools.product(*self.axes)))
 
-    # A *place* is a position on each axis, counted in steps from its first point: assets × cases.
-
     @cached_property
-    def last_place(self) -> Floats:
-        """A buyer's of every asset. A seller's is 0."""
+    def buyers_indices(self) -> Floats:
+        """assets × 1. A seller's are all 0."""
         return np.array(self.shape)[:, None] - 1.0
 
     @cached_property
-    def place_of_zero(self) -> Floats:
+    def indices_of_zero(self) -> Floats:
         return np.array([[np.interp(0, axis, np.arange(len(axis)))] for axis in self.axes])
 
-    def places_around(self) -> Floats:
-        """The grid's outer points, in order."""
+    def boundary(self) -> Floats:
+        """The indices of the grid's outer points, in order around it: assets × points."""
         grid = np.moveaxis(np.indices(self.shape, dtype=float), 0, -1)
         if len(self.axes) == 1:
             return grid[[-1, 0]].T
         return np.vstack([grid[:, 0], grid[-1, 1:], grid[-2::-1, -1], grid[0, -2:0:-1]]).T
 
-    def interpolate(self, columns: Floats, places: Floats) -> Floats:
-        """`columns` is columns × the grid's shape × cases."""
-        for place in places:
-            below = np.minimum(place.astype(np.intp), columns.shape[1] - 2)
-            left, right = _either_side(columns, np.broadcast_to(below, columns.shape[2:]))
-            columns = left + (place - below) * (right - left)
-        return columns
+    def minimise(self, slopes: Floats, values: Floats, others: Floats) -> Minimum:
+        """The minimum of a convex f, from tables of its `slopes` in each markup and its `values`.
 
-    def minimise(self, known: Floats) -> tuple[Floats, Floats]:
-        """Where a convex function of the markups is least: `known` there, and its places.
-
-        `known` is columns × the grid's shape × cases. The first columns are the function's slope
-        along each axis, and in the result they are the markups. The next is the function itself.
-        The axes are searched one after the other.
+        Each pass takes the minimum along one axis, for every point of the axes that remain. It lies
+        in the cell where that axis's slope turns positive, or else at an end of the axis.
         """
-        assets = len(self.axes)
-        places: list[Floats] = []
+        table, value_row = np.concatenate([slopes, values[None], others]), len(slopes)
+        indices: list[Floats] = []
         for asset, axis in enumerate(self.axes):
-            below = (known[asset, 1:-1] < 0).sum(axis=0)
-            left, right = _either_side(known, below)
-            step, rise = np.diff(axis)[below], np.maximum(right[asset] - left[asset], TINY)
-            share = np.clip(-left[asset], 0, rise) / rise
-            sag, way = _convex_piece(right[assets] - left[assets], left[asset], rise, step, share)
-            known = left + share * (right - left)
-            known[assets] -= sag
-            known[asset] = axis[below] + way * step
-            places = [*(self._along(each, below, share) for each in places), below + share]
-        return known, np.array(places)
-
-    @staticmethod
-    def _along(values: Floats, below: Indices, share: Floats) -> Floats:
-        left, right = _either_side(values[None], below)
-        return (left + share * (right - left))[0]
+            cell = (table[asset, 1:-1] < 0).sum(axis=0)
+            (left, right), width = _cell_ends(table, cell), np.diff(axis)[cell]
+            change = right[value_row] - left[value_row]
+            share, dip, offset = _cell_minimum(change, left[asset], right[asset], width)
+            table = left + share * (right - left)
+            table[value_row] -= dip
+            table[asset] = axis[cell] + offset  # the slope has served, so its row takes the markup
+            indices = [*(_within(each[None], cell, share)[0] for each in indices), cell + share]
+        markups, others = table[:value_row], table[value_row + 1 :]
+        return Minimum(markups, np.array(indices), table[value_row], others)
 
 
-def _either_side(columns: Floats, below: Indices) -> tuple[Floats, Floats]:
-    """The entries of the second axis at `below`, and at the point after it."""
-    flat, shape = columns.reshape(len(columns), -1), (len(columns), *below.shape)
-    index = below.ravel() * below.size + np.arange(below.size)
-    left, right = flat.take(index, axis=1), flat.take(index + below.size, axis=1)
+def interpolate(table: Floats, indices: Floats) -> Floats:
+    """quantities × cases, linearly at fractional indices of assets × cases."""
+    for index in indices:
+        cell = np.minimum(index.astype(np.intp), table.shape[1] - 2)
+        table = _within(table, np.broadcast_to(cell, table.shape[2:]), index - cell)
+    return table
+
+
+def _within(table: Floats, cell: Indices, share: Floats) -> Floats:
+    left, right = _cell_ends(table, cell)
+    return left + share * (right - left)
+
+
+def _cell_ends(table: Floats, cell: Indices) -> tuple[Floats, Floats]:
+    """The table at `cell` and at `cell + 1` on its first markup axis, which drops out."""
+    flat, shape = table.reshape(len(table), -1), (len(table), *cell.shape)
+    index = cell.ravel() * cell.size + np.arange(cell.size)
+    left, right = flat.take(index, axis=1), flat.take(index + cell.size, axis=1)
     return left.reshape(shape), right.reshape(shape)
 
 
-def _convex_piece(
-    change: Floats, slope: Floats, rise: Floats, step: Floats, share: Floats
-) -> tuple[Floats, Floats]:
-    """The least of a convex function between two points, given its values and slopes at both.
+def _cell_minimum(
+    change: Floats, left_slope: Floats, right_slope: Floats, width: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The minimum of a convex f in a cell, from its `change` across it and its slopes at the ends.
 
-    Over `step` it changes by `change`, and its slope rises from `slope` by `rise`. It passes 0 at
-    `share` of that rise. Returns how far the least lies below the two values mixed in that share,
-    and its own share of the step.
+    The slope rises by r, and passes 0 after the share t of that rise. Let a be how far f's mean
+    slope lies along the same rise (1/2 for a parabola), and b = 1 - a. The minimum is taken to be
 
-    As a function of `share`, the least is taken to be a ratio of polynomials that fits all four
-    figures. Unlike a cubic it stays concave, even where a bound puts a kink between the points.
+        f(left) - r × width × (b t)² / ((1 - t) a + t b).
+
+    That is exact for a parabola, and unlike a cubic stays concave in t where a bound puts a kink in
+    the cell. Returns t, the minimum's dip below f(left) + t × change, and its offset from the left.
     """
-    whole = np.maximum(rise * step, TINY)
-    a = np.clip((change - slope * step) / whole, 1e-6, 1 - 1e-6)  # 1/2 for a parabola
-    b, rest = 1 - a, 1 - share
-    mixed = rest * a + share * b
-    sag = share * rest * whole * (1 - a * b / mixed)
-    return sag, b * (1 - a * (a * rest**2 - b * share**2) / mixed**2)
+    rise = np.maximum(right_slope - left_slope, TINY)
+    t, scale = np.clip(-left_slope, 0, rise) / rise, np.maximum(rise * width, TINY)
+    a = np.clip((change - left_slope * width) / scale, 1e-6, 1 - 1e-6)
+    b = 1 - a
+    mix = (1 - t) * a + t * b
+    return t, t * (1 - t) * scale * (1 - a * b / mix), width * t * (mix + a) * (b / mix) ** 2

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..._clock import Clock
 from ...model.arrays import Floats, Indices
-from ...model.features import has_costs, has_signal
+from ...model.features import has_costs
+from ...model.transition import transition
 from ...plan import Plan
+from ..cache import economy_of, remembered
 from ..life import Life
 from ..markets import markets
-from ..numerics.levels import Levels
 from ..numerics.means import TINY
+from ..numerics.state_grid import StateGrid
 from ..policy import CONSUMPTION, LATER, Policy
-from ..recursion import Recursion, economy_of, remembered, solve_life
+from ..recursion import Recursion, solve_life
 from ..solved_year import SolvedYear
 from .life import CostlyLife
 from .next_trade import NextTrade
@@ -29,13 +31,13 @@ MOST_ASSETS = 2
 _SAVINGS = np.exp([-13, -4, -3, -2.2, *np.arange(-1.5, 4, 0.35), 4.6, 5.5, 7, 13])
 # By the number of assets: the markups on each axis, without and with receipts
 _MARKUPS = {1: (7, 7), 2: (5, 3)}
-_MOST_LEVELS = 5  # of permanent pay. Fifteen move a band's edge by under 0.1 points
-_TOLERANCE = 1e-4
+_MOST_STATES = 5  # of permanent pay. Fifteen move a band's edge by under 0.1 points
 
 
 def fits_a_grid(plan: Plan) -> bool:
-    """Whether `solve_with_costs` counts the plan's trading costs, if it has any."""
-    return not has_costs(plan) or (len(plan.assets) <= MOST_ASSETS and not has_signal(plan))
+    """Whether `solve_with_costs` counts any trading costs. No state may move the returns."""
+    is_small = len(plan.assets) <= MOST_ASSETS
+    return not has_costs(plan) or (is_small and not transition(plan, 0).effects)
 
 
 def solve_with_costs(
@@ -58,15 +60,14 @@ def solve_with_costs(
 class CostlyRecursion(Recursion):
     def __init__(self, plan: Plan, weights: Floats | None = None) -> None:
         super().__init__(plan, weights)
-        given = np.full((len(self.years), 1), np.nan) if weights is None else weights
         # Costs move the portfolio off the annual form's, even without receipts.
-        self.markets = markets(plan, np.asarray(given, dtype=float), True)
-        has_receipts = self.reach is not None
-        count = _MARKUPS[len(plan.assets)][has_receipts] if np.isnan(given).any() else 2
+        self.markets = markets(plan, weights, True)
+        has_receipts, is_free = self.reach is not None, weights is None or np.isnan(weights).any()
+        count = _MARKUPS[len(plan.assets)][has_receipts] if is_free else 2
         self.markups = Markups.of(plan, count)
         self.savings = _SAVINGS if has_receipts else np.ones(1)
         self.regions: list[Region] = []  # from the last year back
-        self._guesses: list[tuple[Floats, Indices]] = []  # at each of the later year's levels
+        self._guesses: list[tuple[Floats, Indices]] = []  # at each of the later year's grid states
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
         solved = super().run(clock, progress).solved
@@ -74,40 +75,36 @@ class CostlyRecursion(Recursion):
 
     def _corrected(self, number: int, solved: SolvedYear, clock: Clock) -> SolvedYear:
         """`solved` takes next year's trade as free. The result pays for it."""
-        year, policy, future = self.years[number], solved.policy, solved.future
-        if future is None:
+        year, policy = self.years[number], solved.policy
+        if solved.future is None:
             self.regions.append(Region.of_selling_all(policy, self.markups))
             return solved
-        levels, found = _thinned(year.levels), []
-        for level in range(len(levels)):
+        state_grid, found = _thinned(year.state_grid), []
+        for row in range(len(state_grid)):
             clock.check()
-            state = levels.states[level : level + 1]
+            state = state_grid.states[row : row + 1]
             next_trade = NextTrade(year, self.regions[-1], state) if self.regions else None
-            alike = level * len(self._guesses) // len(levels)
+            alike = row * len(self._guesses) // len(state_grid)
             guess = self._guesses[alike] if self._guesses else None
-            found.append(
-                best_targets(
-                    policy, future, next_trade, state, self.savings, self.markups, _TOLERANCE, guess
-                )
-            )
+            found.append(best_targets(solved, next_trade, state, self.savings, self.markups, guess))
         self._guesses = [each.guess for each in found]
-        policy = self._paying(policy, levels, np.array([each.corrections for each in found]))
-        table = np.array([each.table for each in found])
-        self.regions.append(Region(policy, self.markups, levels, np.append(0, self.savings), table))
-        return SolvedYear(policy, future)
+        policy = self._paying(policy, state_grid, np.array([each.corrections for each in found]))
+        table, savings = np.array([each.table for each in found]), np.append(0, self.savings)
+        self.regions.append(Region(policy, self.markups, state_grid, savings, table))
+        return SolvedYear(policy, solved.future)
 
-    def _paying(self, policy: Policy, levels: Levels, corrections: Floats) -> Policy:
-        """The policy with its c and ω corrected. `corrections` is levels × 2 × savings."""
-        corrections = levels.between(corrections, policy.levels.states)
+    def _paying(self, policy: Policy, state_grid: StateGrid, corrections: Floats) -> Policy:
+        """The policy with its c and ω corrected. `corrections` is grid states × 2 × savings."""
+        corrections = state_grid.between(corrections, policy.state_grid.states)
         knots, solved_at = np.log(np.maximum(policy.savings, TINY)), np.log(self.savings)
         columns = policy.columns.copy()
-        for level, column in np.ndindex(len(columns), 2):
+        for row, column in np.ndindex(len(columns), 2):
             which = (CONSUMPTION, LATER)[column]
-            factors = np.exp(np.interp(knots, solved_at, corrections[level, column]))
-            columns[level, which] = np.maximum.accumulate(columns[level, which] * factors)
+            factors = np.exp(np.interp(knots, solved_at, corrections[row, column]))
+            columns[row, which] = np.maximum.accumulate(columns[row, which] * factors)
         return replace(policy, columns=columns)
 
 
-def _thinned(levels: Levels) -> Levels:
-    axes = levels.axes.items()
-    return Levels.of({name: np.linspace(a[0], a[-1], _MOST_LEVELS) for name, a in axes})
+def _thinned(state_grid: StateGrid) -> StateGrid:
+    axes = state_grid.axes.items()
+    return StateGrid.of({name: np.linspace(a[0], a[-1], _MOST_STATES) for name, a in axes})

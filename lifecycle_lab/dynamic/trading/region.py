@@ -1,8 +1,7 @@
 """One year's no-trade region, and the best trade from any holdings.
 
-Let D(M, m) be the extra money that someone who faces the markups m needs, to be as well off as
-someone with M who faces none. Its slope in m is the holding W that he chooses. Arriving with
-holdings h is then like losing
+D(M, m) is the compensating variation for the markups m at cash on hand M (`targets`). By Shephard's
+lemma its slope in m is the holding W chosen there. Arriving with holdings h is then like losing
 
     L = the largest over m of  D(M - L, m) - m · h.
 
@@ -18,19 +17,19 @@ import numpy as np
 
 from ...model.arrays import Floats, Indices
 from ...model.states import State
-from ..numerics.levels import ONE_LEVEL, Levels
+from ..numerics.state_grid import ONE_STATE, StateGrid
 from ..policy import CONSUMPTION, Policy
-from .prices import Markups
+from .prices import Markups, Minimum, interpolate
 
-EXPENSE, SAVED, HELD = 0, 1, 2  # columns of a region: D, all savings, and from here on each W
+COMPENSATION, SAVED, HELD = 0, 1, 2  # a region's columns: D, all savings, and then each W
 _NUDGE = 1e-9  # values a holding of exactly 0 as the first unit held
-_LEAST_DILUTION = 0.1
+_LEAST_MARGINAL_COST = 0.1
 _BATCH = 12_000  # cases × markups at once, which stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """`table` is levels × columns × the markups' shape × savings, in the policy's unit.
+    """`table` is grid states × columns × the markups' shape × savings, in the policy's unit.
 
     A region is read at the amount that the policy saves above the borrowing limit, and not at cash
     on hand. It then has no kink where saving starts, and is nearly linear.
@@ -38,7 +37,7 @@ class Region:
 
     policy: Policy
     markups: Markups
-    levels: Levels
+    state_grid: StateGrid
     savings: Floats  # from 0
     table: Floats
 
@@ -47,16 +46,16 @@ class Region:
         """In the last year, for someone with no bequest motive."""
         table = np.zeros((1, HELD + len(markups.axes), *markups.shape, 2))
         table[:, SAVED] = [0, 1e-9]  # so that weights exist
-        return cls(policy, markups, ONE_LEVEL, np.array([0.0, 1.0]), table)
+        return cls(policy, markups, ONE_STATE, np.array([0.0, 1.0]), table)
 
 
 class Trade(NamedTuple):
     """Where there is one for each asset, assets come first."""
 
     loss: Floats  # L
-    dilution: Floats  # 1 + dD/dM: what it takes to add a unit to M - L
+    marginal_cost: Floats  # 1 + dD/dM: what it takes to add a unit to M - L
     markups: Floats
-    places: Floats
+    indices: Floats  # of those markups on their grid
     saved: Floats
     held: Floats
 
@@ -70,9 +69,9 @@ class Trader:
     def __init__(self, region: Region, states: State) -> None:
         self.policy, self._markups = region.policy.at(states), region.markups
         table, rows = region.table, np.zeros(len(states), dtype=np.intp)
-        if len(region.levels) > 1:
-            distinct, rows = region.levels.distinct(states)
-            table = region.levels.between(table, distinct)
+        if len(region.state_grid) > 1:
+            distinct, rows = region.state_grid.distinct(states)
+            table = region.state_grid.between(table, distinct)
         table, savings = np.moveaxis(table, 0, -2), region.savings
         slopes = np.diff(table) / np.diff(savings)
         self._slopes = slopes.reshape(*table.shape[:-2], -1)
@@ -90,10 +89,10 @@ class Trader:
             trade = self._step(spare, holdings, np.minimum(trade.loss, (1 - _NUDGE) * spare))
         return trade
 
-    def weights_at(self, spare: Floats, places: Floats) -> Floats:
-        """The risky weights chosen at these places among the markups. Both are assets × states."""
+    def weights_at(self, spare: Floats, indices: Floats) -> Floats:
+        """The risky weights chosen at these indices of the markups. Both are assets × states."""
         columns = self._columns(*self._locate(self._saved(spare)))[0]
-        found = self._markups.interpolate(columns, places)
+        found = interpolate(columns, indices)
         return found[HELD:] / found[SAVED]
 
     def _saved(self, spare: Floats) -> Floats:
@@ -113,32 +112,35 @@ class Trader:
         return columns, slopes
 
     def _step(self, spare: Floats, holdings: Floats, loss: Floats) -> Trade:
-        unit, left, assets = self.policy.unit, spare - loss, len(holdings)
+        """Toward  L + the least over m of (m · h - D(M - L, m)) = 0,  from this `loss`."""
+        unit, left = self.policy.unit, spare - loss
         saved = self._saved(left)
         propensity_to_save = (self._saved(1.0001 * left) - saved) / (0.0001 * left)
-        held = ((holdings + 10 * _NUDGE * left) / unit).reshape(assets, -1)
+        held = ((holdings + 10 * _NUDGE * left) / unit).reshape(len(holdings), -1)
         (saved, pieces), size = self._locate(saved), _BATCH // len(self._markups.points)
         parts = [
             self._best_markups(saved[cases], pieces[cases], held[:, cases])
             for cases in (slice(first, first + size) for first in range(0, len(saved), size))
         ]
-        found = np.concatenate(parts, axis=1).reshape(-1, *spare.shape)
-        markups, (gain, expense_slope, saved), chosen, places = np.split(
-            found, [assets, assets + 3, -assets]
-        )
-        dilution = np.maximum(1 + expense_slope * propensity_to_save, _LEAST_DILUTION)
-        loss = loss - (gain * unit + loss) / dilution
-        return Trade(loss, dilution, markups, places, saved * unit, chosen * unit)
+        best = Minimum(*(_joined(each, spare.shape) for each in zip(*parts, strict=True)))
+        slope = best.others[COMPENSATION] * propensity_to_save
+        marginal_cost = np.maximum(1 + slope, _LEAST_MARGINAL_COST)
+        loss = loss - (best.value * unit + loss) / marginal_cost
+        saved, chosen = best.others[SAVED] * unit, best.others[HELD:] * unit
+        return Trade(loss, marginal_cost, best.markups, best.indices, saved, chosen)
 
-    def _best_markups(self, saved: Floats, pieces: Indices, held: Floats) -> Floats:
-        """Rows of the markups, m · h - D, dD/d savings, the savings, each W, and the places."""
+    def _best_markups(self, saved: Floats, pieces: Indices, held: Floats) -> Minimum:
+        """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's."""
         (columns, slopes), assets = self._columns(saved, pieces), len(held)
-        gain = (self._markups.points @ held).reshape(columns.shape[1:]) - columns[EXPENSE]
-        excess = held.reshape(assets, *[1] * assets, -1) - columns[HELD:]
+        values = (self._markups.points @ held).reshape(columns.shape[1:]) - columns[COMPENSATION]
+        sales = held.reshape(assets, *[1] * assets, -1) - columns[HELD:]
         # Most of D's slope is D / savings. That part is added afterwards, from the D that is found.
-        rest = slopes[EXPENSE] - columns[EXPENSE] / columns[SAVED]
-        known = np.concatenate([excess, gain[None], rest[None], columns[SAVED:]])
-        found, places = self._markups.minimise(known)
-        expense = (found[:assets] * held).sum(axis=0) - found[assets]
-        found[assets + 1] += expense / found[assets + 2]
-        return np.concatenate([found, places])
+        columns[COMPENSATION] = slopes[COMPENSATION] - columns[COMPENSATION] / columns[SAVED]
+        best = self._markups.minimise(sales, values, columns)
+        compensation = (best.markups * held).sum(axis=0) - best.value
+        best.others[COMPENSATION] += compensation / best.others[SAVED]
+        return best
+
+
+def _joined(batches: tuple[Floats, ...], shape: tuple[int, ...]) -> Floats:
+    return np.concatenate(batches, axis=-1).reshape(*batches[0].shape[:-1], *shape)

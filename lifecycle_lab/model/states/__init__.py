@@ -1,7 +1,7 @@
 """The state of the world: what is known at a year's start, besides the investor's money.
 
 A further variable is a `Variable` in a module here, and one line in `State`. `model.transition`
-then moves it on trees, in simulated lives and in the dynamic program.
+then moves it, and the returns with it, on trees, in simulated lives and in the dynamic program.
 """
 
 from __future__ import annotations
@@ -28,11 +28,11 @@ class State:
     holdings: Floats | None = None  # of the risky assets on arrival, where trading costs something
 
     @classmethod
-    def of(cls, count: int = 1, **levels: Any) -> State:
-        """With the levels given, and every other variable at its coordinate 0."""
-        shape = np.broadcast_shapes((count,), *map(np.shape, levels.values()))
-        usual = {name: each.level(np.zeros(shape)) for name, each in VARIABLES.items()}
-        return cls(**usual | {name: np.full(shape, level, float) for name, level in levels.items()})
+    def of(cls, count: int = 1, **values: Any) -> State:
+        """With the values given, and every other variable at its coordinate 0."""
+        shape = np.broadcast_shapes((count,), *map(np.shape, values.values()))
+        usual = {name: each.value(np.zeros(shape)) for name, each in VARIABLES.items()}
+        return cls(**usual | {name: np.full(shape, value, float) for name, value in values.items()})
 
     @classmethod
     def today(cls, plan: Plan, count: int = 1) -> State:
@@ -57,7 +57,7 @@ class State:
         return VARIABLES[name].coordinate(getattr(self, name))
 
     def moved_to(self, coordinates: dict[str, Floats]) -> State:
-        return replace(self, **{name: VARIABLES[name].level(x) for name, x in coordinates.items()})
+        return replace(self, **{name: VARIABLES[name].value(x) for name, x in coordinates.items()})
 
 
 VARIABLES: dict[str, Variable] = {

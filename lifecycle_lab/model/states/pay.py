@@ -12,21 +12,20 @@ import numpy as np
 from ...plan import Plan
 from ..arrays import Floats
 from ..income import pay_risks, working_years
-from ..ledger import ledger
 from .variable import Step, Variable
 
-_LEVEL_STEP, _FEWEST_LEVELS, _MOST_LEVELS = 0.16, 7, 27
+_STEP, _FEWEST_POINTS, _MOST_POINTS = 0.16, 7, 27
 
 
 class _Factor(Variable):
     concerns, stream = "pay", 1
     is_smooth = False  # the natural borrowing limit has kinks
 
-    def level(self, coordinate: Floats) -> Floats:
+    def value(self, coordinate: Floats) -> Floats:
         return np.exp(coordinate)
 
-    def coordinate(self, level: Floats) -> Floats:
-        return np.log(level)
+    def coordinate(self, value: Floats) -> Floats:
+        return np.log(value)
 
 
 class PermanentPay(_Factor):
@@ -36,18 +35,18 @@ class PermanentPay(_Factor):
         risk = pay_risks(plan, year + 1)[0]
         return Step(1.0, -(risk**2) / 2, risk, tuple(a.income_correlation for a in plan.assets))
 
-    def grid(self, plan: Plan, year: int, first_unpaid: int) -> Floats:
+    def grid(self, plan: Plan, year: int, has_fixed_amounts: bool) -> Floats:
         """Dividing all money by P removes it, unless amounts that it does not scale are to come.
 
-        Low pay weighs most, so the levels lean low.
+        Low pay weighs most, so the grid leans low.
         """
         risk, shocks = pay_risks(plan, 1)[0], min(year, max(working_years(plan) - 1, 0))
         spread = risk * shocks**0.5
-        if spread < 1e-6 or ledger(plan).last_fixed_amount < first_unpaid:
+        if spread < 1e-6 or not has_fixed_amounts:
             return np.zeros(1)
         lean = (0.5 + plan.investor.risk_aversion / 2) * spread**2
         low, high = min(4.5 * spread + lean, 4.5 * shocks * risk, 7.0), min(4.0 * spread, 4.0)
-        count = np.clip(np.ceil((low + high) / _LEVEL_STEP) + 1, _FEWEST_LEVELS, _MOST_LEVELS)
+        count = np.clip(np.ceil((low + high) / _STEP) + 1, _FEWEST_POINTS, _MOST_POINTS)
         return np.linspace(-low, high, int(count))
 
 

@@ -40,5 +40,5 @@ class Signal(Variable):
             effects=tuple(asset.signal_effect for asset in plan.assets),
         )
 
-    def grid(self, plan: Plan, year: int, first_unpaid: int) -> Floats:
+    def grid(self, plan: Plan, year: int, has_fixed_amounts: bool) -> Floats:
         return _GRID if has_signal(plan) else np.zeros(1)

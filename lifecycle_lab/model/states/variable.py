@@ -29,7 +29,7 @@ class Step(NamedTuple):
 class Variable:
     """A quantity that moves at random, whatever the investor does.
 
-    Its *level* is what users see, and its *coordinate* is the form in which its shocks are normal.
+    Its *value* is what users see, and its *coordinate* is the form in which its shocks are normal.
     """
 
     shock: str  # what a tree's moments call its shock
@@ -37,23 +37,23 @@ class Variable:
     stream: int  # of random numbers. With one of its own, it changes no other variable's luck
     is_smooth = True  # whether values are smooth in it. If not, interpolation must not overshoot
 
-    def level(self, coordinate: Floats) -> Floats:
+    def value(self, coordinate: Floats) -> Floats:
         return coordinate
 
-    def coordinate(self, level: Floats) -> Floats:
-        return level
+    def coordinate(self, value: Floats) -> Floats:
+        return value
 
     def today(self, plan: Plan) -> float:
         """Today's coordinate."""
         return 0.0
 
     def step(self, plan: Plan, year: int, lasts: int) -> Step:
-        """From `year` to the next. On a tree, the new level then stands for `lasts` years."""
+        """From `year` to the next. On a tree, the new value then stands for `lasts` years."""
         raise NotImplementedError
 
-    def grid(self, plan: Plan, year: int, first_unpaid: int) -> Floats:
+    def grid(self, plan: Plan, year: int, has_fixed_amounts: bool) -> Floats:
         """Evenly spaced coordinates at which the optimum is solved in `year`, or just one.
 
-        Receipts before the year `first_unpaid` are already part of the investor's money.
+        `has_fixed_amounts` says whether any amount that pay does not scale is still to come.
         """
         return np.zeros(1)

@@ -1,6 +1,6 @@
 """The states at which a year is solved, and interpolation between them.
 
-Each variable that needs a grid is an axis, and the *levels* are all combinations of the axes'
+Each variable that needs a grid is an axis, and the *grid states* are all combinations of the axes'
 coordinates. Along an axis the interpolation is by local cubics. Beyond its ends it stays flat.
 """
 
@@ -19,34 +19,31 @@ from ...model.arrays import Floats, Indices
 from ...model.states import VARIABLES, State
 from .grids import cubic_weights
 
-_MOST_LEVELS = 150  # several axes are thinned to about this many combinations
+_MOST_STATES = 150  # several axes are thinned to about this many combinations
 
 
 class Stencil(NamedTuple):
-    """A value at each state is a weighted sum of those at a few levels: neighbours × states."""
+    """A value at each state is a weighted sum over a few grid states: neighbours × states."""
 
-    levels: Indices
+    rows: Indices
     weights: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
-    axes: dict[str, Floats]  # evenly spaced coordinates. Without axes, one level serves every state
+class StateGrid:
+    axes: dict[str, Floats]  # evenly spaced coordinates. Without axes, one state stands for all
 
     @classmethod
-    def of(cls, grids: dict[str, Floats]) -> Levels:
+    def of(cls, grids: dict[str, Floats]) -> StateGrid:
         """Equal grids give the same object."""
-        return _levels(
-            tuple((name, g[0], g[-1], len(g)) for name, g in grids.items() if len(g) > 1)
-        )
+        return _grid(tuple((name, g[0], g[-1], len(g)) for name, g in grids.items() if len(g) > 1))
 
     def __len__(self) -> int:
         return len(self.states)
 
     @cached_property
     def states(self) -> State:
-        combinations = np.array(list(itertools.product(*self.axes.values())))
-        return self._states_at(combinations)
+        return self._states_at(np.array(list(itertools.product(*self.axes.values()))))
 
     def is_smooth_at(self, states: State) -> bool:
         """Whether reaching these states interpolates only along axes without kinks."""
@@ -56,7 +53,7 @@ class Levels:
         )
 
     def _positions(self, name: str, states: State) -> Floats:
-        """Along one axis, in steps from its first level."""
+        """Along one axis, in steps from its first point."""
         axis = self.axes[name]
         return np.interp(states.coordinate(name), axis, np.arange(len(axis)))
 
@@ -65,15 +62,15 @@ class Levels:
         return State.of(len(coordinates)).moved_to(dict(zip(self.axes, coordinates.T, strict=True)))
 
     def between(self, values: Floats, states: State) -> Floats:
-        """`values`, which has a row for each level, with a row for each state instead."""
+        """`values`, which has a row for each grid state, interpolated to each of `states`."""
         flat = values.reshape(len(values), -1)
 
         def combine(stencil: Stencil) -> Floats:
-            if len(stencil.levels) == 1:
-                return flat[stencil.levels[0]]
+            if len(stencil.rows) == 1:
+                return flat[stencil.rows[0]]
             matrix = np.zeros((len(states), len(flat)))
-            matrix[np.arange(len(states)), stencil.levels] = stencil.weights
-            used = slice(stencil.levels.min(), stencil.levels.max() + 1)
+            matrix[np.arange(len(states)), stencil.rows] = stencil.weights
+            used = slice(stencil.rows.min(), stencil.rows.max() + 1)
             return matrix[:, used] @ flat[used]
 
         return self.interpolate(combine, states).reshape(len(states), *values.shape[1:])
@@ -82,7 +79,7 @@ class Levels:
         """`combine` gives a stencil's weighted sum.
 
         A cubic overshoots at a kink. So along an axis that may have one, the result is kept within
-        the range of the two nearest levels.
+        the range of the two nearest grid points.
         """
         cubics, nearest = [], []
         for name, axis in self.axes.items():
@@ -106,16 +103,16 @@ class Levels:
         return np.clip(result, np.minimum.reduce(corners), np.maximum.reduce(corners), out=result)
 
     def _product(self, along_axes: list[Stencil], count: int) -> Stencil:
-        levels, weights = np.zeros((1, count), dtype=np.intp), np.ones((1, count))
+        rows, weights = np.zeros((1, count), dtype=np.intp), np.ones((1, count))
         for stencil, axis in zip(along_axes, self.axes.values(), strict=True):
-            levels = (levels[:, None] * len(axis) + stencil.levels).reshape(-1, count)
+            rows = (rows[:, None] * len(axis) + stencil.rows).reshape(-1, count)
             weights = (weights[:, None] * stencil.weights).reshape(-1, count)
-        return Stencil(levels, weights)
+        return Stencil(rows, weights)
 
     def distinct(self, states: State) -> tuple[State, Indices]:
         """A few states that stand for many, and which one each takes.
 
-        Many states are rounded to a fraction of the levels' steps.
+        Many states are rounded to a fraction of the grid's steps.
         """
         coordinates = np.column_stack([states.coordinate(name) for name in self.axes])
         parts = 10 if len(self.axes) == 1 else 4
@@ -134,20 +131,16 @@ def _is_whole(positions: Floats) -> bool:
     return bool(np.abs(positions - np.rint(positions)).max() < 1e-9)
 
 
-def _only(levels: Indices) -> Stencil:
-    return Stencil(levels[None], np.ones((1, len(levels))))
+def _only(rows: Indices) -> Stencil:
+    return Stencil(rows[None], np.ones((1, len(rows))))
 
 
 @lru_cache(maxsize=256)
-def _levels(axes: tuple[tuple[str, float, float, int], ...]) -> Levels:
+def _grid(axes: tuple[tuple[str, float, float, int], ...]) -> StateGrid:
     combinations = math.prod(count for *_, count in axes)
-    kept = min(_MOST_LEVELS / combinations, 1) ** (1 / max(len(axes), 1))
-    return Levels(
-        {
-            name: np.linspace(low, high, max(round(kept * count), 5))
-            for name, low, high, count in axes
-        }
-    )
+    kept = min(_MOST_STATES / combinations, 1) ** (1 / max(len(axes), 1))
+    thinned = {name: np.linspace(low, high, max(round(kept * n), 5)) for name, low, high, n in axes}
+    return StateGrid(thinned)
 
 
-ONE_LEVEL = Levels.of({})
+ONE_STATE = StateGrid.of({})

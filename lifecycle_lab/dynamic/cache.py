@@ -1,0 +1,54 @@
+"""The lives solved most recently, so that a change which the policy ignores solves nothing."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..plan import Method, Plan, TreeSettings
+from .life import Life
+
+_MOST_LIVES, _MOST_STATES = 16, 8000  # the second counts grid states, and so bounds the memory
+
+solved_lives: OrderedDict[tuple[Plan, bytes], Life] = OrderedDict()
+_lock = threading.Lock()
+
+
+@lru_cache(maxsize=16)
+def economy_of(plan: Plan) -> Plan:
+    """The plan less what the policy ignores: today's money and signal, costs, tree and method."""
+    assets = [replace(asset, holding=0.0, buy_cost=0.0, sell_cost=0.0) for asset in plan.assets]
+    return replace(
+        plan,
+        assets=tuple(assets),
+        market=replace(plan.market, signal=0.0),
+        cash=replace(plan.cash, holding=1.0),
+        cash_flows=tuple(flow for flow in plan.cash_flows if flow.year > 0),
+        tree=TreeSettings(),
+        method=Method(),
+    )
+
+
+def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life]) -> Life:
+    """The life kept for this economy and these fixed weights, or else what `solve` returns."""
+    key = economy, b"" if weights is None else np.asarray(weights, dtype=float).tobytes()
+    with _lock:
+        life = solved_lives.get(key)
+    life = life or solve()
+    with _lock:
+        solved_lives[key] = life
+        solved_lives.move_to_end(key)
+        while len(solved_lives) > 1 and _is_full():
+            solved_lives.popitem(last=False)
+    return life
+
+
+def _is_full() -> bool:
+    states = sum(len(year.state_grid) for life in solved_lives.values() for year in life.years)
+    return len(solved_lives) > _MOST_LIVES or states > _MOST_STATES
