@@ -2,6 +2,9 @@
 
 Nothing in such a file says. So it is read in each code page, and scored by how unlike words its
 non-ASCII characters look. A few short names may fit several equally well.
+
+General detectors need more text than a plan or a heading has. On files of a few names,
+charset-normalizer and chardet misread many Western ones, which are the commonest.
 """
 
 from __future__ import annotations
