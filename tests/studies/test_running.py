@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 import tempfile
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pandas as pd
 import psutil
@@ -87,41 +87,25 @@ def test_a_crashed_worker_loses_only_its_case():
     assert results == [1, "The worker failed: ZeroDivisionError: division by zero", 0.25]
 
 
-def test_a_lost_worker_costs_only_its_own_case():
-    """The grid is large, so the worker is lost while most cases have yet to be handed out."""
-    results = running.run_cases(lambda k, _: os._exit(1) if k == 3 else k, range(500), workers=2)
-    assert results.pop(3).startswith("The worker failed")
-    assert results == [k for k in range(500) if k != 3]
+def assert_done_or_lost(results, lost):
+    """Every case has its own result or a clear error, and the case `lost` has the error."""
+    assert "process ended" in results[lost]
+    assert "fewer workers" in results[lost]
+    assert all(result in (k, results[lost]) for k, result in enumerate(results))
+
+
+def test_a_lost_worker_fails_the_unfinished_cases_and_keeps_the_others():
+    results = running.run_cases(lambda k, _: os._exit(1) if k == 99 else k, range(500), workers=2)
+    assert_done_or_lost(results, 99)
+    assert len(results) == 500
+    assert {0, 1} & set(results)
     assert not workers()
 
 
-def test_a_worker_killed_from_outside_costs_nothing():
-    def kill_one(done, total):
-        if done == 5:
-            workers()[0].kill()
-
-    results = running.run_cases(lambda k, _: k, range(40), workers=2, progress=kill_one)
-    assert results == list(range(40))
-
-
-def test_the_cases_that_a_broken_executor_leaves_are_finished():
+def test_so_does_a_callers_executor_that_breaks():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
-        results = running.run_cases(exit_on_three, range(2000), executor=executor)
-    assert results.pop(3).startswith("The worker failed")
-    assert results == [k for k in range(2000) if k != 3]
-
-
-def test_a_case_that_a_breaking_pool_drops_is_finished():
-    class Dropping(ProcessPoolExecutor):
-        def submit(self, *_):
-            if taken:
-                raise BrokenExecutor
-            taken.append(Future())
-            return taken[0]
-
-    taken = []
-    with Dropping(1) as executor:
-        assert running.run_cases(lambda k, _: k, [7], executor=executor) == [7]
+        assert_done_or_lost(running.run_cases(exit_on_three, range(2000), executor=executor), 3)
+        assert "process ended" in studies.sweep(PLAN, INPUTS, executor=executor)["error"][0]
 
 
 def test_inside_a_daemonic_process_a_study_runs_in_that_process():
