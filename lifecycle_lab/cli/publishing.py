@@ -25,7 +25,7 @@ from ..course.formulas import UNREADABLE
 from ..course.linking import LiveLab, linked
 from ..course.pages import page
 from ..errors import PlanError, SolverError
-from ..files.saving import write_whole
+from ..files.saving import make_folder, write_whole
 from ..ui.output.still import UNDRAWN
 from .server.kernels import ThisPython
 from .server.replies import Client
@@ -83,13 +83,8 @@ def _make_room(folder: Path, names: list[Path], overwrite: bool) -> None:
         raise PlanError(
             f'"{folder}" already has {listed}. Choose another folder, or add --overwrite.'
         )
-    try:
-        for name in names:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise PlanError(
-            f'Cannot write to "{folder}": {error.strerror}. Choose another folder.'
-        ) from None
+    for name in names:
+        make_folder((folder / name).parent)
 
 
 def _run_all(notebooks: dict[Path, NotebookNode]) -> Iterator[tuple[Path, str]]:

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from ..errors import PlanError
+from ..files.saving import make_folder, write_whole
 
 LAB = "lab.ipynb"
 
@@ -49,17 +50,10 @@ def notebooks() -> Path:
 def copy_course(folder: Path) -> tuple[list[str], list[str]]:
     """The names copied, and those left alone because the folder has them already."""
     copied, kept = [], []
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for notebook in sorted(notebooks().glob("*.ipynb")):
-            try:
-                with (folder / notebook.name).open("xb") as file:
-                    file.write(notebook.read_bytes())
-                copied.append(notebook.name)
-            except FileExistsError:
-                kept.append(notebook.name)
-    except OSError as error:
-        raise PlanError(
-            f'Cannot write to "{folder}": {error.strerror}. Choose another folder.'
-        ) from None
+    make_folder(folder)
+    for notebook in sorted(notebooks().glob("*.ipynb")):
+        if os.path.lexists(folder / notebook.name):
+            kept.append(notebook.name)
+        else:
+            copied.append(write_whole(folder / notebook.name, notebook.read_bytes()).name)
     return copied, kept

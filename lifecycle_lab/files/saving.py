@@ -12,6 +12,15 @@ from ..errors import PlanError
 PathLike = str | os.PathLike[str]
 
 
+def make_folder(folder: Path, mode: int = 0o777) -> None:
+    try:
+        folder.mkdir(mode, parents=True, exist_ok=True)
+    except OSError as error:
+        raise PlanError(
+            f'Cannot write to "{folder}": {error.strerror}. Choose another folder.'
+        ) from None
+
+
 def write_whole(path: PathLike, content: bytes) -> Path:
     """Write beside the target, then swap: a failure leaves the old file as it was."""
     target = Path(os.path.realpath(os.path.expanduser(path)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -26,8 +26,8 @@ from ..model.states import State
 from ..plan import MAX_MONEY, Plan, describe, expect_plan
 from ..plan.fields import Number, as_list, refuse
 from ..simulation.own_policy import LIFE_COLUMNS, decision_columns, holding_columns, numbers_in
-from ..simulation.simulator import LivedYear, after_costs, follow, starting_state
-from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
+from ..simulation.simulator import after_costs, follow, starting_state
+from ..simulation.summary import quantities, summarised
 from .first_years import Today, with_costs_at_first
 
 _FREE_SHARE = 20  # percent of the work with trading costs that solves the life without them
@@ -226,7 +226,9 @@ class WholeLife(Answer):
         (on arrival), risky_share (of those who invest), pay, cover and annuitised.
         """
         lives, seed = _LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
-        return self._summary(follow(self.plan, self._life, lives, seed), lives, cancel)
+        return summarised(
+            self.plan, follow(self.plan, self._life, lives, seed, cancel=cancel), lives
+        )
 
     def panel(
         self, lives: int = 1_000, seed: int = 0, *, cancel: Cancel | None = None
@@ -241,28 +243,12 @@ class WholeLife(Answer):
         [[0, 98], [0, 99], [0, 100], [1, 98], [1, 99], [1, 100]]
         """
         lives, seed = _PANEL_LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
-        alive, clock, years = survival_from_today(self.plan), Clock(np.inf, cancel), []
-        for lived in follow(self.plan, self._life, lives, seed):
-            clock.check()
+        alive, years = survival_from_today(self.plan), []
+        for lived in follow(self.plan, self._life, lives, seed, cancel=cancel):
             labels = {"life": np.arange(lives), "age": self.plan.investor.age + lived.year}
             about = {"survival": alive[lived.year], "ruined": lived.ruined}
             years.append(pd.DataFrame(labels | quantities(lived) | about))
         return pd.concat(years).sort_values(["life", "age"], ignore_index=True)
-
-    def _summary(
-        self, years: Iterable[LivedYear], lives: int, cancel: Cancel | None
-    ) -> pd.DataFrame:
-        investor, clock = self.plan.investor, Clock(np.inf, cancel)
-        alive = survival_from_today(self.plan)
-        rows = []
-        for lived in years:
-            clock.check()
-            age, about = investor.age + lived.year, (alive[lived.year], int(lived.ruined.sum()))
-            rows += [(age, name, *spread(each), *about) for name, each in quantities(lived).items()]
-        columns = ["age", "quantity", *PERCENTILE_COLUMNS, "mean", "survival", "ruined"]
-        frame = pd.DataFrame(rows, columns=columns)
-        frame.attrs.update(study="lives", lives=lives)
-        return frame
 
 
 def _read_holdings(plan: Plan, given: Any) -> Floats:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._clock import Cancel, Clock
+from .._clock import Cancel
 from ..dynamic.life import Life
 from ..model.arrays import Floats, Indices
 from ..model.states import State
@@ -27,7 +27,7 @@ def follow_and_price(
     """What following `decide` for life costs against the optimum `life`, which also insures."""
     size = max(lives // _GROUPS, 1)
     lives -= lives % size
-    regrets, clock = Regrets(life, lives, seed, size), Clock(np.inf, cancel)
+    regrets = Regrets(life, lives, seed, size)
     random, weights = np.random.default_rng([seed, 3]), np.ones(lives)
 
     def resample(year: int, cash: Floats, state: State) -> Indices:
@@ -39,8 +39,7 @@ def follow_and_price(
         kept, weights = _resampled(weights, stakes, size, random)
         return kept
 
-    for lived in follow(plan, Following(decide, life.insure), lives, seed, resample):
-        clock.check()
+    for lived in follow(plan, Following(decide, life.insure), lives, seed, resample, cancel):
         regrets.record(lived, weights)
     return regrets.cost()
 

@@ -12,6 +12,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .._clock import Cancel
+from ..errors import Cancelled
 from ..model.arrays import Floats, Indices
 from ..model.features import has_costs
 from ..model.ledger import ledger
@@ -76,6 +78,7 @@ def follow(
     lives: int,
     seed: int,
     resample: Callable[[int, Floats, State], Indices] | None = None,
+    cancel: Cancel | None = None,
 ) -> Iterator[LivedYear]:
     """Lives that start with the plan's holdings, and pay its trading costs.
 
@@ -86,6 +89,8 @@ def follow(
     wealth, ruined = np.full(lives, plan.wealth), np.zeros(lives, bool)
     state = starting_state(plan, lives)
     for year in range(book.years):
+        if cancel is not None and cancel():
+            raise Cancelled
         cash = wealth + book.year(year).at(state)
         if resample is not None and year > 0:
             kept = resample(year, cash, state)

@@ -1,11 +1,16 @@
-"""One age of many simulated lives, as percentiles."""
+"""Many simulated lives, as percentiles at each age."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
+import pandas as pd
 
 from ..model.arrays import Floats
+from ..model.mortality import survival_from_today
 from ..model.savings import is_invested
+from ..plan import Plan
 from .simulator import LivedYear
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -32,3 +37,15 @@ def spread(values: Floats) -> list[float]:
     if not len(values):
         return [np.nan] * (len(PERCENTILES) + 1)
     return [*np.percentile(values, PERCENTILES).tolist(), float(values.mean())]
+
+
+def summarised(plan: Plan, years: Iterable[LivedYear], lives: int) -> pd.DataFrame:
+    """A row for each age and quantity."""
+    alive, rows = survival_from_today(plan), []
+    for lived in years:
+        age, about = plan.investor.age + lived.year, (alive[lived.year], int(lived.ruined.sum()))
+        rows += [(age, name, *spread(each), *about) for name, each in quantities(lived).items()]
+    columns = ["age", "quantity", *PERCENTILE_COLUMNS, "mean", "survival", "ruined"]
+    frame = pd.DataFrame(rows, columns=columns)
+    frame.attrs.update(study="lives", lives=lives)
+    return frame

@@ -24,7 +24,6 @@ from ..model.mortality import survival_from_today
 from ..optimum.answer import WholeLife, whole_life
 from ..plan import Plan
 from ..solver.solution import Solution
-from ..solver.solve import solve
 
 CLOSED_FORM, SLP, OPTIMUM = "closed form", "SLP", "optimum"
 APPROXIMATION = "approximation"
@@ -84,10 +83,6 @@ def needs_money(*answers: Answer) -> bool:
     return any(answer.invested <= 0 for answer in answers)
 
 
-def solved_figures(plan: Plan, cancel: Cancel | None) -> Floats:
-    return figures(solve(plan, cancel=cancel))
-
-
 def closed_form_figures(plan: Plan, insured: bool = False) -> Floats:
     """Weights are NaN where the closed form leaves a net debt, as shares of it would mislead."""
     answer = closed_form(plan)
@@ -122,7 +117,9 @@ def summary(plan: Plan, outcomes: list[Floats | str], insured: bool = False) -> 
     }
 
 
-def study_frame(study: str, parts: Iterable[dict[str, Any]], **about: Any) -> pd.DataFrame:
+def study_frame(
+    study: str, parts: Iterable[dict[str, Any] | pd.DataFrame], **about: Any
+) -> pd.DataFrame:
     """One frame from blocks of columns. `attrs` remembers the study, so that it can be drawn."""
     frame = pd.concat([pd.DataFrame(part) for part in parts], ignore_index=True)
     frame.attrs.update(study=study, **about)

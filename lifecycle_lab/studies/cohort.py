@@ -14,6 +14,7 @@ from ..model.savings import is_invested
 from ..model.states import State
 from ..optimum.answer import WholeLife
 from ..simulation.simulator import LivedYear, follow
+from ..simulation.summary import summarised
 
 
 class Cohort(NamedTuple):
@@ -42,12 +43,12 @@ def cohort(best: WholeLife, lives: int, seed: int = 0, cancel: Cancel | None = N
     weights, cash = [], []
 
     def watched() -> Iterator[LivedYear]:
-        for lived in follow(best.plan, best._life, lives, seed):
+        for lived in follow(best.plan, best._life, lives, seed, cancel=cancel):
             pooled = np.ones(lives) @ lived.holdings
             saves = is_invested(pooled.sum(), lived.consumption.sum())
             weights.append(pooled / pooled.sum() if saves else np.zeros(len(pooled)))
             cash.append(np.median(lived.cash_on_hand))
             yield lived
 
-    frame = best._summary(watched(), lives, cancel)
+    frame = summarised(best.plan, watched(), lives)
     return Cohort(best, frame, np.array(weights), np.array(cash))

@@ -97,5 +97,4 @@ def live(
             age = plan.investor.age + year
             rows += [(age, source, name, *spread(values[name])[:-1], *about) for name in shown]
         report(year + 1, years)
-    columns = dict(zip(_COLUMNS, map(list, zip(*rows, strict=True)), strict=True))
-    return study_frame("lifetime", [columns], lives=lives)
+    return study_frame("lifetime", [pd.DataFrame(rows, columns=_COLUMNS)], lives=lives)

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import PlanError
-from ...files.saving import write_whole
+from ...files.saving import make_folder, write_whole
 from ...files.text import Source, read_bytes, readings
 from . import SETS, sheets
 from .parts import Draw
@@ -64,7 +64,7 @@ def set_work(
     _check_place(folder)
     keys = folder / "keys"
     seed = _settle_seed(keys / "seed.txt", seed)
-    _make(keys, mode=0o700)
+    make_folder(keys, mode=0o700)
     write_whole(keys / ".gitignore", b"*\n")  # Binder serves whatever a repository holds.
     write_whole(keys / "seed.txt", f"{seed}\n".encode())
     for number in numbers:
@@ -141,15 +141,6 @@ def _settle_seed(record: Path, asked: str | None) -> str:
     return recorded
 
 
-def _make(folder: Path, mode: int = 0o777) -> None:
-    try:
-        folder.mkdir(mode, parents=True, exist_ok=True)
-    except OSError as error:
-        raise PlanError(
-            f'Cannot write to "{folder}": {error.strerror}. Choose another folder.'
-        ) from None
-
-
 def _write(path: Path, title: str, articles: list[str]) -> None:
-    _make(path.parent)
+    make_folder(path.parent)
     write_whole(path, sheets.document(title, articles).encode())

@@ -15,7 +15,7 @@ from ...optimum.fine_tree import on_fine_tree
 from ...plan import Plan
 from ...solver.solution import Solution
 from ...solver.solve import solve
-from ..answers import figures, solved_figures, study_frame
+from ..answers import figures, study_frame
 from ..costs.welfare import loss
 from ..running import Options, run_cases
 from ..sweeps import TREES, over_trees
@@ -80,7 +80,7 @@ def tree_convergence(
     Every stage has `branches` outcomes, and random methods are drawn `trees` times. Columns:
     method, branches, consumption_error, weight_error, trees, failed, error.
     """
-    truth = solved_figures(on_fine_tree(plan), options.get("cancel"))
+    truth = figures(solve(on_fine_tree(plan), cancel=options.get("cancel")))
     exact, stages = plan.replace(engine="exact"), len(plan.tree.intervals)
     cases = list(itertools.product(methods, branches))
     changes = [(exact, {"method": method, "branching": [size] * stages}) for method, size in cases]

@@ -47,8 +47,7 @@ def tree_moments(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
         if fans.transition.effects:
             states = fans.states_after(states)
     names = ["stage", "moment", "asset", "other", "target", "value"]
-    columns = dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
-    return study_frame("tree_moments", [columns], after_tax=taxed)
+    return study_frame("tree_moments", [pd.DataFrame(rows, columns=names)], after_tax=taxed)
 
 
 def _moments_of(fans: Fans, states: State, taxed: bool) -> list[Moment]:

@@ -16,7 +16,7 @@ from ...model.mortality import survival_from_today
 from ...optimum.answer import whole_life
 from ...plan import Plan, describe, expect_plan
 from ...plan.fields import Number, refuse
-from ...simulation.simulator import LifePolicy, LivedYear, follow
+from ...simulation.simulator import LivedYear, follow
 from ..answers import study_frame
 
 _POOL = 500  # lives that give the turnover, and from which those shown are picked
@@ -56,7 +56,7 @@ def no_trade_band(
     best, clock = whole_life(plan, cancel=cancel, progress=progress), Clock(np.inf, cancel)
     life, alive = best._life, survival_from_today(plan)
     assert isinstance(life, CostlyLife)
-    years = _lived(plan, life, seed, clock)
+    years = list(follow(plan, life, _POOL, seed, cancel=cancel))
     luck = np.argsort(alive[: len(years)] @ [each.consumption for each in years], kind="stable")
     shown, parts = luck[((np.arange(lives) + 0.5) * _POOL / lives).astype(int)], []
     for lived in years:
@@ -73,7 +73,7 @@ def no_trade_band(
             **{name: x.ravel() for name, x in {**weights, "lower": lower, "upper": upper}.items()},
         }
         parts.append({**columns, "survival": alive[lived.year]})
-    costless = _lived(plan, solve_life(plan, clock), seed, clock)
+    costless = list(follow(plan, solve_life(plan, clock), _POOL, seed, cancel=cancel))
     return study_frame(
         "no_trade_band",
         parts,
@@ -81,14 +81,6 @@ def no_trade_band(
         turnover=_turnover(years, alive),
         costless_turnover=_turnover(costless, alive),
     )
-
-
-def _lived(plan: Plan, policy: LifePolicy, seed: int, clock: Clock) -> list[LivedYear]:
-    years = []
-    for lived in follow(plan, policy, _POOL, seed):
-        clock.check()
-        years.append(lived)
-    return years
 
 
 def _turnover(years: list[LivedYear], alive: Floats) -> float:

@@ -46,23 +46,20 @@ def method_costs(
     Columns: source, wealth_share, standard_error, ruin_probability (of arriving in debt or missing
     a payment while alive), note (a caveat on the figure), error.
     """
-    return lives_and_costs(
-        plan, lives=lives, lookahead=lookahead, seed=seed, progress=progress, cancel=cancel
-    )[1]
+    lives, lookahead, seed = checked(plan, lives, lookahead, seed)
+    return lives_and_costs(plan, lives, lookahead, seed, progress, cancel, DEFAULT_LIVES)[1]
 
 
 def lives_and_costs(
     plan: Plan,
-    *,
-    lives: int = 200,
-    lookahead: int | None = None,
-    seed: int = 0,
-    progress: Progress | bool = True,
-    cancel: Cancel | None = None,
-    formula_lives: int = DEFAULT_LIVES,
+    lives: int,
+    lookahead: int | None,
+    seed: int,
+    progress: Progress | bool,
+    cancel: Cancel | None,
+    formula_lives: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `lifetime` frame and the `method_costs` frame, from one simulation."""
-    lives, lookahead, seed = checked(plan, lives, lookahead, seed)
     free, report = plan.replace(transaction_cost=0), reporter(progress)
     report(0, years_left(plan))
     priced = plan if fits_a_grid(plan) else free

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
+from ..._lazy import Catalogue
 from ...errors import PlanError
 from ...model.features import has_signal
 from ...optimum.answer import WholeLife
@@ -13,35 +13,31 @@ from ...solver.solution import Solution
 from ...studies.cohort import cohort
 from .theme import Panel
 
-
-def _drawn_by(module: str, function: str) -> Callable[[Any], list[Panel]]:
-    return lambda frame: getattr(import_module(f"{__name__}.{module}"), function)(frame)
-
-
 # By a frame's attrs["study"]
-STUDY_CHARTS = {
-    "balance_sheet": _drawn_by("household", "balance"),
-    "binding_constraints": _drawn_by("costs.frictions", "binding"),
-    "breakpoint_convergence": _drawn_by("sweeps", "convergence"),
-    "friction_costs": _drawn_by("costs.frictions", "costs"),
-    "gap": _drawn_by("gap", "panels"),
-    "hedging_demand": _drawn_by("signal", "hedging"),
-    "horizon_risk": _drawn_by("signal", "horizons"),
-    "lifetime": _drawn_by("life", "panels"),
-    "lives": _drawn_by("life", "lives"),
-    "method_costs": _drawn_by("costs.rule_costs", "methods"),
-    "money_by_age": _drawn_by("household", "by_age"),
-    "no_trade_band": _drawn_by("costs.band", "panels"),
-    "no_trade_region": _drawn_by("costs.frictions", "no_trade"),
-    "paper_tables": _drawn_by("method.paper", "panels"),
-    "policy": _drawn_by("policy", "at_one_age"),
-    "policy_cost": _drawn_by("costs.rule_costs", "policies"),
-    "rule_costs": _drawn_by("costs.rule_costs", "rules"),
-    "sampling": _drawn_by("sweeps", "sampling"),
-    "sweep": _drawn_by("sweeps", "sweep"),
-    "tree_convergence": _drawn_by("sweeps", "convergence"),
-    "tree_moments": _drawn_by("method.tree", "moments"),
+_PLACES = {
+    "balance_sheet": "household:balance",
+    "binding_constraints": "costs.frictions:binding",
+    "breakpoint_convergence": "sweeps:convergence",
+    "friction_costs": "costs.frictions:costs",
+    "gap": "gap:panels",
+    "hedging_demand": "signal:hedging",
+    "horizon_risk": "signal:horizons",
+    "lifetime": "life:panels",
+    "lives": "life:lives",
+    "method_costs": "costs.rule_costs:methods",
+    "money_by_age": "household:by_age",
+    "no_trade_band": "costs.band:panels",
+    "no_trade_region": "costs.frictions:no_trade",
+    "paper_tables": "method.paper:panels",
+    "policy": "policy:at_one_age",
+    "policy_cost": "costs.rule_costs:policies",
+    "rule_costs": "costs.rule_costs:rules",
+    "sampling": "sweeps:sampling",
+    "sweep": "sweeps:sweep",
+    "tree_convergence": "sweeps:convergence",
+    "tree_moments": "method.tree:moments",
 }
+STUDY_CHARTS: Catalogue[Callable[[Any], list[Panel]]] = Catalogue(__name__, _PLACES)
 
 
 def panels_of(result: Any) -> list[Panel]:
@@ -60,7 +56,7 @@ def panels_of(result: Any) -> list[Panel]:
         mix = [policy.glide_path(lived)] if lived.pooled_weights.any() else []
         moved = policy.by_signal(lived) if has_signal(result.plan) else []
         return [*life.lives(lived.lives), *mix, *policy.by_age(result, lived.lives), *moved]
-    study = getattr(result, "attrs", {}).get("study")
+    study = getattr(result, "attrs", {}).get("study", "")
     if study not in STUDY_CHARTS:
         raise PlanError(
             "There is no chart for this. Give a Solution, a WholeLife, its policy or its lives, "

@@ -14,6 +14,7 @@ from ...errors import PlanError
 from ...model.closed_form import closed_form
 from ...solver.solution import Solution
 from ...studies.answers import APPROXIMATION, CLOSED_FORM, OPTIMUM, SLP, needs_money
+from . import plain
 from .theme import ACCENT, INK, OPTIMUM_COLOUR, SOFT, Panel, wrapped
 
 PINNED = "pinned SLP"
@@ -45,8 +46,7 @@ def decisions(solution: Solution, pinned: Solution | None = None) -> dict[str, A
 
 
 def _by_source(answers: Decisions, looks: list[Any]) -> dict[str, Any]:
-    scale = {"domain": list(answers), "range": looks}
-    return {"field": "source", "type": "nominal", "scale": scale, "legend": None}
+    return plain.name("source", scale={"domain": list(answers), "range": looks}, legend=None)
 
 
 def _looks(answers: Decisions) -> dict[str, Any]:
@@ -57,7 +57,7 @@ def _looks(answers: Decisions) -> dict[str, Any]:
         "fill": _by_source(answers, colours),
         "stroke": _by_source(answers, colours),
         "strokeDash": _by_source(answers, dashes),
-        "fillOpacity": {"field": "_fill", "type": "quantitative", "scale": None},
+        "fillOpacity": plain.number("_fill", scale=None),
     }
 
 
@@ -67,21 +67,21 @@ def _row(source: str, length: float | None, label: str, **figures: Any) -> Row:
     return {"source": source, **figures, **drawing}
 
 
+def _length(pixels: list[Any]) -> dict[str, Any]:
+    """There is no axis, since every bar has its figure."""
+    return plain.number("_bar", stack=None, scale={"range": pixels, "nice": False}, axis=None)
+
+
 def _bars(encoding: dict[str, Any]) -> dict[str, Any]:
     """A screen reader is given each bar's label instead, which is the figure itself."""
-    return {"mark": {"type": "bar", "strokeWidth": 2.5, "aria": False}, "encoding": encoding}
+    return plain.layer("bar", {"strokeWidth": 2.5, "aria": False}, **encoding)
 
 
 def _labels(answers: Decisions, spoken: str, channel: str, **mark: Any) -> dict[str, Any]:
     colours = [{SLP: INK, **_GREEN}.get(name, SOFT) for name in answers]
-    return {
-        "mark": {"type": "text", "description": {"expr": spoken}, **mark},
-        "encoding": {
-            channel: {"field": "_end", "type": "quantitative"},
-            "text": {"field": "_label", "type": "nominal"},
-            "color": _by_source(answers, colours),
-        },
-    }
+    look = {"description": {"expr": spoken}, **mark}
+    place: dict[str, Any] = {channel: plain.number("_end"), "text": plain.name("_label")}
+    return plain.layer("text", look, color=_by_source(answers, colours), **place)
 
 
 def _chart(rows: list[Row], shared: dict[str, Any], *layers: dict[str, Any]) -> dict[str, Any]:
@@ -97,24 +97,12 @@ def consumption(answers: Decisions, height: int = _HEIGHT) -> Panel:
         )
         for name, answer in answers.items()
     ]
-    x: dict[str, Any] = {
-        "field": "source",
-        "type": "nominal",
-        "scale": {"domain": list(answers), "paddingInner": 0.25, "paddingOuter": 0.1},
-        "axis": {"title": None, "labelAngle": 0, "labelFontSize": 15},
-    }
+    axis: plain.Spec = {"title": None, "labelAngle": 0, "labelFontSize": 15}
     if len(answers) > 3:
-        x["axis"] = {
-            **x["axis"],
-            "labelExpr": f"split(replace(datum.label, '{APPROXIMATION}', 'approx.'), ' ')",
-        }
-    y = {
-        "field": "_bar",
-        "type": "quantitative",
-        "stack": None,
-        "scale": {"range": [{"expr": "height"}, 34], "nice": False},  # leaves room for the labels
-        "axis": None,  # every bar has its figure
-    }
+        axis["labelExpr"] = f"split(replace(datum.label, '{APPROXIMATION}', 'approx.'), ' ')"
+    bands = {"domain": list(answers), "paddingInner": 0.25, "paddingOuter": 0.1}
+    x = plain.name("source", scale=bands, axis=axis)
+    y = _length([{"expr": "height"}, 34])  # leaves room for the labels
     characters = len(rows) * max(len(row["_label"]) for row in rows)
     size = 22 if characters <= 18 else 17 if characters <= 24 else 13
     spoken = "datum.source + ': ' + datum._label"
@@ -170,31 +158,12 @@ def allocation(answers: Decisions, height: int = _HEIGHT) -> Panel:
     count = len(names) * len(answers)
     size = 16 if count <= 9 else 14
     name_size = 15 if max(map(len, names)) <= 14 else 13
-    y = {
-        "field": "asset",
-        "type": "nominal",
-        "scale": {"domain": names, "paddingInner": 0.2},
-        "axis": {
-            "title": None,
-            "labelFontWeight": 600,
-            "labelLimit": 160,
-            **wrapped(17, name_size),
-        },
-    }
-    offset = {
-        "field": "source",
-        "type": "nominal",
-        "scale": {"domain": list(answers), "paddingInner": 0.2},
-    }
+    axis = {"title": None, "labelFontWeight": 600, "labelLimit": 160, **wrapped(17, name_size)}
+    y = plain.name("asset", scale={"domain": names, "paddingInner": 0.2}, axis=axis)
+    offset = plain.name("source", scale={"domain": list(answers), "paddingInner": 0.2})
     beside_bars = (len(row["_label"]) for row in rows if row["_bar"] is not None)
     room = round(10 + 0.6 * size * max([7, *beside_bars]))
-    x = {
-        "field": "_bar",
-        "type": "quantitative",
-        "stack": None,
-        "scale": {"range": [0, {"expr": f"max(width - {room}, 20)"}], "nice": False},
-        "axis": None,
-    }
+    x = _length([0, {"expr": f"max(width - {room}, 20)"}])
     spoken = "datum.asset + ', ' + datum.source + ': ' + datum._label"
     labels = _labels(answers, spoken, "x", align="left", dx=8, fontSize=size)
     chart = _chart(rows, {"y": y, "yOffset": offset}, _bars({"x": x, **_looks(answers)}), labels)

@@ -183,12 +183,8 @@ def _colour(names: list[str], kinds: list[str]) -> dict[str, Any]:
         "symbolType": {"expr": f"{symbols}[datum.index]"},
         "symbolStrokeColor": {"expr": f"{colours}[datum.index]"},
     }
-    return {
-        "field": "curve",
-        "type": "nominal",
-        "scale": {"domain": names, "range": colours},
-        "legend": legend if len(names) > 1 else None,
-    }
+    scale = {"domain": names, "range": colours}
+    return plain.name("curve", scale=scale, legend=legend if len(names) > 1 else None)
 
 
 def _tooltips(names: list[str], kinds: list[str], x: str, percent: str) -> dict[str, Any]:

@@ -9,7 +9,6 @@ import functools
 from collections.abc import Iterator
 
 from ..._display import Answer, money, percent
-from ...errors import PlanError
 from ...model.closed_form import ClosedForm
 from ...model.features import has_signal
 from ...model.mortality import credit
@@ -236,7 +235,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     best = optimum_or_reason(scene.plan, scene.cancel, scene.progress)
     if isinstance(best, str):
         del answers[kind]
-        reason = in_the_labs_words(PlanError(best))
+        reason = in_the_labs_words(best)
         why = warning(f"There is no whole-life {kind} to show. {reason}")
         yield page([why, formula], is_whole=True)
         return

@@ -37,7 +37,7 @@ def input_name(path: str, table: Table | None = None) -> str:
     return f"Cash: {label}" if path.startswith("cash.m") else label
 
 
-def in_the_labs_words(error: Exception, table: Table | None = None) -> str:
+def in_the_labs_words(error: Exception | str, table: Table | None = None) -> str:
     """An error with the controls' labels in place of paths, and in the controls' units."""
     message = str(error)
     path = getattr(error, "field", None) or message.partition(" is ")[0]  # a study keeps only text

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ..._display import money, percent
-from ...errors import PlanError
 from ...model.closed_form import closed_form
 from ...studies import gap
 from ..charts import gap as charts
@@ -102,7 +101,7 @@ def _causes(frame: pd.DataFrame) -> Element:
 def _draw(scene: Scene, _: Values) -> list[Element]:
     weights = closed_form(scene.plan).weights.values()
     frame = gap(scene.plan, in_money=max(map(abs, weights)) > _LEVERAGED, cancel=scene.cancel)
-    missing = in_the_labs_words(PlanError(frame.attrs["optimum_error"]))
+    missing = in_the_labs_words(frame.attrs["optimum_error"])
     optimum = [] if missing else [(f"Whole-life {_name(frame)}", "filled", OPTIMUM_COLOUR)]
     return [
         _sentence(frame),

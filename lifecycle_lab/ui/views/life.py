@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._display import money, percent
 from ..._ties import largest
-from ...errors import InfeasiblePlan, PlanError
+from ...errors import InfeasiblePlan
 from ...model.features import has_costs, has_signal
 from ...model.income import has_risky_pay
 from ...model.ledger import ledger
@@ -183,7 +183,7 @@ def _about(best: WholeLife, count: int) -> Element:
 
 def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[Element]]:
     """The SLP's own lives, which go on until a payment cannot be met."""
-    notice = warning(f"There is no whole-life optimum. {in_the_labs_words(PlanError(why))}")
+    notice = warning(f"There is no whole-life optimum. {in_the_labs_words(why)}")
     yield [notice, pending("Following the SLP for life…")]
     seed = scene.plan.tree.seed
     try:
@@ -226,6 +226,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     own, costs = lives_and_costs(
         plan,
         lives=count,
+        lookahead=None,
         seed=plan.tree.seed,
         progress=scene.progress,
         cancel=scene.cancel,

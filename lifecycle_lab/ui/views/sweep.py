@@ -41,7 +41,7 @@ def failures(frame: pd.DataFrame) -> list[Element]:
     errors = frame.loc[frame["error"] != "", "error"]
     if errors.empty:
         return []
-    why = in_the_labs_words(PlanError(errors.iloc[0]))
+    why = in_the_labs_words(errors.iloc[0])
     return [warning(f"Some cases have no answer and are left out. {why}")]
 
 

@@ -6,7 +6,6 @@ A view with slow parts is a generator. It yields the whole list of elements so f
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -112,29 +111,3 @@ class View:
 def _for_the_lab(elements: list[Element]) -> list[Element]:
     """Any part of any view may quote a time-out, so its cure is mended here."""
     return reworded(elements, limits.with_the_labs_cure)
-
-
-class Catalogue(Mapping[str, View]):
-    """Views by name, each imported on first use. A place is "module.NAME" in this package.
-
-    `others` is the place of a dictionary of more views, which is opened for any other name.
-    """
-
-    def __init__(self, places: Mapping[str, str], others: str) -> None:
-        self._places, self._others = places, others
-
-    def __getitem__(self, name: str) -> View:
-        if name in self._places:
-            return _imported(self._places[name])
-        return _imported(self._others)[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter({**self._places, **_imported(self._others)})
-
-    def __len__(self) -> int:
-        return len(list(iter(self)))
-
-
-def _imported(place: str) -> Any:
-    module, name = place.rsplit(".", 1)
-    return getattr(importlib.import_module(f".{module}", __package__), name)

@@ -45,9 +45,7 @@ class Explorer(Surface):
         expect_plan(plan)
         vega.bundle()
         self._controls = [canonical(path) for path in controls]
-        if not isinstance(view, str) or view not in VIEWS:  # listing them all imports them all
-            view = Choice("View", "", {name: name for name in VIEWS}).read(view, "view")
-        self._view = view
+        self._view = Choice("View", "", {name: name for name in VIEWS}).read(view, "view")
         self._draft, self._first, self._valid = Draft(plan), plan, plan
         # The same for this widget on a reloaded page, which can then give it back its plan.
         self._name = zlib.crc32(json.dumps([plan.to_dict(), self._controls, view]).encode())
