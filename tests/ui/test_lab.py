@@ -29,7 +29,8 @@ def board():
 
 
 def test_every_input_of_a_plan_has_a_control(board):
-    act(board, "add", group="cash_flows")
+    for group in ("cash_flows", "loans", "pension"):
+        act(board, "add", group=group)
     enter(board, "tree.method", "given")
     keys = {node["attrs"]["data-key"] for node in controls(board)}
     keys |= {details["key"] for action, details in buttons(board) if action == "set"}

@@ -31,6 +31,15 @@ _WORKING_LIFE = [
     "pension_age",
 ]
 _WITH_PAYMENTS = ["market.inflation", "income.hardship"]
+_WITH_THE_SIGNAL = ["market.signal", "market.signal_persistence"]
+# These have a place of their own. Every other input is in its section's group.
+_PLACED = [
+    *HEADLINE,
+    *_WITH_PAYMENTS,
+    *_WITH_THE_SIGNAL,
+    "market.risk_free_rate",
+    "market.correlation",
+]
 _SIGNAL_BY_ASSET = ["signal_effect", "signal_correlation"]
 _SHORT_UNITS = {"rate": "%", "years": "", "from_age": "", "until_age": ""}
 
@@ -61,7 +70,7 @@ def sidebar(form: Form) -> Element:
 
 def _keys(section: str, first: Sequence[str] = ()) -> list[str]:
     keys = (f"{section}.{key}" for key in dict.fromkeys([*first, *KEYS["sections"][section]]))
-    return [key for key in keys if key not in HEADLINE + _WITH_PAYMENTS]
+    return [key for key in keys if key not in _PLACED]
 
 
 def _chooser(kind: str, label: str) -> Element:
@@ -116,8 +125,9 @@ def _market(form: Form) -> Element:
             _fold("Correlation by pair", *each, key="pairs", unfold=form.has_problem(list(pairs)))
         )
     unfold = any("open" in part["attrs"] for part in parts) or form.has_problem(
-        ["market.correlation"]
+        ["market.correlation", *_keys("market")]
     )
+    parts += map(form.control, _keys("market"))
     is_full = len(assets) >= MOST_ITEMS["assets"]
     add = button("Add an asset", "add", {"group": "assets"}, disabled=is_full)
     estimate = _chooser("returns", "Estimate from a return history…")
@@ -126,7 +136,7 @@ def _market(form: Form) -> Element:
 
 def _signal(form: Form) -> Element:
     names = form.draft.asset_names
-    keys, parts = ["market.signal", "market.signal_persistence"], []
+    keys, parts = list(_WITH_THE_SIGNAL), []
     for number, name in enumerate(names):
         own = [f"assets[{number}].{key}" for key in _SIGNAL_BY_ASSET]
         wording: dict[str, Any] = {"help": ""} if number else {}  # said once
@@ -135,7 +145,7 @@ def _signal(form: Form) -> Element:
         keys += own
     return _fold(
         "Predictable returns",
-        *map(form.control, keys[:2]),
+        *map(form.control, _WITH_THE_SIGNAL),
         *parts,
         key="signal",
         unfold=form.has_problem(keys),
