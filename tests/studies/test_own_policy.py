@@ -221,6 +221,15 @@ def test_a_panel_holds_the_lives_that_simulate_summarises(name):
         np.testing.assert_allclose(by_age.quantile(0.05), rows["p5"], atol=1e-12)
 
 
+def test_lives_can_be_cancelled():
+    best, seen = lab.whole_life(SAVER), []
+    with pytest.raises(lab.Cancelled):
+        best.panel(cancel=lambda: True)
+    with pytest.raises(lab.Cancelled):
+        policy_cost(SAVER, lambda x: seen.append(x) or a_fifth(x), 40, cancel=lambda: len(seen) > 2)
+    assert len(seen) == 3
+
+
 def test_a_panels_rows_follow_one_life():
     """All in cash, next year's wealth is what this year saved, with interest."""
     plan = WORKER.replace(max_weight=0, paid="year-start")

@@ -35,6 +35,7 @@ RESULTS = {
     "no_trade_region": lambda: studies.no_trade_region(PLAN),
     "paper_tables": lambda: studies.paper_tables("tax", trees=1),
     "policy": lambda: lab.whole_life(INSURED).policy(97, [20.0, 40.0]),
+    "policy_cost": lambda: studies.policy_cost(INSURED, lab.whole_life(INSURED).decide, 50),
     "rule_costs": lambda: studies.rule_costs(INSURED, lives=50),
     "sampling": lambda: studies.sampling(PLAN, trees=3),
     "sampling along": lambda: studies.sampling(PLAN, {"age": [40, 50]}, trees=2),
