@@ -10,6 +10,7 @@ short sales under a tax, and without bounds, the answer is w = C⁻¹e/γ.
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import SolverError
 from .arrays import Floats
@@ -35,32 +36,25 @@ def broken_bounds(risky: Floats, low: Floats, high: Floats) -> Floats:
 def _quadratic_program(
     excess: Floats, charge: Floats, risk: Floats, low: Floats, high: Floats
 ) -> Floats:
-    """The variables are the risky weights, cash's weight, and the charges t ≥ max(-k w, 0)."""
-    import piqp
+    """The variables are the risky weights, and the short positions N ≥ max(-w, 0)."""
+    import highspy
 
     count = len(excess)
-    hessian = np.zeros((2 * count + 1, 2 * count + 1), order="F")
-    hessian[:count, :count] = risk
-    size = 1 / np.diag(risk).min()  # so that an error in the gradient is one in a weight
-    solver = piqp.DenseSolver()
-    settings = solver.settings
-    settings.eps_abs = settings.eps_duality_gap_abs = 1e-11
-    settings.eps_rel = settings.eps_duality_gap_rel = 1e-12
-    solver.setup(
-        P=size * hessian,
-        c=size * np.concatenate([-excess, [0], np.ones(count)]),
-        A=np.asfortranarray([np.repeat([1.0, 0.0], [count + 1, count])]),
-        b=np.ones(1),
-        G=np.asfortranarray(np.hstack([np.diag(charge), np.zeros((count, 1)), np.eye(count)])),
-        h_l=np.zeros(count),
-        x_l=np.append(low, np.zeros(count)),
-        x_u=np.append(high, np.full(count, np.inf)),
-    )
-    status, info = solver.solve(), solver.result.info
-    if status != piqp.PIQP_SOLVED and not max(info.primal_res, info.dual_res) < 1e-7:
+    size = 100 / np.diag(risk).min()  # so that the solver's tolerance is a small error in a weight
+    solver = highspy.Highs()
+    solver.silent()
+    weights = [solver.addVariable(low[i], high[i], -size * excess[i]) for i in range(count)]
+    solver.addConstr(1 - high[-1] <= solver.qsum(weights) <= 1 - low[-1])
+    for rate, weight in zip(charge.tolist(), weights, strict=True):
+        solver.addConstr(solver.addVariable(obj=size * rate) + weight >= 0)
+    hessian = sparse.csc_array(np.pad(np.tril(size * risk), (0, count)))
+    solver.passHessian(2 * count, hessian.nnz, 1, hessian.indptr, hessian.indices, hessian.data)
+    solver.setOptionValue("qp_iteration_limit", 1000)
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise SolverError(
             "Merton's portfolio could not be found for this market. Move the largest correlation "
             "toward 0, or raise the smallest volatility."
         )
-    weights = np.clip(solver.result.x[:count], low[:-1], high[:-1])
+    weights = np.clip(solver.vals(weights), low[:-1], high[:-1])
     return np.where(np.abs(weights) < 1e-8, 0.0, weights)
