@@ -11,12 +11,11 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 
-from baseline import solve_textbook
-
 import lifecycle_lab as lab
 
 PLAN = lab.Plan().replace(transaction_cost=0.005, branching=[6, 6, 6])
 CURVATURE = PLAN.replace(breakpoint_method="curvature", breakpoints=40)
+BASELINE = CURVATURE.replace(engine="textbook")
 
 
 def medians(cases: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -46,12 +45,11 @@ def main() -> None:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         memory = pool.apply(peak_megabytes, [stages(6, "exact")])
 
-    consumption, weights, _ = solve_textbook(CURVATURE)
-    ours = lab.solve(CURVATURE)
+    baseline, ours = lab.solve(BASELINE), lab.solve(CURVATURE)
     print(
         "Against the baseline's optimum: consumption off by "
-        f"{ours.consumption / consumption - 1:.0e},"
-        f" the weight of cash by {ours.weights['cash'] - weights[-1]:.0e}"
+        f"{ours.consumption / baseline.consumption - 1:.0e},"
+        f" the weight of cash by {ours.weights['cash'] - baseline.weights['cash']:.0e}"
     )
     plans = {
         "cbc, 40 curvature": CURVATURE,
@@ -60,9 +58,9 @@ def main() -> None:
         "exact": PLAN.replace(engine="exact"),
     }
     cases = {name: partial(lab.solve, plan) for name, plan in plans.items()}
-    times = medians({"baseline": partial(solve_textbook, CURVATURE), **cases}, rounds=9)
+    times = medians({"textbook": partial(lab.solve, BASELINE), **cases}, rounds=9)
     for name, seconds in times.items():
-        print(f"{name:20} {1000 * seconds:8.1f} ms {times['baseline'] / seconds:7.1f} x")
+        print(f"{name:20} {1000 * seconds:8.1f} ms {times['textbook'] / seconds:7.1f} x")
 
     sizes = [(e, n) for e in ("cbc", "highs") for n in (4, 5)] + [("exact", 4)]
     plans = {f"{engine}, {6**n:,} scenarios": stages(n, engine) for engine, n in sizes}

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # Solving needs none of these, so each is imported when it is
     from . import studies
     from . import ui as ui
     from .files.export.mps import write_mps
-    from .files.export.pulp_model import to_pulp
+    from .files.export.pulp_model import from_pulp, to_pulp
     from .files.export.smps import write_smps
     from .files.export.workbook import write_workbook
     from .files.links import plan_from_link, plan_to_link
@@ -49,6 +49,7 @@ __all__ = [
     "closed_form",
     "dashboard",
     "evidence",
+    "from_pulp",
     "load_plan",
     "plan_from_link",
     "plan_to_link",

@@ -14,7 +14,7 @@ from ..errors import PlanError
 from ..model.closed_form import closed_form
 from ..model.mortality import credit
 from ..optimum.answer import WholeLife
-from ..solver.solution import Solution
+from ..solver.solution import Solution, in_words
 from ..studies.answers import (
     INSURANCE,
     comparison,
@@ -47,7 +47,7 @@ def as_comparison(solution: Solution) -> str:
     best = optimum_or_reason(solution.plan, progress=True)
     frame, ignores = comparison(solution, best)
     kind = whole_life_kind(solution.plan)
-    rows = [["", "closed form", f"SLP ({solution.engine})", kind]]
+    rows = [["", "closed form", f"SLP ({in_words(solution.engine)})", kind]]
     for line in frame.itertuples():
         spell = percent if line.quantity == "weight" else money
         answers = (line.closed_form, line.slp, line.optimum)

@@ -55,7 +55,7 @@ def estate_multiple(investor: Investor, death_probability: float, rate: float) -
 def settle(
     on_offer: Offer, wealth: Floats, best_at: Callable[[float], tuple[Floats, Floats]]
 ) -> tuple[Floats, Floats]:
-    """The estate and a survivor's wealth. `best_at` gives both if one may trade at a rate."""
+    """The best estate and a survivor's wealth. `best_at` gives both if one may trade at a rate."""
     estate, survivor = wealth, wealth
     for rate, is_bought in zip(on_offer, (np.less, np.greater), strict=True):
         if rate is not None:
@@ -63,6 +63,11 @@ def settle(
             buys = is_bought(best, wealth)
             estate, survivor = np.where(buys, best, estate), np.where(buys, kept, survivor)
     return estate, survivor
+
+
+def best_estate(on_offer: Offer, wealth: Floats, best_at: Callable[[float], Floats]) -> Floats:
+    """`settle`, for a caller that needs only the estate."""
+    return settle(on_offer, wealth, lambda rate: (best_at(rate), wealth))[0]
 
 
 def ratio_on_arrival(plan: Plan, dies: float, ratio: float) -> float:
@@ -73,6 +78,8 @@ def ratio_on_arrival(plan: Plan, dies: float, ratio: float) -> float:
     J = A (1 + k ρ) ((1 - p) (1 + k)^(1-γ))^(1/γ). An annuity needs ρ < 1, life insurance ρ > 1.
     """
     gamma, weight = plan.investor.risk_aversion, plan.investor.bequest_weight
+    if ratio == 0:  # a survivor needs nothing
+        return (dies * weight) ** (1 / gamma)
     for rate, is_annuity in zip(offer(plan, dies), (True, False), strict=True):
         if rate is None:
             continue

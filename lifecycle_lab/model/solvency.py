@@ -5,7 +5,8 @@ worst case, with nothing consumed. Nobody may be in debt, so here it is never ne
 
     limit(this year) = max over the shocks of max(0, limit(next year) - receipts) / the worst growth
 
-It is a piecewise linear function of permanent pay P, and is kept exactly.
+For a whole life it is a piecewise linear function of permanent pay P, and is kept exactly. On a
+tree it is a number for each node, and the worst case is the worst of the node's children.
 """
 
 from __future__ import annotations
@@ -126,6 +127,20 @@ def limits_of(years: Sequence[WorstCase]) -> list[Limits]:
     for year in reversed(years):
         limits.append(year.limits(later))
         later = limits[-1].savings
+    return limits[::-1]
+
+
+def limits_on_a_tree(
+    receipts: Sequence[Floats], growth: Sequence[float], at_leaves: Floats
+) -> list[Floats]:
+    """The wealth that each node needs on arrival. It is negative where receipts are ample.
+
+    Each stage has its nodes' `receipts`, and the `growth` of safe money until the next stage.
+    """
+    limits = [np.maximum(at_leaves, 0)]
+    for received, factor in zip(receipts[::-1], growth[::-1], strict=True):
+        worst_child = limits[-1].reshape(len(received), -1).max(axis=1)
+        limits.append(np.maximum(worst_child, 0) / factor - received)
     return limits[::-1]
 
 

@@ -106,11 +106,10 @@ def _explained(program: Program, stage: int, deficit: float, needed_later: float
 def _lacking_in_cash(program: Program) -> Iterator[tuple[float, float]]:
     """At the worst node, if all is kept in cash and annuitised."""
     wealth = program.holdings.sum(axis=1)
-    for t, (stage, fans) in enumerate(zip(program.stages, program.tree, strict=True)):
+    for t, fans in enumerate(program.tree):
         balance = wealth + program.receipts[t]
         yield -float(balance.min()), float((program.borrowing_limits[t] - wealth).max())
-        growth = fans.cash_return * (1 + (stage.offer.payout or 0))
-        wealth = np.repeat(balance * growth, fans.branches)
+        wealth = np.repeat(balance * program.safe_growth[t], fans.branches)
     if program.tail is not None:
         deficit = -float((wealth + program.tail.shift).min())
         yield deficit, deficit

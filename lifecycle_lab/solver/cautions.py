@@ -16,6 +16,7 @@ from .program import CONSUMPTION, Program
 
 _COARSE = 0.05  # an error in consumption, or of total holdings in one holding, worth a warning
 _LARGE = 0.2  # of wealth and all income
+_STRAYS = 0.01  # the probability that may lie beyond the breakpoints of a changed model
 _HELD = 1e-4  # of a node's positions: a smaller one counts as none
 
 
@@ -108,11 +109,8 @@ def about_arbitrage(program: Program, x: Floats) -> list[str]:
     return []
 
 
-def about_the_breakpoints(program: Program, x: Floats, guess: Floats, covered: bool) -> list[str]:
-    """`guess` is Newton's solution, and `covered` says that x is in the breakpoints' range."""
-    cure = "Use more breakpoints, or the adaptive method."
-    if not covered:
-        return [f"The solution lies outside the breakpoints' range even after widening it. {cure}"]
+def about_the_breakpoints(program: Program, x: Floats, guess: Floats) -> list[str]:
+    """`guess` is Newton's solution."""
     linear, exact = program.at(x, 0)[0], program.at(guess, 0)[0]
     spent, held = exact[CONSUMPTION], exact[program.held]
     misses = (
@@ -121,6 +119,28 @@ def about_the_breakpoints(program: Program, x: Floats, guess: Floats, covered: b
     )
     if max(misses) > _COARSE and program.value(guess)[0] > program.value(x)[0]:
         return [
-            f"The breakpoints move this answer more than {_COARSE:.0%} from the optimum. {cure}"
+            f"The breakpoints move this answer more than {_COARSE:.0%} from the optimum. "
+            "Use more breakpoints, or the adaptive method."
         ]
     return []
+
+
+def about_a_changed_model(program: Program, x: Floats, breakpoints: list[Floats]) -> list[str]:
+    """For the solution of a PuLP model to which someone has added constraints of their own."""
+    warnings = []
+    for term, points in zip(program.terms, breakpoints, strict=True):
+        amounts = term.amounts(x)
+        is_outside = (amounts < points[..., 0]) | (amounts > points[..., -1])
+        if term.probabilities @ is_outside > _STRAYS:
+            warnings.append(
+                f"At stage {term.stage}, the {term.kind} lies beyond its breakpoints. Utility is "
+                "a straight line there, so the model ignores risk, and this answer may be far off. "
+                "Start from a plan whose own answer is nearer, with adaptive breakpoints."
+            )
+            break
+    if not program.is_balanced(x):
+        warnings.append(
+            "The model's budgets or limits are no longer the plan's. The frames' receipts, taxes "
+            "and costs are still the plan's, so they need not add up."
+        )
+    return warnings

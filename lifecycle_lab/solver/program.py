@@ -17,6 +17,7 @@ from ..dynamic.recursion import solve_life
 from ..model.arrays import Floats
 from ..model.ledger import ledger
 from ..model.market import trading_costs
+from ..model.solvency import limits_on_a_tree
 from ..model.stages import stages
 from ..model.states import State
 from ..model.utility import log_certainty_equivalent
@@ -27,6 +28,7 @@ from .layout import ARRIVAL, CONSUMPTION, Layout
 from .objective import Tail, Term, tail_of, terms_of
 
 __all__ = ["ARRIVAL", "CONSUMPTION", "Program", "Term"]
+_IMBALANCE = 1e-6  # of a row's largest sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,13 @@ class Program(Layout):
         matrix = self.constraints.matrix
         return np.add.reduceat(np.abs(matrix.data * x[matrix.indices]), matrix.indptr[:-1])
 
+    def is_balanced(self, x: Floats) -> bool:
+        """Does x satisfy every constraint, but for a solver's tolerance?"""
+        matrix, rhs, is_equality = self.constraints
+        surplus = matrix @ x - rhs
+        error = np.where(is_equality, np.abs(surplus), -surplus)
+        return bool(np.all(error <= _IMBALANCE * (self.turnover(x) + self.money[0])))
+
     @cached_property
     def lower(self) -> Floats:
         """Each column's lower bound: W and today's B are free, and the tail needs S + shift ≥ 0."""
@@ -106,20 +115,16 @@ class Program(Layout):
     # Sizes of the money involved
 
     @cached_property
-    def borrowing_limits(self) -> list[Floats]:
-        """The wealth that each node's survivor needs to meet every later payment from cash alone.
+    def safe_growth(self) -> list[float]:
+        """Of a survivor's cash over each interval, with all of it in annuities if any are sold."""
+        pairs = zip(self.tree, self.stages, strict=True)
+        return [fans.cash_return * (1 + (stage.offer.payout or 0)) for fans, stage in pairs]
 
-        That is with the worst pay, no consumption, and everything in annuities if any are offered.
-        It is negative where the node's receipts are more than enough.
-        """
-        need = np.maximum(-self.tail.shift, 0) if self.tail else np.zeros(self.nodes[-1])
-        result = [need]
-        for t in reversed(range(len(self.stages))):
-            worst = np.maximum(need.reshape(self.nodes[t], -1).max(axis=1), 0)
-            growth = self.tree[t].cash_return * (1 + (self.stages[t].offer.payout or 0))
-            need = worst / growth - self.receipts[t]
-            result.append(need)
-        return result[::-1]
+    @cached_property
+    def borrowing_limits(self) -> list[Floats]:
+        """The wealth from which each node's survivor could just meet every later payment."""
+        at_leaves = -self.tail.shift if self.tail else np.zeros(self.nodes[-1])
+        return limits_on_a_tree(self.receipts, self.safe_growth, at_leaves)
 
     def spare(self, x: Floats, stage: int) -> Floats:
         """The most that each node could spend above its borrowing limit, by selling everything."""

@@ -35,7 +35,7 @@ class Scaling:
 
     log_slopes   ln f' of the term's curve at its amount
     marginals    the objective's gain for one more unit of the plan's money
-    stakes       that times the amount in money: the term's share of the objective, the largest 1
+    importance   that times the amount in money: the term's share of the objective, the largest 1
     """
 
     def __init__(self, program: Program, x: Floats) -> None:
@@ -54,15 +54,17 @@ class Scaling:
         self.log_slopes = [t.curve.log_slope(a, t.nodes) for t, a in self._with(self.amounts)]
         log_marginals = [term.log_weights + slope for term, slope in self._with(self.log_slopes)]
         in_money = [amounts * term.divisor for term, amounts in self._with(self.amounts)]
-        log_stakes = [
+        log_importance = [
             (logs + np.log(money)).reshape(program.roots, -1)
             for logs, money in zip(log_marginals, in_money, strict=True)
         ]
-        self._log_peak = np.concatenate(log_stakes, axis=1).max(axis=1)[program.root_of]
+        self._log_peak = np.concatenate(log_importance, axis=1).max(axis=1)[program.root_of]
         self.marginals = [
             np.exp(logs - self._log_peak[term.columns]) for term, logs in self._with(log_marginals)
         ]
-        self.stakes = [gain * money for gain, money in zip(self.marginals, in_money, strict=True)]
+        self.importance = [
+            gain * money for gain, money in zip(self.marginals, in_money, strict=True)
+        ]
 
     def _with(self, arrays: list[Floats]) -> Iterator[tuple[Term, Floats]]:
         return zip(self.program.terms, arrays, strict=True)
@@ -83,11 +85,11 @@ class Scaling:
         program = self.program
         own = [np.zeros(count) for count in program.nodes]  # from a node's decisions onward
         arrivals = [np.zeros(count) for count in program.nodes]  # what its parent decided
-        for term, stake in self._with(self.stakes):
-            (own if term.kind == "consumption" else arrivals)[term.stage] += stake
+        for term, share in self._with(self.importance):
+            (own if term.kind == "consumption" else arrivals)[term.stage] += share
         for t in reversed(range(len(program.stages))):
             own[t] += (own[t + 1] + arrivals[t + 1]).reshape(program.nodes[t], -1).sum(axis=1)
-        return [(stake < _NEGLIGIBLE) & (t > 0) for t, stake in enumerate(own[:-1])]
+        return [(share < _NEGLIGIBLE) & (t > 0) for t, share in enumerate(own[:-1])]
 
     @cached_property
     def of_negligible_nodes(self) -> Floats:
@@ -99,9 +101,9 @@ class Scaling:
         """Those of negligible nodes, and each Z or S whose own term is negligible."""
         program = self.program
         result = self.of_negligible_nodes.copy()
-        for term, stake in self._with(self.stakes):
+        for term, share in self._with(self.importance):
             if term.kind != "consumption" and program.offers[term.stage].exists:
-                result[term.columns] |= stake < _NEGLIGIBLE
+                result[term.columns] |= share < _NEGLIGIBLE
         return result
 
     def constraints(self, origin: Floats, unit: Floats) -> Constraints:

@@ -17,6 +17,10 @@ _NOTHING = 1e-6  # of the money at hand: less consumption than this counts as no
 _LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio
 
 
+def in_words(engine: str) -> str:
+    return {"cbc": "Newton + CBC", "highs": "Newton + HiGHS"}.get(engine, engine)
+
+
 class Solution(Answer):
     """What `solve` returns. Money is in the plan's units and weights are fractions.
 
@@ -27,7 +31,7 @@ class Solution(Answer):
     cover         life insurance: what a death in the first interval adds to the estate, on average
     annuitised    what such a death takes from the estate, on average
     warnings      plain sentences
-    engine        the one that did the work
+    engine        the one that did the work. Newton's method starts "cbc" and "highs"
     seconds       from plan to solution
     """
 
@@ -48,7 +52,7 @@ class Solution(Answer):
         holdings = root[program.held]
         is_noise = np.abs(holdings) < 1e-11 * np.abs(holdings).sum()
         holdings = np.where(is_noise, 0.0, holdings)
-        self.warnings = list(warnings)
+        self.warnings = list(dict.fromkeys(warnings))
         holdings, weights, idle = as_reported(self.plan, holdings, self.consumption)
         self.warnings += idle
         if (gross := np.abs(weights[:-1]).sum()) > _LEVERAGED:
@@ -66,7 +70,7 @@ class Solution(Answer):
         self.weights = dict(zip(self.plan.names, weights.tolist(), strict=True))
 
     def _heading(self) -> tuple[str, list[str]]:
-        return f"SLP ({self.engine}, {self.scenarios:,} scenarios)", self.warnings
+        return f"SLP ({in_words(self.engine)}, {self.scenarios:,} scenarios)", self.warnings
 
     @cached_property
     def positions(self) -> pd.DataFrame:

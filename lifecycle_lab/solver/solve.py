@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from .._clock import Cancel, Clock
 from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
@@ -15,13 +13,13 @@ from ..plan import MAX_LP_SCENARIOS, Plan, expect_plan
 from ..scenarios.tree import branching, build_tree, tree_notes
 from . import cautions, exact
 from .affordability import feasible_start, shortfall
-from .linear import adaptive, cbc, highs, stagewide
+from .linear import adaptive, cbc, highs, ranges, stagewide
 from .linear.problem import LinearProgram
 from .program import Program
 from .scaling import Scaling
 from .solution import Solution
+from .textbook import engine as textbook
 
-_IMBALANCE = 1e-6  # of a row's largest sum
 _WHOLE_LIFE_ADVICE = "The whole-life tail took the time. Use another tail, or raise the limit."
 
 
@@ -58,9 +56,12 @@ def solve(
     warnings = about_the_plan(plan) + tree_notes(plan)
     if plan.method.engine == "exact":
         x, breakpoints, engine = exact.solve(program, start, clock), None, "exact"
+    elif plan.method.engine == "textbook":
+        (x, breakpoints), engine = textbook.solve(program, start, clock, warnings), "textbook"
     else:
         x, breakpoints, engine = _solve_linear(program, start, clock, warnings)
-    _check(program, x)
+    if not program.is_balanced(x):  # whatever an engine reports
+        raise SolverError("The engine's answer does not balance the budgets. Try another engine.")
     warnings += cautions.about_the_cut_off(program, x)
     warnings += cautions.about_the_tail(program, x) + cautions.about_arbitrage(program, x)
     return Solution(program, x, breakpoints, engine, warnings, clock.elapsed)
@@ -68,6 +69,8 @@ def solve(
 
 def check_size(plan: Plan) -> None:
     """Refuse a tree that is too large for the plan's engine, before any work is done."""
+    if plan.method.engine == "textbook":
+        textbook.check_size(plan)
     scenarios = math.prod(branching(plan))
     if plan.method.engine != "exact" and scenarios > MAX_LP_SCENARIOS:
         raise PlanError(
@@ -91,23 +94,14 @@ def _solve_linear(
                 return cbc.solve(linear, clock)
             except cbc.Unavailable as reason:
                 name = "highs"
-                warnings.append(f"CBC could not start ({reason}), so HiGHS solved the program.")
+                warnings.append(reason.warning)
         return highs.solve(linear, clock)
 
     guess = exact.solve_approximately(program, start, clock)
     if method.breakpoint_method == "adaptive":
         x, breakpoints = adaptive.solve(program, guess, engine, clock)
     else:
-        x, breakpoints, covered = stagewide.solve(program, guess, engine, clock)
-        warnings += cautions.about_the_breakpoints(program, x, guess, covered)
+        x, breakpoints = stagewide.solve(program, guess, engine, clock, warnings)
+        if ranges.OUTSIDE not in warnings:
+            warnings += cautions.about_the_breakpoints(program, x, guess)
     return exact.decide_negligible_nodes(Scaling(program, guess), x, clock), breakpoints, name
-
-
-def _check(program: Program, x: Floats) -> None:
-    """Whatever an engine reports, an answer must satisfy the constraints."""
-    matrix, rhs, is_equality = program.constraints
-    surplus = matrix @ x - rhs
-    size = program.turnover(x) + program.money[0]
-    broken = np.where(is_equality, np.abs(surplus), -surplus) > _IMBALANCE * size
-    if broken.any() or not np.isfinite(x).all():
-        raise SolverError("The engine's answer does not balance the budgets. Try another engine.")

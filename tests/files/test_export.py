@@ -5,7 +5,6 @@ from plans import AWKWARD_NAMES, REFERENCE
 from smps_reader import solve_smps
 
 import lifecycle_lab as lab
-from lifecycle_lab.files.export.textbook import Textbook
 
 COARSE = {"breakpoint_method": "curvature", "breakpoints": 10}
 RISKY = lab.Plan().replace(
@@ -97,15 +96,17 @@ def test_pulp_reaches_our_optimum_from_the_model(name):
 
 def test_budgets_hold_each_nodes_relief_and_returns_follow_its_signal():
     plan = PLANS["household and signal"].replace(capital_gains_tax=0, paid="year-start")
-    book, nodes = Textbook(plan), lab.solve(plan).nodes.query("stage == 1")
+    model, nodes = lab.to_pulp(plan.replace(COARSE)), lab.solve(plan).nodes.query("stage == 1")
     pay = (nodes["permanent_pay"] * nodes["transitory_pay"]).to_numpy()
     assert pay.min() < 0.9 < pay.max()
     loan = 12 * 30 / np.sum((1 + 0.05 / 12) ** -np.arange(1, 73))
     receipts = 20 * pay + 4 / 1.02 - (3 + loan / 1.02) * np.minimum(1, pay / 0.9)
-    assert book.blocks[1].rows["BUD_1"].rhs * book.unit == pytest.approx(receipts)
-    last = book.blocks[2]
-    (returns,) = (-e.values for e in last.entries if (e.row, e.column) == ("WEA_2", "W1_1"))
-    weights = last.probabilities.reshape(len(nodes), -1)
+    budgets = [-node.budget.constant for node in model.nodes if node.stage == 1]
+    assert budgets == pytest.approx(receipts)
+    leaves = [node for node in model.nodes if node.stage == 2]
+    arrivals = [model.get_constraint_by_name(f"arrival_2_{leaf.index}") for leaf in leaves]
+    returns = [-row[n.parent.holdings["A"]] for row, n in zip(arrivals, leaves, strict=True)]
+    weights = np.reshape([leaf.probability for leaf in leaves], (len(nodes), -1))
     mean_logs = np.average(np.log(returns).reshape(len(nodes), -1), axis=1, weights=weights)
     assert mean_logs == pytest.approx(0.06 + 0.02 * nodes["signal"].to_numpy() - 0.2**2 / 2)
 

@@ -47,7 +47,7 @@ def fake_cbc(tmp_path, monkeypatch):
     return install
 
 
-@pytest.mark.parametrize("engine", ["cbc", "highs", "exact"])
+@pytest.mark.parametrize("engine", ["cbc", "highs", "exact", "textbook"])
 def test_the_time_limit_stops_every_engine(engine, scratch):
     with pytest.raises(lab.SolverError, match=r"method.time_limit is 0.001 seconds") as caught:
         lab.solve(lab.Plan().replace(engine=engine, time_limit=0.001, intervals=[1] * 4))
@@ -74,9 +74,21 @@ def test_cancelling_at_any_point_leaves_nothing_behind(engine, scratch):
     assert looks >= 3
 
 
+def test_the_textbook_engine_is_cancelled_while_it_writes_the_program(scratch):
+    plan, looks = lab.Plan().replace(engine="textbook", intervals=[1]), []
+    lab.solve(plan, cancel=lambda: bool(looks.append(None)))
+    assert len(looks) > 7  # one for each node, at least
+    for allowed in range(8):
+        answers = itertools.chain([False] * allowed, itertools.repeat(True))
+        with pytest.raises(lab.Cancelled):
+            lab.solve(plan, cancel=answers.__next__)
+
+
 @posix
 def test_a_hanging_cbc_is_killed(fake_cbc, scratch):
     fake_cbc("#!/bin/sh\nexec sleep 600\n")
+    with pytest.raises(lab.SolverError, match="time_limit"):
+        lab.solve(lab.Plan().replace(time_limit=0.5, engine="textbook", intervals=[1]))
     with pytest.raises(lab.SolverError, match="time_limit"):
         lab.solve(lab.Plan().replace(time_limit=1))
 
@@ -117,6 +129,16 @@ def test_highs_stands_in_where_cbc_cannot_start(script, fake_cbc, scratch):
     assert solution.consumption == pytest.approx(
         lab.solve(lab.Plan().replace(engine="exact")).consumption
     )
+
+
+@posix
+def test_highs_stands_in_for_the_textbook_engine_too(fake_cbc, scratch):
+    plan = lab.Plan().replace(engine="textbook", breakpoint_method="area", intervals=[1])
+    by_cbc = lab.solve(plan)
+    fake_cbc("not a program")
+    by_highs = lab.solve(plan)
+    assert "CBC could not start" in by_highs.warnings[0]
+    assert by_highs.holdings == pytest.approx(by_cbc.holdings)
 
 
 @posix

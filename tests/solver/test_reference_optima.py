@@ -1,8 +1,9 @@
 """Every engine against optima from a separate solver."""
 
+import sys
+
 import numpy as np
 import pytest
-from baseline import solve_textbook
 from plans import REFERENCE, assert_close
 from scipy.optimize import brentq
 
@@ -10,7 +11,6 @@ import lifecycle_lab as lab
 from lifecycle_lab._clock import Clock
 from lifecycle_lab.model.closed_form import tails
 from lifecycle_lab.scenarios.tree import build_tree
-from lifecycle_lab.solver import exact
 from lifecycle_lab.solver.affordability import feasible_start
 from lifecycle_lab.solver.linear import adaptive, cbc, highs
 from lifecycle_lab.solver.program import Program
@@ -43,12 +43,8 @@ def test_closed_form(name):
     assert lab.closed_form(case(name)[0]).consumption == pytest.approx(expected, rel=5e-4)
 
 
-@pytest.mark.parametrize(("engine", "tolerance"), [("exact", 0.02), ("cbc", 0.1), ("highs", 0.1)])
-def test_a_taxed_short_sale_given_the_references_yearly_return(engine, tolerance, monkeypatch):
+def take_the_references_yearly_return(plan, monkeypatch):
     """The reference's G is lower than ours (see its README), so take G from its closed form."""
-    plan, consumption, weights = case("taxed-short")
-    solution = lab.solve(plan.replace(engine=engine))
-    assert list(solution.weights.values()) == pytest.approx(list(weights), abs=tolerance / 100)
     shares = tails.yearly_portfolio(plan)[0]
 
     def closed_form_error(growth):
@@ -57,11 +53,19 @@ def test_a_taxed_short_sale_given_the_references_yearly_return(engine, tolerance
         return lab.closed_form(plan).consumption - wanted
 
     closed_form_error(brentq(closed_form_error, 0.03, 0.07))
+
+
+@pytest.mark.parametrize(("engine", "tolerance"), [("exact", 0.02), ("cbc", 0.1), ("highs", 0.1)])
+def test_a_taxed_short_sale_given_the_references_yearly_return(engine, tolerance, monkeypatch):
+    plan, consumption, weights = case("taxed-short")
+    solution = lab.solve(plan.replace(engine=engine))
+    assert list(solution.weights.values()) == pytest.approx(list(weights), abs=tolerance / 100)
+    take_the_references_yearly_return(plan, monkeypatch)
     solution = lab.solve(plan.replace(engine=engine))
     assert_close(solution, consumption, weights, tolerance / 100, tolerance)
 
 
-@pytest.mark.parametrize("engine", ["exact", "cbc", "highs"])
+@pytest.mark.parametrize("engine", ["exact", "cbc", "highs", "textbook"])
 def test_unaffordable(engine):
     plan = lab.Plan.from_dict(REFERENCE["unaffordable"]["plan"]).replace(engine=engine)
     with pytest.raises(lab.InfeasiblePlan, match=r"41\.67 short in year 2") as caught:
@@ -83,29 +87,23 @@ def test_adaptive_breakpoints_get_there_without_newtons_guess(name, engine):
     assert_close(Solution(program, x, points, "", [], 0), *optimum, 1e-3, 0.1)
 
 
-@pytest.mark.parametrize("name", ["base", "costs-and-outflow", "long-intervals", "no-tail"])
-@pytest.mark.parametrize(("method", "engine"), [("curvature", "cbc"), ("uniform", "highs")])
-@pytest.mark.slow
-def test_windows_give_the_optimum_of_the_whole_linear_program(name, method, engine):
-    plan = case(name)[0].replace(breakpoint_method=method, breakpoints=12, engine=engine)
-    solution = lab.solve(plan)
-    points = {
-        key: part["amount"].to_numpy()
-        for key, part in solution.breakpoints.groupby(["kind", "stage"])
-    }
-    assert_close(solution, *solve_textbook(plan, points)[:2], 1e-6, 1e-3)
-
-
-@pytest.mark.slow
-def test_windows_widen_when_the_guess_is_poor(monkeypatch):
-    monkeypatch.setattr(exact, "solve_approximately", lambda program, start, clock: start)
-    plan = case("costs-and-outflow")[0].replace(breakpoint_method="area", breakpoints=60)
-    solution = lab.solve(plan)
-    points = {
-        key: part["amount"].to_numpy()
-        for key, part in solution.breakpoints.groupby(["kind", "stage"])
-    }
-    assert_close(solution, *solve_textbook(plan, points)[:2], 1e-6, 1e-3)
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if name in ("steady-fund", "no-tail") else pytest.param(name, marks=pytest.mark.slow)
+        for name in [*SOLVABLE, "taxed-short"]
+    ],
+)
+def test_the_textbook_engine_nears_the_optimum_as_its_breakpoints_grow(name, monkeypatch):
+    """The error is at most about a segment's width, so it falls as one over their number."""
+    monkeypatch.setitem(sys.modules, "piqp", None)  # importing it now fails
+    plan, consumption, weights = case(name)
+    if name == "taxed-short":
+        take_the_references_yearly_return(plan, monkeypatch)
+    for count in (10, 100):
+        solution = lab.solve(plan.replace(engine="textbook", breakpoints=count))
+        assert solution.engine == "textbook"
+        assert_close(solution, consumption, weights, 0.25 / count, 75 / count)
 
 
 @pytest.mark.parametrize("intervals", [[1, 1], [1, 1, 1]])

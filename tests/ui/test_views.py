@@ -269,3 +269,17 @@ def test_whole_life_pays_trading_costs():
     assert abs(spent.iloc[0] - costly.consumption) < 0.2 * abs(
         free.consumption - costly.consumption
     )
+
+
+@pytest.mark.parametrize(
+    ("engine", "words"),
+    [
+        ("cbc", "CBC, started by Newton's method, adaptive breakpoints"),
+        ("textbook", "solved by CBC alone, curvature breakpoints"),
+    ],
+)
+def test_the_answer_says_which_method_did_the_work(engine, words):
+    plan = OLD.replace(engine=engine, intervals=[1])
+    assert words in text(draw("answer", plan))
+    for view in ("gap", "utility", "tree"):
+        assert text(draw(view, plan))

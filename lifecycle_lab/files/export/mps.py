@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ...plan import Plan
 from ..saving import PathLike, write_whole
-from .textbook import OBJECTIVE, ExportedProgram, Textbook
+from .coded import OBJECTIVE, CodedProgram
+
+
+@dataclass(frozen=True)
+class ExportedProgram:
+    """The files written, the plan's money per unit in them, and the program's minimum."""
+
+    paths: tuple[Path, ...]
+    money_unit: float
+    optimum: float
 
 
 def card(kind: str, first: str, second: str = "", number: str = "") -> str:
@@ -26,9 +37,9 @@ def sections(
     by_column: dict[str, list[str]] = {name: [] for name in columns}
     for row, column, value in entries:
         by_column[column].append(
-            card("", column, row, spell(-value if row == OBJECTIVE else value))
+            card("", column, row, spell(-value if row == OBJECTIVE.code else value))
         )
-    yield from ("NAME          LIFECYCL", "ROWS", card("N", OBJECTIVE))
+    yield from ("NAME          LIFECYCL", "ROWS", card("N", OBJECTIVE.code))
     yield from (card(sense, name) for name, (sense, _) in rows.items())
     yield "COLUMNS"
     for lines in by_column.values():
@@ -48,7 +59,7 @@ def as_bytes(lines: Iterable[str]) -> bytes:
     return ("\n".join(lines) + "\n").encode("ascii")
 
 
-def comments(book: Textbook) -> list[str]:
+def comments(book: CodedProgram) -> list[str]:
     holdings = [f"* W{k + 1} is {name!a}" for k, name in enumerate(book.plan.names)]
     return [
         "* Lifecycle Lab: minimise minus expected utility, scaled and without its constant.",
@@ -63,11 +74,9 @@ def comments(book: Textbook) -> list[str]:
 
 def write_mps(plan: Plan, path: PathLike) -> ExportedProgram:
     """Write the plan's linear program. A name ends with its stage and node: C_0_0 is today's."""
-    book = Textbook(plan)
-    rows = {code: (sense, rhs) for code, _, sense, rhs in book.every_row()}
-    columns = {code: (lower, upper) for code, _, lower, upper in book.every_column()}
-    lines = [
-        *comments(book),
-        *sections(rows, columns, book.every_entry(), lambda x: repr(float(x))),
-    ]
+    book = CodedProgram(plan)
+    rows = {str(name): row for name, row in book.rows.items()}
+    columns = {str(name): bounds for name, bounds in book.columns.items()}
+    entries = ((str(row), str(column), value) for row, column, value in book.entries)
+    lines = [*comments(book), *sections(rows, columns, entries, lambda x: repr(float(x)))]
     return ExportedProgram((write_whole(path, as_bytes(lines)),), book.unit, -book.optimum)

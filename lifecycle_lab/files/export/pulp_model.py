@@ -1,19 +1,35 @@
-"""The textbook program as a PuLP model, to read, change and solve. Works on PuLP 3.3 and 4."""
+"""The paper's model of a plan, to change and solve, and its solution. For PuLP 3.3 and 4."""
 
 from __future__ import annotations
 
-import math
 import subprocess
-from collections import defaultdict
+import time
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
+import pulp
+
+from ...errors import InfeasiblePlan, PlanError, SolverError
+from ...model.arrays import Floats
 from ...plan import Plan
+from ...plan.fields import refuse
+from ...slp import Node
+from ...solver import cautions
 from ...solver.linear import cbc
-from .textbook import OBJECTIVE, Textbook
+from ...solver.solution import Solution
+from ...solver.textbook.data import Textbook
+from .settled import settled
 
-if TYPE_CHECKING:
-    import pulp
+_OPTIMAL, _INFEASIBLE, _UNBOUNDED = 1, -1, -2  # PuLP's codes
+
+
+class _Outcome(NamedTuple):
+    """Of a problem's last solve. PuLP 3.3's copies share variables, so values are read at once."""
+
+    status: int
+    x: Floats | None
+    fingerprint: int
+    seconds: float
 
 
 def to_pulp(plan: Plan | None = None) -> pulp.LpProblem:
@@ -27,57 +43,113 @@ def to_pulp(plan: Plan | None = None) -> pulp.LpProblem:
 
     consumption   the variable for this year's consumption
     holdings      the variables for today's holdings after trading, by asset name and "cash"
+    nodes         every node of the tree, parents first: see below
     money_unit    the plan's money for one unit of a variable: 1, unless total wealth is under 1
                   or over 100 million
+
+    A node has `stage`, `index`, `parent`, `probability` and `returns`; the variables `wealth`,
+    `estate`, `consumption`, `holdings`, `bought` and `sold`; and the constraint `budget`. At a leaf
+    nothing is decided, and `consumption` is None.
 
     Its `copy()` and `deepcopy()` carry these too, and its solver. PuLP's `writeMPS` leaves out that
     the problem is a maximum, unless you pass `with_objsense=True`.
     """
-    import pulp
-
-    book = Textbook(Plan() if plan is None else plan, to_change=True)
-    problem = pulp.LpProblem("lifecycle", pulp.LpMaximize)
-    variables = {
-        code: problem.add_variable(label, _bound(lower), _bound(upper))
-        for code, label, lower, upper in book.every_column()
-    }
-    terms = defaultdict(list)
-    for row, column, value in book.every_entry():
-        terms[row].append((variables[column], value))
-    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
-    problem.setObjective(expression(terms[OBJECTIVE]) - book.optimum)
-    for code, label, sense, rhs in book.every_row():
-        left = expression(terms[code])
-        problem.addConstraint(left == rhs if sense == "E" else left >= rhs, label)
-    holdings = {name: variables[f"W{k + 1}_0_0"] for k, name in enumerate(book.plan.names)}
-    return _equip(problem, _solver(), book.unit, variables["C_0_0"], holdings)
+    book, optimum = settled(Plan() if plan is None else plan, to_change=True)
+    book.problem.setObjective(book.problem.objective - optimum)
+    return _equip(book.problem, book, book.nodes, _solver())
 
 
-def _equip(problem: Any, solver: Any, unit: float, consumption: Any, holdings: Any) -> Any:
+def from_pulp(problem: pulp.LpProblem) -> Solution:
+    """The `Solution` of a model from `to_pulp` that you have changed and solved.
+
+    Its frames and charts show your model's decisions. Its `plan` is the plan without your changes.
+
+    >>> problem = to_pulp(Plan().replace(intervals=[1]))
+    >>> problem += problem.consumption >= 6
+    >>> _ = problem.solve()
+    >>> round(from_pulp(problem).consumption, 3)
+    6.0
+    """
+    if not hasattr(problem, "_book"):
+        raise refuse("problem", getattr(problem, "name", problem), "pass what to_pulp returns.")
+    book, outcome = problem._book, problem._outcome
+    if outcome is None or outcome.fingerprint != _fingerprint(problem):
+        state = "is not solved" if outcome is None else "has changed since it was solved"
+        raise PlanError(f"problem {state}. Call problem.solve() first.", "problem")
+    if outcome.status == _INFEASIBLE:
+        raise InfeasiblePlan(
+            "problem is infeasible: no decisions meet all its constraints. Loosen or remove those "
+            "that you added. They must hold in the tree's worst scenario too.",
+            "problem",
+        )
+    if outcome.status == _UNBOUNDED:
+        raise SolverError("problem is unbounded. Give each variable that you added its bounds.")
+    if outcome.x is None:
+        raise SolverError(
+            f"The solver found no optimum (PuLP's status is {outcome.status}). "
+            "Give it more time, or call problem.solve() with no argument."
+        )
+    program = book.program
+    warnings = cautions.about_a_changed_model(program, outcome.x, book.breakpoints)
+    return Solution(program, outcome.x, book.breakpoints, "pulp", warnings, outcome.seconds)
+
+
+def _equip(problem: Any, book: Textbook, nodes: list[Node], solver: Any) -> Any:
     """Add what `to_pulp` promises to a plain problem, and see that its copies get the same."""
-    problem.solver, problem.money_unit = solver, unit
-    problem.consumption, problem.holdings = consumption, holdings
-    problem.copy = partial(_copy, problem, "copy")
-    problem.deepcopy = partial(_copy, problem, "deepcopy")
+    problem.solver, problem.money_unit, problem.nodes = solver, book.unit, nodes
+    problem.consumption, problem.holdings = nodes[0].consumption, nodes[0].holdings
+    problem._book, problem._outcome = book, None
+    for method in ("solve", "resolve"):
+        setattr(problem, method, partial(_solve, problem, method))
+    for method in ("copy", "deepcopy"):
+        setattr(problem, method, partial(_copy, problem, method))
     return problem
+
+
+def _solve(problem: Any, method: str, *arguments: Any, **options: Any) -> Any:
+    """PuLP's own method, with its outcome noted. PuLP 4 keeps no status on the problem."""
+    started = time.monotonic()
+    result = getattr(type(problem), method)(problem, *arguments, **options)
+    status = int(getattr(result, "status", result))
+    x = problem._book.solved(problem.nodes) if status == _OPTIMAL else None
+    problem._outcome = _Outcome(status, x, _fingerprint(problem), time.monotonic() - started)
+    return result
+
+
+def _fingerprint(problem: Any) -> int:
+    """Changes with any constraint, bound or gain."""
+    rows = [problem.objective, *problem.constraints()]
+    numbers = tuple(
+        (row.constant, row.sense if k else 0, *row.values()) for k, row in enumerate(rows)
+    )
+    bounds = tuple((each.lowBound, each.upBound) for each in problem.variables())
+    return hash((numbers, bounds))
 
 
 def _copy(problem: Any, method: str) -> Any:
     """PuLP's own copy, equipped. On PuLP 4 a copy has variables of its own, found here by name."""
     copy = getattr(type(problem), method)(problem)
-    own = copy.variablesDict()
-    holdings = {name: own[variable.name] for name, variable in problem.holdings.items()}
-    return _equip(copy, problem.solver, problem.money_unit, own[problem.consumption.name], holdings)
+    variables = copy.variablesDict()
+    twins: dict[Node, Node] = {}
 
+    def twin(value: Any) -> Any:
+        if isinstance(value, Node):
+            return twins[value]
+        if isinstance(value, pulp.LpVariable):
+            return variables[value.name]
+        if isinstance(value, pulp.LpConstraint):
+            return copy.get_constraint_by_name(value.name)
+        if isinstance(value, dict):
+            return {key: twin(each) for key, each in value.items()}
+        return [twin(each) for each in value] if isinstance(value, list) else value
 
-def _bound(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+    for node in problem.nodes:
+        twins[node] = Node(**twin(vars(node)))
+    return _equip(copy, problem._book, list(twins.values()), problem.solver)
 
 
 def _solver() -> Any:
     """CBC, in whichever way this PuLP runs it. Where it does not run, HiGHS."""
-    import pulp
-
     if hasattr(pulp, "LpSolveStatus"):
         # PuLP 4. Without CyLP it runs a CBC program whose duals of a maximum are wrong.
         return pulp.CYLP(msg=False) if pulp.CYLP().available() else pulp.HiGHS(msg=False)
@@ -93,7 +165,6 @@ def _solver() -> Any:
 
 def _highs() -> Any:
     """PuLP 3.3 gives the duals of a maximum from HiGHS with the wrong sign, so turn them round."""
-    import pulp
 
     class HiGHS(pulp.HiGHS):
         def findSolutionValues(self, lp: Any) -> Any:

@@ -9,6 +9,7 @@ Richard's, which as a tail keeps to the weight bounds, and as the textbook's ans
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -31,35 +32,52 @@ def _mean_growth(rate: Floats) -> Floats:
     return np.where(tiny, 1.0, np.expm1(rate) / np.where(tiny, 1.0, rate))
 
 
-def _nu(investor: Investor, kappa: float) -> float:
-    return float(-np.log(investor.discount_factor) / investor.risk_aversion - kappa)
+def _kappa(investor: Investor, growth: float) -> float:
+    return (1 - investor.risk_aversion) * growth / investor.risk_aversion
 
 
-def _richard(plan: Plan, q: Floats, kappa: float) -> float:
+def _nu(investor: Investor, growth: float) -> float:
+    return -math.log(investor.discount_factor) / investor.risk_aversion - _kappa(investor, growth)
+
+
+def _richard(plan: Plan, q: Floats, growth: float) -> float:
     """Continuous time with fair insurance and annuities. In the last year, all die at its end."""
     investor = plan.investor
-    nu, bequest = _nu(investor, kappa), investor.bequest_weight ** (1 / investor.risk_aversion)
+    nu, bequest = _nu(investor, growth), investor.bequest_weight ** (1 / investor.risk_aversion)
     force = np.append(-np.log1p(-q[:-1]), 0.0)
     reach = survival(q, 0)[:-1] * np.exp(-nu * np.arange(len(q)))
     years = reach * (1 + force * bequest) * _mean_growth(-nu - force)
     return float(years.sum() + reach[-1] * np.exp(-nu) * bequest)
 
 
-def _annual(plan: Plan, q: Floats, kappa: float) -> float:
+def earlier_ratio(
+    plan: Plan, later: float, dies: float, growth: float, years: int = 1, annuity: float = 1.0
+) -> float:
+    """One step of the annual form: A at an interval's start, from A at its end, `later`.
+
+        A = α + (d G^(1-γ))^(τ/γ) J(later)
+
+    `growth` is ln G, `years` is τ and `annuity` is α. J allows for death in the interval.
+    """
+    patience = math.exp(min(-_nu(plan.investor, growth) * years, 700))  # short of overflow
+    return annuity + patience * ratio_on_arrival(plan, dies, later)
+
+
+def _annual(plan: Plan, q: Floats, growth: float) -> float:
     """Yearly decisions, with the insurance on offer: the tree's own economy."""
-    patience = float(np.exp(-_nu(plan.investor, kappa)))  # (d G^(1-γ))^(1/γ)
     ratio = 1.0
     for dies in q[::-1].tolist():
-        ratio = 1 + patience * ratio_on_arrival(plan, dies, ratio)
+        ratio = earlier_ratio(plan, ratio, dies, growth)
     return ratio
 
 
-def _paper(plan: Plan, q: Floats, kappa: float) -> float:
+def _paper(plan: Plan, q: Floats, growth: float) -> float:
     """Appendix A as printed, with h^(1/γ) where fair insurance gives h."""
     investor = plan.investor
-    reach = survival(q, 0)[:-1] * np.exp(-_nu(investor, kappa) * np.arange(len(q)))
+    reach = survival(q, 0)[:-1] * np.exp(-_nu(investor, growth) * np.arange(len(q)))
     bequest = (investor.bequest_weight * q) ** (1 / investor.risk_aversion)
-    return float(_mean_growth(np.array(kappa)) * ((1 + bequest) * reach).sum())
+    within_a_year = _mean_growth(np.array(_kappa(investor, growth)))
+    return float(within_a_year * ((1 + bequest) * reach).sum())
 
 
 # Each takes q from the age in question up to the first age where it is 1.
@@ -84,9 +102,9 @@ def portfolio(plan: Plan, *, as_tail: bool = False) -> tuple[Floats, float]:
 
 
 @lru_cache(maxsize=256)  # each simulated life asks for every age
-def _ratio(plan: Plan, age: int, kappa: float) -> float:
+def _ratio(plan: Plan, age: int, growth: float) -> float:
     q = death_probabilities(plan.investor.mortality)
-    return _FORMS[form(plan)](plan, q[age : end_of_life(q, age)], kappa)
+    return _FORMS[form(plan)](plan, q[age : end_of_life(q, age)], growth)
 
 
 def wealth_to_consumption(plan: Plan, age: int, *, as_tail: bool = False) -> float:
@@ -94,7 +112,7 @@ def wealth_to_consumption(plan: Plan, age: int, *, as_tail: bool = False) -> flo
     gamma = plan.investor.risk_aversion
     shares, growth = portfolio(plan, as_tail=as_tail)
     with np.errstate(over="ignore", invalid="ignore"):
-        ratio = _ratio(plan, age, (1 - gamma) * growth / gamma)
+        ratio = _ratio(plan, age, growth)
     if not ratio < _LARGEST_RATIO:
         is_leveraged = shares.min() < 0 or shares.sum() > 1
         if is_leveraged and growth < cash_rate(plan) - 1e-6:  # only a bound makes anyone hold that

@@ -100,8 +100,14 @@ class Method:
         "cbc",
         Choice(
             "Engine",
-            "CBC and HiGHS solve the linear program. Exact uses the utility curve itself.",
-            {"cbc": "CBC (PuLP)", "highs": "HiGHS", "exact": "Exact"},
+            "Textbook is the paper's program in plain PuLP, solved by CBC alone. The next two are "
+            "quicker, because Newton's method starts them. Exact uses the utility curve itself.",
+            {
+                "textbook": "Textbook (PuLP and CBC)",
+                "cbc": "Newton, then CBC",
+                "highs": "Newton, then HiGHS",
+                "exact": "Exact (Newton alone)",
+            },
         ),
     )
     breakpoint_method: str = field(

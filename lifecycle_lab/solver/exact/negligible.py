@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._clock import Clock
 from ...model.arrays import Floats, Indices
-from ...model.insurance import estate_multiple
+from ...model.insurance import best_estate, estate_multiple
 from ...scenarios.fans import children
 from ..affordability import affordable_part
 from ..program import ARRIVAL, CONSUMPTION, Program
@@ -111,7 +111,7 @@ def _best_estates(
 
     A survivor's consumption c is taken to move in proportion to spare wealth as S changes.
     """
-    here, (payout, premium) = program.at(x, stage)[nodes], program.offers[stage]
+    here = program.at(x, stage)[nodes]
     wealth, survivor = here[:, ARRIVAL], here[:, program.survivor(stage)]
 
     def best_at(rate: float) -> Floats:
@@ -121,7 +121,4 @@ def _best_estates(
         estate = wanted * np.maximum(spare + most - survivor, 0) / (spare + rate * wanted)
         return np.minimum(estate, most / rate)
 
-    estate = wealth if payout is None else np.minimum(wealth, best_at(payout))
-    return (
-        estate if premium is None else np.where(best_at(premium) > wealth, best_at(premium), estate)
-    )
+    return best_estate(program.offers[stage], wealth, best_at)

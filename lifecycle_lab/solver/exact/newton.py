@@ -20,7 +20,7 @@ from ..scaling import Scaling, refilled
 _OBJECTIVE = 100.0
 _LARGE = 5_000  # scenarios; beyond, the objective grows with the tree, or a node's share would fade
 _FAR = 1e3  # in a node's money: the slack to a more distant bound would drown PIQP's residuals
-_PITTANCE = 1e-6  # of a root's money
+_SMALLEST_AMOUNT = 1e-6  # of a root's money
 # PIQP's tolerance, iterative refinement and equilibration: the quickest first, then the sturdier.
 _ATTEMPTS = ((1e-10, False, False), (1e-8, True, False), (1e-8, True, True))
 
@@ -28,7 +28,7 @@ _ATTEMPTS = ((1e-10, False, False), (1e-8, True, False), (1e-8, True, True))
 class Step(NamedTuple):
     change: Floats  # zero if PIQP found nothing feasible
     least: Floats  # the lowest change that each column was allowed
-    prices: Floats  # what a unit of each column costs through the equality rows
+    multipliers: Floats  # the equality rows' Lagrange multipliers, summed into each column
     is_optimal: bool  # a step that is only feasible is still of use
 
 
@@ -43,14 +43,14 @@ def _largest_falls(scaling: Scaling) -> Floats:
     least = np.maximum(program.lower - scaling.x, -_FAR * scaling.scale)
     least[np.isinf(program.lower)] = -np.inf
     floor = np.maximum(1e-10 * scaling.scale, 1e-13 * program.money[program.root_of])
-    pittance = _PITTANCE * program.at(scaling.scale, 0)[:, CONSUMPTION][program.root_of]
+    smallest = _SMALLEST_AMOUNT * program.at(scaling.scale, 0)[:, CONSUMPTION][program.root_of]
     shrink = 1 - max(np.exp(-3 / program.plan.investor.risk_aversion), 0.02)
     # Each column's smallest amount: a leaf's B may carry both a bequest and the tail.
     amounts = np.full(program.size, np.inf)
     for term, own in zip(program.terms, scaling.amounts, strict=True):
         amounts[term.columns] = np.minimum(amounts[term.columns], own * term.divisor)
-    if ((1 - shrink) * amounts < pittance).any():
-        floor = np.maximum(floor, np.where(scaling.negligible_columns, pittance, 0))
+    if ((1 - shrink) * amounts < smallest).any():
+        floor = np.maximum(floor, np.where(scaling.negligible_columns, smallest, 0))
     room = np.minimum(np.maximum(amounts - floor, 0), shrink * amounts)
     return np.maximum(least, -room)
 
@@ -126,8 +126,10 @@ def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
         if solved:
             patterns.quick = None if refine else solver
             costs = equalities.data * solver.result.y[equalities.indices]
-            prices = np.bincount(patterns.equality_columns, costs, program.size) / unit / weight
-            return Step(change, least, prices, True)
+            multipliers = (
+                np.bincount(patterns.equality_columns, costs, program.size) / unit / weight
+            )
+            return Step(change, least, multipliers, True)
         # Undoing earlier steps' tiny imbalances may be what cannot be done, so leave them be.
         problem |= {"b": 0 * rhs[equal], "h_l": np.clip(rhs[~equal], -_FAR, 0)}
     return Step(change, least, np.zeros(program.size), False)

@@ -36,7 +36,7 @@ def solve(
         windows = [
             (g, _windows(scaling, g, offsets, only_inner=attempt == 0)) for g, offsets in layout
         ]
-        x = solve_windows(scaling, newton_step(scaling).prices, windows, engine, clock)
+        x = solve_windows(scaling, newton_step(scaling).multipliers, windows, engine, clock)
         moved = np.abs(x - scaling.x) * ~scaling.negligible_columns
         strayed = any((moved[g.columns] > 0.99 * offsets[:, 3]).any() for g, offsets in layout)
         if not strayed and fineness <= _FINEST:

@@ -36,30 +36,48 @@ class _NoOptimum(SolverError):
 class Unavailable(SolverError):
     """CBC is not installed, or does not run on this machine."""
 
+    @property
+    def warning(self) -> str:
+        return f"CBC could not start ({self}), so HiGHS solved the program."
+
 
 def solve(linear: LinearProgram, clock: Clock) -> Floats:
-    """Unbounded columns slow CBC's dual simplex many times over, so first try with distant bounds.
+    return solve_problem(_as_problem(linear, clock), clock)
 
-    An optimum that touches none of them is the optimum without them.
+
+def solve_problem(problem: Any, clock: Clock) -> Floats:
+    """The minimum of a PuLP problem, as a value for each of `problem.variables()`.
+
+    Unbounded variables slow CBC's dual simplex many times over, so it first tries with distant
+    bounds. An optimum that touches none of them is the optimum without them.
     """
-    low = np.where(np.isinf(linear.low), -_DISTANT, linear.low)
-    high = np.where(np.isinf(linear.high), _DISTANT, linear.high)
-    with contextlib.suppress(_NoOptimum):
-        x = _solve(linear._replace(low=low, high=high), clock)
-        if np.abs(x[np.isinf(linear.high)]).max(initial=0) < _DISTANT / 2:
-            return x
-    return _solve(linear, clock)
+    variables = problem.variables()
+    bounds = np.array([(each.lowBound, each.upBound) for each in variables], dtype=float)
+    is_open = ~np.isfinite(bounds)
 
+    def close_open_ends(low: float | None, high: float | None) -> None:
+        for j in np.flatnonzero(is_open[:, 0]).tolist():
+            variables[j].lowBound = low
+        for j in np.flatnonzero(is_open[:, 1]).tolist():
+            variables[j].upBound = high
 
-def _solve(linear: LinearProgram, clock: Clock) -> Floats:
+    close_open_ends(-_DISTANT, _DISTANT)
     try:
-        import pulp
-    except ImportError as error:
-        raise Unavailable("PuLP is not installed") from error
+        with contextlib.suppress(_NoOptimum):
+            x = _solve(problem, clock)
+            if np.abs(x[is_open.any(axis=1)]).max(initial=0) < _DISTANT / 2:
+                return x
+    finally:
+        close_open_ends(None, None)
+    return _solve(problem, clock)
+
+
+def _solve(problem: Any, clock: Clock) -> Floats:
+    import pulp
+
     if hasattr(pulp, "LpSolveStatus") and pulp.CYLP().available():
-        return _in_process(to_pulp(linear, clock), clock)
-    program = executable()
-    return _in_subprocess(program, to_pulp(linear, clock), len(linear.gain), clock)
+        return _in_process(problem, clock)
+    return _in_subprocess(executable(), problem, clock)
 
 
 def executable() -> str:
@@ -72,9 +90,12 @@ def executable() -> str:
     raise Unavailable("no CBC program was found")
 
 
-def to_pulp(linear: LinearProgram, clock: Clock) -> Any:
+def _as_problem(linear: LinearProgram, clock: Clock) -> Any:
     """The PuLP model, as a minimisation: versions of CBC differ in how they read a maximum."""
-    import pulp
+    try:
+        import pulp
+    except ImportError as error:
+        raise Unavailable("PuLP is not installed") from error
 
     expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
     problem = pulp.LpProblem("lifecycle", pulp.LpMinimize)
@@ -118,10 +139,10 @@ def _in_process(problem: Any, clock: Clock) -> Floats:
     raise _failure(simplex.getStatusString())
 
 
-def _in_subprocess(program: str, problem: Any, size: int, clock: Clock) -> Floats:
+def _in_subprocess(program: str, problem: Any, clock: Clock) -> Floats:
     with tempfile.TemporaryDirectory(prefix="lifecycle-lab-") as folder:
         written = problem.writeMPS(str(Path(folder, "program.mps")))
-        variables = written[0] if isinstance(written, tuple) else written
+        variables = written[0] if isinstance(written, tuple) else written  # PuLP 4 gives names
         # Its own limit stops CBC even if this process is killed first. The text solution has the
         # status but only eight digits, so the values come from the binary one.
         options = f"-sec {clock.remaining + 1:.0f} -presolve off -dualSimplex"
@@ -138,10 +159,9 @@ def _in_subprocess(program: str, problem: Any, size: int, clock: Clock) -> Float
         raise _failure(status)
     # Two counts, the objective, each row's activity and price, then each column's value.
     rows, columns = np.frombuffer(values, np.intc, count=2)
-    x = np.zeros(size)
-    order = [int(getattr(variable, "name", variable)[1:]) for variable in variables]
-    x[order] = np.frombuffer(values, float, count=columns, offset=16 + 16 * rows)
-    return x
+    found = np.frombuffer(values, float, count=columns, offset=16 + 16 * rows).tolist()
+    by_name = dict(zip(map(str, variables), found, strict=True))
+    return np.array([by_name.get(variable.name, 0.0) for variable in problem.variables()])
 
 
 def _run(command: list[str], folder: str, clock: Clock) -> None:

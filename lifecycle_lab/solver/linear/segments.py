@@ -47,7 +47,7 @@ def groups(program: Program) -> list[Group]:
 
 def solve_windows(
     scaling: Scaling,
-    prices: Floats,
+    multipliers: Floats,
     windows: list[tuple[Group, Windows]],
     engine: LinearEngine,
     clock: Clock,
@@ -55,8 +55,9 @@ def solve_windows(
     """The best x with each utility's amount confined to its window.
 
     An amount is replaced by its window's left end plus the sum of its segments, so utility adds
-    columns to the program but no rows. Subtracting `prices`, a combination of the equality rows,
-    from the objective changes no optimum, and starts the simplex with most segments already right.
+    columns to the program but no rows. `multipliers` are a combination of the equality rows, so
+    subtracting them from the objective changes no optimum. It starts the simplex with most segments
+    already right.
     """
     program = scaling.program
     origin, unit = scaling.x.copy(), _STEP * scaling.scale
@@ -80,6 +81,6 @@ def solve_windows(
     low[: len(plain)] = ((program.lower - origin) / unit)[plain]
     high = np.concatenate([np.full(len(plain), np.inf), *widths])
     gain = np.concatenate([np.zeros(len(plain)), *gains])
-    gain -= (prices * scaling.scale * _GAIN)[owner]
+    gain -= (multipliers * scaling.scale * _GAIN)[owner]
     answer = engine(LinearProgram(gain, matrix @ spread, rhs, is_equality, low, high), clock)
     return np.maximum(origin + unit * (spread @ np.clip(answer, low, high)), program.lower)

@@ -1,88 +1,30 @@
-"""The paper's linearisation: one set of breakpoints for each stage and kind of utility (2.5)."""
+"""The fast engines on the paper's breakpoints: each node sees only a window of its segments."""
 
 from __future__ import annotations
+
+from functools import partial
 
 import numpy as np
 
 from ..._clock import Clock
-from ..._ties import first_reaching, largest
 from ...model.arrays import Floats, Indices
-from .. import initial_guess
 from ..exact.newton import newton_step
-from ..program import Program, Term
+from ..program import Program
 from ..scaling import Scaling
-from .breakpoints import PLACEMENTS
+from . import ranges
 from .problem import LinearEngine
 from .segments import Group, Windows, groups, solve_windows
 
-_NEGLIGIBLE = 1e-3  # the probability that may lie beyond either end of a range
-_MARGIN = 1.1
-_SPAN = 1e4  # the largest ratio of a range's ends
-_WIDENINGS = 6
 _REACH = 2  # segments on each side of the guess in a first window
-
-Range = tuple[float, float]
 
 
 def solve(
-    program: Program, guess: Floats, engine: LinearEngine, clock: Clock
-) -> tuple[Floats, list[Floats], bool]:
-    """The LP's optimum, each term's breakpoints, and whether the optimum is within their range."""
-    found = initial_guess.search(program)
-    ranges = [first_range(term, guess if found is None else found) for term in program.terms]
-    ranges = [_widened(term, guess, old) for term, old in zip(program.terms, ranges, strict=True)]
-    scaling = Scaling(program, guess)
-    for _ in range(_WIDENINGS):
-        breakpoints = [
-            place(program, t, *ends) for t, ends in zip(program.terms, ranges, strict=True)
-        ]
-        x = _solve_on(scaling, breakpoints, engine, clock)
-        wider = [_widened(t, x, old, most=4) for t, old in zip(program.terms, ranges, strict=True)]
-        if wider == ranges:
-            return x, breakpoints, True
-        ranges = wider
-    return x, breakpoints, False
-
-
-def place(program: Program, term: Term, low: float, high: float) -> Floats:
-    """Breakpoints from `low` to `high`, in the term's amount.
-
-    The methods know only U. A curve is U of an equivalent amount, which is nearly linear in the
-    term's own. So the points are placed between the equivalents of the two ends, at the likeliest
-    node, and mapped back linearly. Curvature depends on units, so total wealth becomes 100.
-    """
-    plan, likeliest = program.plan, np.array([largest(term.probabilities)])
-    first, last = term.curve.equivalent(np.array([[low, high]]), likeliest)[0]
-    if not last > first * (1 + 1e-3):  # U is straight over so short a stretch
-        return np.linspace(low, high, plan.method.breakpoints)
-    unit = program.total_wealth / 100
-    placement = PLACEMENTS[plan.method.breakpoint_method]
-    points = unit * placement(
-        first / unit, last / unit, plan.method.breakpoints, plan.investor.risk_aversion
-    )
-    return low + (points - first) * (high - low) / (last - first)
-
-
-def _extent(term: Term, x: Floats) -> Range:
-    amounts = term.amounts(x)
-    order = amounts.argsort()
-    ends = first_reaching(term.probabilities[order], [_NEGLIGIBLE, 1 - _NEGLIGIBLE])
-    return float(amounts[order[ends[0]]]), float(amounts[order[ends[1]]])
-
-
-def first_range(term: Term, x: Floats) -> Range:
-    low, high = _extent(term, x)
-    return max(low / _MARGIN, high * _MARGIN / _SPAN), high * _MARGIN
-
-
-def _widened(term: Term, x: Floats, old: Range, most: float = np.inf) -> Range:
-    """Outside the range an LP sees no curvature and overshoots, so `most` caps a move."""
-    (low, high), (least, greatest) = old, _extent(term, x)
-    if greatest > high:
-        high = min(greatest * _MARGIN, high * most)
-    if least < low:
-        low = min(low, max(least / _MARGIN, low / most, high / _SPAN))
-    return low, high
+    program: Program, guess: Floats, engine: LinearEngine, clock: Clock, warnings: list[str]
+) -> tuple[Floats, list[Floats]]:
+    """The LP's optimum, and each term's breakpoints."""
+    first = ranges.widened(program, ranges.searched(program, guess), guess)
+    solve_on = partial(_solve_on, Scaling(program, guess), engine=engine, clock=clock)
+    return ranges.solve_within(program, first, solve_on, warnings)
 
 
 class _Grid:
@@ -126,7 +68,8 @@ class _Grid:
             shift = np.broadcast_to(term.shift, counts.shape)[nodes]
             own = np.searchsorted(points[1:-1], (inside + shift) / term.divisor)
             slopes.append(term.curve.log_chord_slope(points[own], points[own + 1], nodes))
-        # Nodes beneath the engine's notice must not hold back the others.
+        # A negligible node's outer segments are left open. Its guess may be far off, and a
+        # narrow window there would constrain its parent's decision.
         left[(ends - counts)[self.negligible]] = self.edges[self.negligible, 0]
         right[ends[self.negligible] - 1] = np.inf
         return Windows(nodes, left, right, slopes)
@@ -151,11 +94,11 @@ def _solve_on(
         _Grid(scaling, group, [next(remaining) for _ in group.terms])
         for group in groups(scaling.program)
     ]
-    prices = newton_step(scaling).prices
+    multipliers = newton_step(scaling).multipliers
     while True:
         clock.check()
         x = solve_windows(
-            scaling, prices, [(grid.group, grid.windows()) for grid in grids], engine, clock
+            scaling, multipliers, [(grid.group, grid.windows()) for grid in grids], engine, clock
         )
         if not sum(grid.widen(x) for grid in grids):
             return x

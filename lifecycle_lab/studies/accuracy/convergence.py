@@ -52,7 +52,7 @@ def breakpoint_convergence(
     fraction), loss_bp, error. The adaptive method does not depend on the count.
     """
     exact = solve(plan.replace(engine="exact"), cancel=options.get("cancel"))
-    linear = plan.replace(engine="cbc") if plan.method.engine == "exact" else plan
+    linear = plan.replace(engine="cbc") if plan.method.engine in ("exact", "textbook") else plan
     cases = list(itertools.product(methods, counts))
     outcomes = run_cases(_linearised, [(linear, exact, *case) for case in cases], **options)
     parts = []

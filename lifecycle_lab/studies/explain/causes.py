@@ -20,6 +20,7 @@ from ...model.market import weight_bounds
 from ...model.stages import intervals
 from ...plan import Plan
 from ...scenarios.tree import DEFAULT_TREE
+from ...solver.linear.ranges import has_coarse_breakpoints
 from .ablation import Comparison, Feature, main_cause
 
 # A formula plays two parts: the answer shown beside the SLP, and the end of the SLP's tree.
@@ -52,11 +53,6 @@ def _no_future_money(plan: Plan) -> dict[str, Any]:
 
 def _no_commitments(plan: Plan) -> dict[str, Any]:
     return {"loans": (), "streams": [stream for stream in plan.streams if stream.amount > 0]}
-
-
-def has_coarse_breakpoints(plan: Plan) -> bool:
-    """Adaptive breakpoints give the exact engine's answer; the paper's methods need not."""
-    return plan.method.engine != "exact" and plan.method.breakpoint_method != "adaptive"
 
 
 def tree_cause(plan: Plan) -> str:

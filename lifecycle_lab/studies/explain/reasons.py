@@ -5,17 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ..._clock import Cancel
 from ..._display import Answer
 from ...model.closed_form import closed_form, tails
 from ...model.mortality import death_probabilities, years_left
 from ...model.stages import intervals
+from ...optimum.answer import WholeLife, whole_life
 from ...plan import Plan
 from ...solver.solution import Solution
 from ...solver.solve import solve
-from ..optimum import WholeLife, whole_life
 from . import causes
 from .ablation import Comparison, difference, distance, main_cause
 from .causes import FEW_OUTCOMES, OF_A_FORMULA, OF_THE_METHOD, THE_FORMULA, THE_TAIL
@@ -91,20 +89,19 @@ def _optimum(plan: Plan, cancel: Cancel | None) -> Answer:
 def _slp(plan: Plan, cancel: Cancel | None) -> Answer:
     """The SLP's consumption and weights, without a solve where the annual form gives them.
 
-    There the portfolio is the annual form's, and each of the tree's years takes the ratio of wealth
-    to consumption from A to 1 + (d G^(1-γ))^(1/γ) J(A), starting from the tail's.
+    There the portfolio is the annual form's, and the ratio of wealth to consumption takes one step
+    of that form for each of the tree's years, starting from the tail's.
     """
     if not causes.annual_form_is_exact(plan) or any(each.is_in(plan) for each in OF_THE_METHOD):
         return solve_quickly(plan, cancel)
     yearly, investor, years = plan.replace(tail="annual"), plan.investor, sum(intervals(plan))
-    annual, gamma = closed_form(yearly), investor.risk_aversion
+    annual = closed_form(yearly)
     if _is_leveraged(annual):  # the tree's worst outcome decides how far
         return solve_quickly(plan, cancel)
     if years >= years_left(plan):
         return annual
-    growth = np.exp(tails.portfolio(yearly)[1])
-    patience = (investor.discount_factor * growth ** (1 - gamma)) ** (1 / gamma)
+    growth = tails.portfolio(yearly)[1]
     ratio = tails.wealth_to_consumption(plan, investor.age + years, as_tail=True)
     for dies in death_probabilities(investor.mortality)[investor.age :][:years][::-1]:
-        ratio = 1 + patience * tails.ratio_on_arrival(plan, dies, ratio)
+        ratio = tails.earlier_ratio(plan, ratio, dies, growth)
     return replace(annual, consumption=annual.consumption * annual.wealth_to_consumption / ratio)

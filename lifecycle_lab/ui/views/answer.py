@@ -13,6 +13,7 @@ from ...model.closed_form import ClosedForm
 from ...model.features import has_signal
 from ...model.mortality import credit
 from ...optimum.answer import WholeLife
+from ...solver.linear.ranges import placement
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, comparison, optimum_or_reason, whole_life_kind
 from ...studies.explain.causes import THE_TAIL
@@ -57,7 +58,13 @@ _INSURANCE = {
         "death this year."
     ),
 }
-_ENGINES = {"cbc": "CBC", "highs": "HiGHS", "exact": "Exact engine"}
+_ENGINES = {
+    "textbook": "The paper's program in PuLP, solved by CBC alone",
+    "cbc": "CBC, started by Newton's method",
+    "highs": "HiGHS, started by Newton's method",
+    "exact": "Newton's method",
+    "pulp": "Your own PuLP model",
+}
 _NO_SHARE = 5e-4  # a weight below this rounds to 0.0%
 _NO_INSURANCE = 1e-3  # of a year's consumption
 
@@ -170,7 +177,7 @@ def _pin(pinned: Solution, solution: Solution) -> Element:
 def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
     plan, formula = solution.plan, answers.get(CLOSED_FORM)
     ignores = formula.ignores if isinstance(formula, ClosedForm) else comparison(solution)[1]
-    how = f"{plan.method.breakpoint_method} breakpoints"
+    how = f"{placement(plan)} breakpoints"
     if solution.engine == "exact":
         how = "no linearisation"
     topics = {

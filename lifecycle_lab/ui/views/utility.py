@@ -19,6 +19,7 @@ from ...plan import Plan, describe
 from ...plan.fields import Choice
 from ...scenarios.tree import branching
 from ...solver.linear.breakpoints import PLACEMENTS
+from ...solver.linear.ranges import has_coarse_breakpoints, placement
 from ...solver.objective import Term
 from ...solver.solution import Solution
 from ...solver.solve import solve
@@ -42,7 +43,9 @@ def _linear(plan: Plan) -> Plan:
 
     One that has stage-wide breakpoints stays as it is. Any other loses stages until it is quick.
     """
-    if plan.method.engine != "exact" and plan.method.breakpoint_method != _ADAPTIVE:
+    if plan.method.engine == "textbook":  # too slow to compare five methods
+        plan = plan.replace(engine="highs", breakpoint_method=placement(plan))
+    if has_coarse_breakpoints(plan):
         return plan
     sizes, tree = branching(plan), plan.tree
     kept = max([1] + [n for n in range(len(sizes) + 1) if math.prod(sizes[:n]) <= _MOST_SCENARIOS])

@@ -15,6 +15,7 @@ from ..._progress import Progress
 from ...errors import PlanError, SolverError
 from ...plan import Plan
 from ...plan.fields import Choice, Input
+from ...solver.linear.ranges import has_coarse_breakpoints
 from ...solver.solution import Solution
 from ...studies.running import Options
 from ..editor import typed
@@ -46,7 +47,7 @@ class Scene:
 
 def quickest(plan: Plan) -> Plan:
     """Adaptive breakpoints give the exact engine's answer, slower."""
-    return plan.replace(engine="exact") if plan.method.breakpoint_method == "adaptive" else plan
+    return plan if has_coarse_breakpoints(plan) else plan.replace(engine="exact")
 
 
 class Setting(NamedTuple):

@@ -18,6 +18,7 @@ MAX_SECONDS = 30.0
 # Scenarios × holdings, which is what memory follows: 50,000 scenarios of two assets and cash.
 _MAX_EXACT_SIZE = 150_000
 _MAX_LINEAR_SIZE = 54_000
+_MAX_TEXTBOOK_SIZE = 60_000  # scenarios × breakpoints
 _TIME_OUT = re.compile(
     r"(?:method\.time_limit|“?Time limit”?) is (?P<limit>\S+) seconds, "
     r"and the solve needs longer\. "
@@ -30,10 +31,12 @@ def check(plan: Plan) -> None:
     check_size(plan)
     scenarios, exact = math.prod(branching(plan)), plan.method.engine == "exact"
     most = (_MAX_EXACT_SIZE if exact else _MAX_LINEAR_SIZE) // len(plan.names)
+    if plan.method.engine == "textbook":
+        most = min(most, _MAX_TEXTBOOK_SIZE // plan.method.breakpoints)
     if scenarios > most:
         other = "solve it in Python" if exact else "choose the exact engine"
         raise PlanError(
-            f"The tree has {scenarios:,} scenarios, and with these assets and this engine the lab "
+            f"The tree has {scenarios:,} scenarios, and with these assets and this method the lab "
             f"stops at {most:,}. Use fewer branches or intervals, or {other}.",
             "tree.branching",
         )
