@@ -55,9 +55,8 @@ def solve_at_markups(
     last: tuple[Floats, Floats, Floats] | None = None  # the curvature, step and net gradient
     for remaining in reversed(range(_ITERATIONS)):
         here, markup = search.positions[unsettled], markups[unsettled]
-        near, forgone = _objective_at(problems, here, next_trade), search.return_forgone()
-        earns = near.cash_return + (near.gradient * here).sum(axis=1) - forgone[unsettled]
-        multiplier = np.maximum(earns, 1e-3) / np.maximum(1 + (markup * here).sum(axis=1), 0.05)
+        near = _objective_at(problems, here, next_trade)
+        multiplier = _multiplier(near, here, markup, search.return_forgone()[unsettled])
         net_gradient = near.gradient - multiplier[:, None] * markup
 
         # Δ has kinks, so its curvature is learned from the steps. The maximum may lie on a kink, so
@@ -81,6 +80,7 @@ def solve_at_markups(
         gain = problems.savings * (midway_gradient * step).sum(axis=1) - near.loss
         log_slope, log_free = -gamma * near.free.log_marginal, problems.log_equivalent(here)
         log_equivalent[unsettled] = add_utility(log_free, gain / weight, log_slope, gamma)
+        multiplier = _multiplier(near, here, markup, search.return_forgone()[unsettled])
         log_marginal[unsettled] = near.free.log_marginal - np.log(multiplier) / gamma
 
         goes_on = (net_gradient * step).sum(axis=1) > least_gain
@@ -89,6 +89,12 @@ def solve_at_markups(
         problems, unsettled = problems.only(goes_on), unsettled[goes_on]
         last = curvature[goes_on], step[goes_on], net_gradient[goes_on]
     return Portfolios(search.positions, search.binding, log_marginal, log_equivalent)
+
+
+def _multiplier(near: _Objective, positions: Floats, markups: Floats, forgone: Floats) -> Floats:
+    """λ. What the constraints make a saver forgo is known only once a step has met them."""
+    earns = near.cash_return + (near.gradient * positions).sum(axis=1) - forgone
+    return np.maximum(earns, 1e-3) / np.maximum(1 + (markups * positions).sum(axis=1), 0.05)
 
 
 def _objective_at(problems: Problems, positions: Floats, trade: NextTrade | None) -> _Objective:
