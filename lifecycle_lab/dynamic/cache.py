@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.states.signal import USUAL, has_signal
 from ..plan import Method, Plan, TreeSettings
 from .life import Life
 
@@ -22,12 +23,16 @@ _lock = threading.Lock()
 
 @lru_cache(maxsize=16)
 def economy_of(plan: Plan) -> Plan:
-    """The plan less what the policy ignores: today's money and signal, costs, tree and method."""
+    """The plan less what the policy ignores: today's money and signal, costs, tree and method.
+
+    Of today's signal it keeps only whether that is so far out as to need a finer grid.
+    """
+    is_far_out = has_signal(plan) and abs(plan.market.signal) > USUAL
     assets = [replace(asset, holding=0.0, buy_cost=0.0, sell_cost=0.0) for asset in plan.assets]
     return replace(
         plan,
         assets=tuple(assets),
-        market=replace(plan.market, signal=0.0),
+        market=replace(plan.market, signal=USUAL + 1 if is_far_out else 0.0),
         cash=replace(plan.cash, holding=1.0),
         cash_flows=tuple(flow for flow in plan.cash_flows if flow.year > 0),
         tree=TreeSettings(),

@@ -13,16 +13,14 @@ from .numerics.grids import Grid
 from .policy import CONSUMPTION, LATER
 
 
-def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, float]:
-    """The columns of a `Policy`, and how well the grid resolves them.
+def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """The columns of a `Policy`, and by how much the grid misses consumption at each saving.
 
     `logs` is grid states × (ln c, ln ω) × savings, and `shares` is grid states × assets × savings.
     """
     savings, knots, amounts = grid.savings, grid.knots, np.exp(logs)
-    last_rise = np.maximum(amounts[..., -1] - amounts[..., -2], 1e-300)
-    slopes = last_rise / (savings[-1] - savings[-2])
-    offsets = np.minimum(amounts[..., -1] / slopes - savings[-1], savings[-1])[..., None]
-    offsets[offsets < 1e-9 * savings[-1]] = 0  # also where it is only rounding
+    slopes = np.maximum(np.diff(amounts), 1e-300) / np.diff(savings)
+    offsets = _offsets(amounts[..., 1:] / slopes - savings[1:], savings[1:])
     remainder = logs - np.log(savings + offsets)
     columns = np.zeros((len(logs), 2 + shares.shape[1], len(knots)))
     smooth = np.exp(grid.to_knots(remainder)) * (knots[1:-1] + offsets)
@@ -33,12 +31,22 @@ def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, fl
     first, second = amounts[:, LATER, 0], amounts[:, LATER, 1]
     at_zero = first - savings[0] * (second - first) / (savings[1] - savings[0])
     columns[:, LATER, 0] = np.maximum(at_zero, 0)
-    last_slopes = np.concatenate([slopes, shares[..., -1]], axis=1)
+    last_slopes = np.concatenate([slopes[..., -1], shares[..., -1]], axis=1)
     columns[..., -1] = columns[..., -2] + last_slopes * (knots[-1] - knots[-2])
-    return columns, _error(grid, remainder[:, CONSUMPTION], amounts[:, CONSUMPTION])
+    return columns, _misses(grid, remainder[:, CONSUMPTION], amounts[:, CONSUMPTION])
 
 
-def _error(grid: Grid, remainder: Floats, consumption: Floats) -> float:
+def _offsets(of_chords: Floats, savings: Floats) -> Floats:
+    """h in the straight line, slope × (savings + h), from the h of each chord between two savings.
+
+    It is taken from the furthest chord in which it is not lost in rounding, or else is 0.
+    """
+    is_clear = of_chords > 1e-4 * savings
+    furthest = len(savings) - 1 - is_clear[..., ::-1].argmax(axis=-1, keepdims=True)
+    return np.minimum(np.take_along_axis(of_chords * is_clear, furthest, -1), savings[-1])
+
+
+def _misses(grid: Grid, remainder: Floats, consumption: Floats) -> Floats:
     """How far, as a share, consumption at a saving is from the cubic through its four neighbours.
 
     Between the savings the error is a few times smaller. An error at given savings matters less
@@ -47,4 +55,4 @@ def _error(grid: Grid, remainder: Floats, consumption: Floats) -> float:
     miss = np.abs(grid.from_neighbours(remainder) - remainder[:, 2:-2])
     saved = grid.savings[3:-1] - grid.savings[1:-3]
     consumed = np.abs(consumption[:, 3:-1] - consumption[:, 1:-3])
-    return float((miss * saved / (saved + consumed)).max())
+    return np.concatenate([[0, 0], (miss * saved / (saved + consumed)).max(axis=0), [0, 0]])

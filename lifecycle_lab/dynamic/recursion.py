@@ -18,13 +18,10 @@ from .life import Life
 from .markets import markets
 from .numerics import grids
 from .policy import Policy, spend_everything
+from .resolution import SavingsResolution, StateResolution
 from .solved_year import Future, SolvedYear
 from .years import Year, extra_reach, years_of
 
-_TOLERANCE = 2e-3  # a year whose grid misses consumption by more is solved again, twice as finely
-_FINEST = 4
-_NEAR_YEARS = 5  # today's decision leans most on these, so their grids start twice as fine
-_MOST_WORK = 36  # fineness × grid states, in one year
 _BATCH = 800  # outcomes × grid states solved at once
 
 
@@ -45,55 +42,56 @@ def solve_life(
 
 class Recursion:
     def __init__(self, plan: Plan, weights: Floats | None = None, fineness: int = 1) -> None:
-        """`fineness` is that of the coarsest grid that a year may have."""
-        self.plan, self.years, self.coarsest = plan, years_of(plan), fineness
+        """`fineness` is that of the coarsest savings grid that a year may have."""
+        self.plan, self.years = plan, list(years_of(plan))
         self.reach = extra_reach(self.years)
         self.markets = markets(plan, weights, has_receipts=self.reach is not None)
-        # The positions and binding constraints last solved, which the next are close to
-        self._last: tuple[Floats, Indices] | None = None
+        self._savings, self._states = SavingsResolution(self.reach, fineness), StateResolution()
+        # The grid, positions and binding constraints last solved, which the next are close to
+        self._last: tuple[grids.Grid, Floats, Indices] | None = None
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
         solved: list[SolvedYear] = []
         work = np.cumsum([len(year.state_grid) for year in reversed(self.years)]).tolist()
-        fineness = self.coarsest
         for number in reversed(range(len(self.years))):
-            later = solved[-1].policy if solved else None
-            affordable = max(_MOST_WORK / len(self.years[number].state_grid), 1)
-            finest = min(_FINEST, 2 ** int(np.log2(affordable)))
-            if number < _NEAR_YEARS:
-                fineness = max(fineness, 2)
-            fineness = max(min(fineness, finest), self.coarsest)
-            result, error = self._solve_year(number, later, fineness, clock)
-            while error > _TOLERANCE and fineness < finest:
-                fineness *= 2
-                result, error = self._solve_year(number, later, fineness, clock)
-            if error < _TOLERANCE / 8:
-                fineness //= 2
+            result = self._resolved(number, solved[-1].policy if solved else None, clock)
             solved.append(self._corrected(number, result, clock))
             if progress is not None:
                 progress(work[len(solved) - 1], work[-1])
         return Life(self.plan, self.years, solved[::-1])
+
+    def _resolved(self, number: int, later: Policy | None, clock: Clock) -> SolvedYear:
+        """The year, solved again and again until its grids are fine enough or can be no finer."""
+        year = self.years[number]
+        self._savings.start(number, year)
+        while True:
+            self.years[number] = self._states.applied_to(year)
+            solved, misses = self._solve_year(number, later, self._savings.grid, clock)
+            if solved.future is None:
+                return solved
+            policy = solved.policy
+            if not (self._states.refine(policy) or self._savings.refine(year, policy, misses)):
+                return solved
 
     def _corrected(self, number: int, solved: SolvedYear, clock: Clock) -> SolvedYear:
         """`trading` allows for costs here."""
         return solved
 
     def _solve_year(
-        self, number: int, later: Policy | None, fineness: int, clock: Clock
-    ) -> tuple[SolvedYear, float]:
-        """The year's solution, and how well its grid resolves it."""
+        self, number: int, later: Policy | None, grid: grids.Grid, clock: Clock
+    ) -> tuple[SolvedYear, Floats]:
+        """The year's solution, and by how much it misses consumption at each saving."""
         investor, year = self.plan.investor, self.years[number]
-        grid = grids.proportional_grid() if self.reach is None else grids.grid(fineness, self.reach)
         weight = year.death_probability * investor.bequest_weight
         if later is not None:
             weight += (1 - year.death_probability) * (1 + later.later_weight)
         elif weight == 0:
-            return SolvedYear(spend_everything(len(self.plan.assets), year.unit), None), 0.0
+            return SolvedYear(spend_everything(len(self.plan.assets), year.unit), None), np.zeros(0)
         future = self._future(number, later, grid)
-        columns, error = policy_columns(grid, *self._decisions(year, future, grid, clock))
+        columns, misses = policy_columns(grid, *self._decisions(year, future, grid, clock))
         later_weight = investor.discount_factor * weight
         policy = Policy(grid.knots, columns, year.state_grid, year.unit, future.limit, later_weight)
-        return SolvedYear(policy, future), error
+        return SolvedYear(policy, future), misses
 
     def _future(self, number: int, later: Policy | None, grid: grids.Grid) -> Future:
         """The arrival step."""
@@ -113,7 +111,7 @@ class Recursion:
     ) -> tuple[Floats, Floats]:
         """The portfolio step and the Euler equation, in the form that `policy_columns` takes."""
         states, choices = year.state_grid.states, future.market.choices
-        unit, guess = year.unit.at(states.permanent), self._guess(len(states), len(grid.savings))
+        unit, guess = year.unit.at(states.permanent), self._guess(len(states), grid)
         if len(year.state_grid.axes) > 1:
             # Interpolating across kinks is slow. Do it once here, if the returns cannot cross any.
             after = future.shocks.after_returns(states, choices.outcomes.points)
@@ -131,17 +129,17 @@ class Recursion:
             np.concatenate(part).reshape(len(states), len(grid.savings), -1)
             for part in zip(*parts, strict=True)
         )
-        self._last = None if choices.is_fixed else (positions, binding)
+        self._last = None if choices.is_fixed else (grid, positions, binding)
         logs = np.concatenate([consumption, later], axis=2) - np.log(unit)[:, None, None]
         return logs.swapaxes(1, 2), choices.by_asset(positions).swapaxes(1, 2)
 
-    def _guess(self, states: int, savings: int) -> tuple[Floats, Indices] | None:
-        """The last solution, stretched to so many grid states and savings."""
-        if self._last is None or self._last[0].shape[:2] == (states, savings):
-            return self._last
-        positions, binding = self._last
-        rows, columns = (
-            np.arange(count) * (known - 1) // max(count - 1, 1)
-            for count, known in zip((states, savings), positions.shape, strict=False)
-        )
+    def _guess(self, states: int, grid: grids.Grid) -> tuple[Floats, Indices] | None:
+        """The last solution, stretched to so many grid states and to this grid's savings."""
+        if self._last is None:
+            return None
+        known, positions, binding = self._last
+        if known is grid and len(positions) == states:
+            return positions, binding
+        rows = np.arange(states) * (len(positions) - 1) // max(states - 1, 1)
+        columns = np.searchsorted(known.log_savings[:-1], grid.log_savings - 1e-9)
         return positions[rows][:, columns], binding[rows][:, columns]

@@ -44,8 +44,9 @@ class Shocks:
         market_share = (transition.loadings**2).sum(axis=0)
         self._market_mean = means * market_share
         self._market_loadings = transition.loadings * deviations
-        # The market part is cut off where the own part's outcomes end.
-        self._edge = deviations * np.sqrt(market_share) * best_rule(1, _POINTS).build()[0].max()
+        # Pay sets the borrowing limit, so its market part is cut off where its own part is.
+        edge = deviations * np.sqrt(market_share) * best_rule(1, _POINTS).build()[0].max()
+        self._edge = np.where([name == "permanent" for name in transition.shocked], edge, np.inf)
         self.move_with_returns = bool(market_share.any())
         self.own: dict[str, OwnPart] = {}
         for k, name in enumerate(transition.shocked):

@@ -19,6 +19,7 @@ _REACH = 13.8  # the grids run from a millionth of the unit to a million
 _DENSE = (-3.0, 4.0)  # ln of the savings between which policies bend most
 _DENSE_STEP, _WIDEST_STEP, _WIDENING = 0.25, 1.4, 1.25
 _KNOTS = 10  # of a policy, for each step of the savings grid
+SOLVED_KNOTS = slice(1, -1, _KNOTS)  # those at the savings
 _TABLE_STEP = 0.1
 
 
@@ -99,13 +100,15 @@ def cubic_weights(nodes: Floats, points: Floats) -> Floats:
     return weights
 
 
-def _subdivided(points: Floats, parts: int) -> Floats:
-    return np.interp(np.arange((len(points) - 1) * parts + 1) / parts, range(len(points)), points)
+def _subdivided(points: Floats, parts: Indices) -> Floats:
+    """`parts` has a count for each step between the points."""
+    ends = np.append(0, np.cumsum(parts))
+    return np.interp(np.arange(ends[-1] + 1), ends, points)
 
 
 @lru_cache(maxsize=16)
-def grid(fineness: int, extra_reach: int) -> Grid:
-    """`fineness` divides every step. `extra_reach` widens both ends, in logarithms."""
+def _coarsest_savings(extra_reach: int) -> Floats:
+    """In logarithms. `extra_reach` widens both ends."""
     reach, step = _REACH + extra_reach, _DENSE_STEP
     points = list(np.arange(_DENSE[0], _DENSE[1] + step / 2, step))
     while points[0] > -reach or points[-1] < reach:
@@ -114,9 +117,25 @@ def grid(fineness: int, extra_reach: int) -> Grid:
             points.insert(0, points[0] - step)
         if points[-1] < reach:
             points.append(points[-1] + step)
-    savings = _subdivided(np.array(points), fineness)
-    wealth = np.arange(points[0], points[-1] + 1, _TABLE_STEP / fineness)
-    return Grid(savings, _subdivided(savings, _KNOTS), wealth)
+    return np.array(points)
+
+
+def step_widths(extra_reach: int) -> Indices:
+    """Of the coarsest savings, in multiples of the shortest, rounded up to powers of 2."""
+    widths = np.diff(_coarsest_savings(extra_reach)) / _DENSE_STEP
+    return 2 ** np.ceil(np.log2(widths) - 1e-9).astype(int)
+
+
+@lru_cache(maxsize=32)
+def grid(parts: tuple[int, ...], extra_reach: int) -> Grid:
+    """With each step of the coarsest savings divided into so many parts.
+
+    The table of wealth is evenly spaced, so it is as much finer as the finest of them is.
+    """
+    savings = _subdivided(_coarsest_savings(extra_reach), np.array(parts))
+    fineness = (parts / step_widths(extra_reach)).max()
+    wealth = np.arange(savings[0], savings[-1] + 1, _TABLE_STEP / fineness)
+    return Grid(savings, _subdivided(savings, np.full(sum(parts), _KNOTS)), wealth)
 
 
 @lru_cache(maxsize=1)

@@ -36,7 +36,8 @@ class StateGrid:
     @classmethod
     def of(cls, grids: dict[str, Floats]) -> StateGrid:
         """Equal grids give the same object."""
-        return _grid(tuple((name, g[0], g[-1], len(g)) for name, g in grids.items() if len(g) > 1))
+        axes = tuple((name, g[0], g[-1], len(g)) for name, g in grids.items() if len(g) > 1)
+        return _exactly(_thinned(axes))
 
     def __len__(self) -> int:
         return len(self.states)
@@ -44,6 +45,36 @@ class StateGrid:
     @cached_property
     def states(self) -> State:
         return self._states_at(np.array(list(itertools.product(*self.axes.values()))))
+
+    def denser(self, factor: float, most_states: int) -> StateGrid:
+        """With `factor` times as many steps along each smooth axis, or as many as fit."""
+        smooth = [name for name in self.axes if VARIABLES[name].is_smooth]
+        factor = min(factor, (most_states / len(self)) ** (1 / max(len(smooth), 1)))
+        return _exactly(
+            tuple(
+                (name, a[0], a[-1], round((len(a) - 1) * factor) + 1 if name in smooth else len(a))
+                for name, a in self.axes.items()
+            )
+        )
+
+    def roughness(self, values: Floats) -> float:
+        """The largest fourth difference along a smooth axis, of a row for each grid state.
+
+        Few lives go near the ends of an axis, so differences count for less toward them.
+        """
+        shape, largest = [len(axis) for axis in self.axes.values()], 0.0
+        for number, name in enumerate(self.axes):
+            if VARIABLES[name].is_smooth:
+                sizes = np.abs(np.diff(values.reshape(*shape, -1), 4, axis=number)).max(axis=-1)
+                weights = self._centrality.take(range(2, shape[number] - 2), axis=number)
+                largest = max(largest, float((sizes * weights).max()))
+        return largest
+
+    @cached_property
+    def _centrality(self) -> Floats:
+        """1 in the middle of the grid, and 1/20 at the end of an axis."""
+        lines = (np.linspace(-1, 1, len(axis)) for axis in self.axes.values())
+        return 20.0 ** -np.square(np.meshgrid(*lines, indexing="ij")).sum(axis=0)
 
     def is_smooth_at(self, states: State) -> bool:
         """Whether reaching these states interpolates only along axes without kinks."""
@@ -135,12 +166,18 @@ def _only(rows: Indices) -> Stencil:
     return Stencil(rows[None], np.ones((1, len(rows))))
 
 
-@lru_cache(maxsize=256)
-def _grid(axes: tuple[tuple[str, float, float, int], ...]) -> StateGrid:
+_Axes = tuple[tuple[str, float, float, int], ...]  # each one's name, ends and number of points
+
+
+def _thinned(axes: _Axes) -> _Axes:
     combinations = math.prod(count for *_, count in axes)
     kept = min(_MOST_STATES / combinations, 1) ** (1 / max(len(axes), 1))
-    thinned = {name: np.linspace(low, high, max(round(kept * n), 5)) for name, low, high, n in axes}
-    return StateGrid(thinned)
+    return tuple((name, low, high, max(round(kept * n), 5)) for name, low, high, n in axes)
+
+
+@lru_cache(maxsize=256)
+def _exactly(axes: _Axes) -> StateGrid:
+    return StateGrid({name: np.linspace(low, high, count) for name, low, high, count in axes})
 
 
 ONE_STATE = StateGrid.of({})

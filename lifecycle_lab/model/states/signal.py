@@ -15,7 +15,8 @@ from ...plan import Plan
 from ..arrays import Floats
 from .variable import Step, Variable
 
-_GRID = np.linspace(-5.25, 5.25, 15)
+_REACH = 5.25  # of the grid, in standard deviations
+USUAL = 3.0  # a signal beyond this is read near the grid's ends, where its cubics are one-sided
 
 
 def has_signal(plan: Plan) -> bool:
@@ -41,4 +42,6 @@ class Signal(Variable):
         )
 
     def grid(self, plan: Plan, year: int, has_fixed_amounts: bool) -> Floats:
-        return _GRID if has_signal(plan) else np.zeros(1)
+        if not has_signal(plan):
+            return np.zeros(1)
+        return np.linspace(-_REACH, _REACH, 15 if abs(plan.market.signal) <= USUAL else 29)
