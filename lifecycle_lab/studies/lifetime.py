@@ -10,6 +10,7 @@ import pandas as pd
 from .._clock import Cancel, Clock
 from .._progress import Progress, reporter
 from ..dynamic.recursion import solve_life
+from ..model.arrays import Floats
 from ..model.income import has_risky_pay
 from ..model.ledger import ledger
 from ..model.mortality import survival_from_today, years_left
@@ -17,7 +18,7 @@ from ..plan import Plan, describe, expect_plan
 from ..plan.fields import Number
 from ..simulation.closed_form import ClosedFormPolicy
 from ..simulation.rolling import RollingHorizon
-from ..simulation.simulator import Following, LivedYear, follow
+from ..simulation.simulator import Following, LifePolicy, LivedYear, follow
 from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
 from .answers import CLOSED_FORM, INSURANCE, SLP, is_insured, study_frame
 
@@ -57,6 +58,16 @@ def lifetime(
     return live(plan, lives, lookahead, seed, reporter(progress), cancel)
 
 
+def human_capital(plan: Plan) -> Floats:
+    """At each age, the present value of mean pay and pensions from that year on.
+
+    Streams received count as pensions, as on the balance sheet. No payment is deducted.
+    """
+    received = [stream for stream in plan.streams if stream.amount > 0]
+    book = ledger(plan.replace(streams=received, loans=[], cash_flows=[]))
+    return np.array([book.value(year).mean for year in range(book.years)])
+
+
 def checked(
     plan: Plan, lives: int, lookahead: int | None, seed: int
 ) -> tuple[int, int | None, int]:
@@ -74,9 +85,13 @@ def live(
     report: Progress,
     cancel: Cancel | None,
     watch: Callable[[LivedYear], None] | None = None,
+    formula_policy: LifePolicy | None = None,
 ) -> pd.DataFrame:
-    """The `lifetime` frame. `watch` sees every decision of the SLP's lives."""
-    years, alive, book = years_left(plan), survival_from_today(plan), ledger(plan)
+    """The `lifetime` frame. `watch` sees every decision of the SLP's lives.
+
+    `formula_policy` is followed in place of the closed form with its loan.
+    """
+    years, alive, capital = years_left(plan), survival_from_today(plan), human_capital(plan)
     method = Following(RollingHorizon(plan, lookahead, cancel).decide)
     shown = ["consumption", "wealth", "risky_share", *(["pay"] if has_risky_pay(plan) else [])]
     if is_insured(plan):
@@ -85,14 +100,15 @@ def live(
         insurer = solve_life(plan, Clock(plan.method.time_limit, cancel))
         method, shown = method._replace(insure=insurer.insure), [*shown, *INSURANCE]
     by_method = follow(plan, method, lives, seed)
-    by_formula = follow(plan.replace(transaction_cost=0), ClosedFormPolicy(plan), lives, seed)
+    free = plan.replace(transaction_cost=0)
+    by_formula = follow(free, formula_policy or ClosedFormPolicy(plan), lives, seed)
     stopped, rows = np.zeros(lives, dtype=bool), []
     report(0, years)
     for lived, formula in zip(by_method, by_formula, strict=True):
         if watch is not None:
             watch(lived)
         year, stopped = lived.year, stopped | (lived.consumption <= 0)
-        about = alive[year], book.value(year).pay, int(lived.ruined.sum()), int(stopped.sum())
+        about = alive[year], capital[year], int(lived.ruined.sum()), int(stopped.sum())
         for source, values in ((SLP, quantities(lived)), (CLOSED_FORM, quantities(formula))):
             age = plan.investor.age + year
             rows += [(age, source, name, *spread(values[name])[:-1], *about) for name in shown]

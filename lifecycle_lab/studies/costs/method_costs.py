@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..._clock import Cancel, Clock
+from ..._clock import Cancel
 from ..._progress import Progress, reporter
-from ...dynamic.trading import fits_a_grid, solve_with_costs
+from ...dynamic.trading import fits_a_grid
 from ...model.features import has_costs
 from ...model.income import pay_risks
 from ...model.mortality import years_left
@@ -15,11 +15,13 @@ from ...plan import Plan
 from ...simulation.regret import Regrets
 from ...simulation.resampling import follow_and_price
 from ...simulation.rolling import RollingHorizon
+from ...simulation.simulator import Following
+from ...simulation.spending_rules import closed_form_rule
 from ..answers import CLOSED_FORM, SLP, optimum_or_reason, study_frame
 from ..lifetime import checked, live
 from ..running import attempt
 from .rules import spending
-from .rules.pricing import AT_LEAST, DEFAULT_LIVES, Setting
+from .rules.pricing import AT_LEAST, DEFAULT_LIVES, Setting, solved
 
 _NEGLIGIBLE, _RESAMPLED_LIVES = 1e-3, 4000
 _UNLUCKY_MISSED = "So few lives miss the worst luck in pay, so the true cost may be higher."
@@ -59,7 +61,10 @@ def lives_and_costs(
     cancel: Cancel | None,
     formula_lives: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The `lifetime` frame and the `method_costs` frame, from one simulation."""
+    """The `lifetime` frame and the `method_costs` frame, from one simulation.
+
+    The closed form's lives are those that are priced: they take no loan against future income.
+    """
     free, report = plan.replace(transaction_cost=0), reporter(progress)
     report(0, years_left(plan))
     priced = plan if fits_a_grid(plan) else free
@@ -69,9 +74,10 @@ def lives_and_costs(
         failed = [_row(source, error=best) for source in (SLP, CLOSED_FORM)]
         return frame, study_frame("method_costs", failed, certainty_equivalent=np.nan)
 
-    life = solve_with_costs(priced, Clock(plan.method.time_limit, cancel))
+    life, free_life = solved(priced, cancel), solved(free, cancel)
+    formula = Following(closed_form_rule(free, free_life), free_life.insure)
     regrets = Regrets(life, lives, seed)
-    frame = live(plan, lives, lookahead, seed, report, cancel, regrets.record)
+    frame = live(plan, lives, lookahead, seed, report, cancel, regrets.record, formula)
     share, error, ruin, courts_ruin = regrets.cost()
     notes = [] if fits_a_grid(plan) else [_COSTS_PAID]
     if pay_risks(plan, 1)[0] and share > _NEGLIGIBLE:

@@ -73,7 +73,7 @@ def _bands(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
     dots = {"color": colour, "size": 150, "opacity": int(is_one_age), "aria": bool(is_one_age)}
     thin = {"color": ACCENT, "clip": True, "strokeWidth": 2}
     drawn = chart(
-        rows[["age", "source", *reversed(_PERCENTILES)]],
+        rows[["age", "source", "quantity", *reversed(_PERCENTILES)]],
         band("p5", "p95", 0.14),
         band("p25", "p75", 0.22),
         layer("line", {"color": colour, "strokeWidth": 4}, is_own, y=y("p50")),
@@ -105,7 +105,7 @@ def _survival(frame: pd.DataFrame) -> Panel:
 
 
 def human_capital(frame: pd.DataFrame) -> list[Panel]:
-    """Nothing for a plan without pay."""
+    """Nothing for a plan without pay or pensions."""
     ages = frame.drop_duplicates("age")
     if not ages["human_capital"].any():
         return []

@@ -17,7 +17,7 @@ def _here(label: str, colour: str = HIGHLIGHT, /, **point: float) -> list[Spec]:
     """Layers for one named point."""
     text = {"align": "left", "dx": 11, "dy": 15, "color": colour, "fontWeight": 600, "text": label}
     marks = layer("circle", {"color": colour, "size": 220, "opacity": 1}), layer("text", text)
-    data = {"values": [{column: float(value) for column, value in point.items()}]}
+    data = {"values": [{"point": label} | {name: float(value) for name, value in point.items()}]}
     return [mark | {"data": data} for mark in marks]
 
 

@@ -49,4 +49,4 @@ def hedging(frame: pd.DataFrame) -> list[Panel]:
         color=name("case", title=None, scale=colours),
         tooltip=[name("asset"), name("case"), tip("weight", "weight", True)],
     )
-    return [Panel("Weights today", chart(rows, bars), 60 + 60 * len(frame))]
+    return [Panel("Hedging demand", chart(rows, bars), 60 + 60 * len(frame), "weights today")]

@@ -84,8 +84,8 @@ def _lines(
 ) -> Spec:
     """The three answers, in their own colours unless `colour` tells something else apart."""
     domain = _domain(rows, is_share)
-    rows = rows.assign(value=rows["value"].where(rows["value"].between(*domain)))
-    y = amount("value", is_share, domain=domain, nice=False, zero=False)
+    rows = rows.assign(_drawn=rows["value"].where(rows["value"].between(*domain)))
+    y = amount("_drawn", is_share, domain=domain, nice=False, zero=False)
     sources = [each for each in (CLOSED_FORM, SLP, OPTIMUM) if each in set(rows["source"])]
     formula, solved, best = (f"datum.source == '{each}'" for each in (CLOSED_FORM, SLP, OPTIMUM))
     colour = colour or {"condition": {"test": best, "value": OPTIMUM_COLOUR}, "value": ACCENT}
@@ -106,10 +106,11 @@ def _lines(
         ends = {"y": y | {"field": "low"}, "y2": {"field": "high"}}
         wide = {"strokeWidth": 14, "opacity": 0.5}
         layers.append(layer("rule", wide, solved, color=colour, **ends))
-    if now is not None and rows["x"].min() <= now <= rows["x"].max():
-        today = layer("rule", {"color": SOFT, "opacity": 0.6})
-        layers.insert(0, today | {"data": {"values": [{"x": now}]}})
-    return chart(rows.filter(["x", "source", "second", "value", "low", "high"]), *layers, x=x)
+    if now is not None:
+        today = layer("rule", {"color": SOFT, "opacity": 0.6}, x=x | {"field": "_now"})
+        layers.insert(0, today | {"data": {"values": [{"_now": now}]}})
+    columns = ["x", "source", "second", "value", "low", "high", "_drawn"]
+    return chart(rows.filter(columns), *layers, x=x)
 
 
 def _by_asset(frame: pd.DataFrame) -> list[tuple[list[str], pd.DataFrame]]:
@@ -136,7 +137,7 @@ def sweep(frame: pd.DataFrame, now: float | None = None, has_legend: bool = Fals
     """A panel for consumption, for each asset, and for any insurance.
 
     With two inputs the second is the colour, and the weights become their risky total. Unless the
-    page `has_legend` already, the first panel says which line is which.
+    page `has_legend` already, the first panel says which line is which. A rule marks `now`.
     """
     first, second = [*frame.attrs["inputs"], None, None][:2]
     frame, x = _along(frame, first)

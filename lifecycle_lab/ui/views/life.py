@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..._display import money, percent
-from ..._ties import largest
+from ..._ties import SAME_SHARE, largest
 from ...errors import InfeasiblePlan
 from ...model.features import has_costs, has_signal
 from ...model.income import has_risky_pay
@@ -16,12 +16,13 @@ from ...model.mortality import credit
 from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...simulation.rolling import RollingHorizon
+from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
 from ...studies.cohort import Cohort, cohort
 from ...studies.costs.method_costs import lives_and_costs
 from ...studies.costs.rules.pricing import AT_LEAST, QUICK_LIVES
-from ...studies.lifetime import lifetime
-from ...studies.signal import horizon_risk
+from ...studies.lifetime import human_capital, lifetime
+from ...studies.signal import hedging_demand, horizon_risk
 from ..charts import life as charts
 from ..charts import policy, signal
 from ..charts.costs.frictions import cost_in_words
@@ -38,6 +39,7 @@ _HORIZON = 30
 _OLD_AGE, _GREAT_AGE = 80, 90
 _UNPRICED = "That leaves out the risk that some of its decisions end in debt or a missed payment."
 _WORTH_EXPLAINING = 0.005  # below this cost, a gap between medians is mostly sampling error
+_SAME_START = 0.001  # a smaller share of consumption does not show in a chart
 _NAMES = {SLP: "the SLP", CLOSED_FORM: "the closed form"}
 
 
@@ -90,10 +92,29 @@ def _assets(plan: Plan) -> list[Element]:
     return [legend(*named, (plan.names[-1], CASH_COLOUR))]
 
 
-def _timing(lived: Cohort) -> list[Element]:
-    """How the policy times the market, and what the signal does to risk in the long run."""
-    risks = horizon_risk(lived.best.plan, _HORIZON)
-    asset = lived.best.plan.names[policy.most_moved(lived.best.plan)]
+def _hedging(plan: Plan, scene: Scene) -> tuple[list[Child], list[Panel]]:
+    """Words and a chart. Nothing where no asset moves with the signal, and so none can hedge it."""
+    if not any(asset.signal_correlation for asset in plan.assets):
+        return [], []
+    frame = hedging_demand(plan, progress=scene.progress, cancel=scene.cancel)
+    if not frame["weight"].any():  # nothing is saved
+        return [], []
+    line = frame.iloc[largest(frame["hedging_demand"][:-1].abs(), SAME_SHARE)]
+    words: list[Child] = [
+        f" Today's weight of {line['asset']} is {percent(line['weight'], 1)}. It would be "
+        f"{percent(line['without_hedging'], 1)} if returns were uncorrelated with the signal's "
+        "moves. The difference is ",
+        bold("hedging demand"),
+        ".",
+    ]
+    return words, signal.hedging(frame)
+
+
+def _timing(lived: Cohort, scene: Scene) -> list[Element]:
+    """How the policy times and hedges the market, and what the signal does to long-run risk."""
+    plan = lived.best.plan
+    risks, asset = horizon_risk(plan, _HORIZON), plan.names[policy.most_moved(plan)]
+    hedge_words, hedge = _hedging(plan, scene)
     last = risks[(risks["asset"] == asset) & (risks["horizon"] == _HORIZON)]
     moving, steady = (percent(risk, 1) for risk in last["volatility"])
     sentence = el(
@@ -101,22 +122,27 @@ def _timing(lived: Cohort) -> list[Element]:
         f"If the signal works as entered, the risk of {asset} over {_HORIZON} years is ",
         bold(moving),
         f" a year, against {steady} without it.",
+        *hedge_words,
     )
     about = note(
-        "The weights are for each age's median cash on hand. Risk per year is the standard "
-        "deviation of the log return over the horizon, divided by the horizon's square root."
+        "The lines of weights are for each age's median cash on hand. Risk per year is the "
+        "standard deviation of the log return over the horizon, divided by its square root."
     )
-    return [sentence, *grid([*policy.by_signal(lived), *signal.horizons(risks)]), about]
+    return [sentence, *grid([*policy.by_signal(lived), *signal.horizons(risks), *hedge]), about]
 
 
 def _is_measurable(line: pd.Series) -> bool:
     return bool(line["wealth_share"] > max(2 * line["standard_error"], 5e-5))
 
 
+def _has_income(plan: Plan) -> bool:
+    """Is there any after this year, for the closed form to borrow against?"""
+    return any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)
+
+
 def _cost(line: pd.Series, plan: Plan) -> list[Child]:
     name = _NAMES[line["source"]]
-    has_income = any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)
-    has_no_loan = line["source"] == CLOSED_FORM and has_income
+    has_no_loan = line["source"] == CLOSED_FORM and _has_income(plan)
     unless = ", but without its loan against future income," if has_no_loan else ""
     if line["error"]:
         return [f"What {name} costs is not known. {line['error']} "]
@@ -144,6 +170,21 @@ def _old_age(lives: pd.DataFrame, own: pd.DataFrame) -> str:
     return f"At {age} its median life consumes {_roughly(solved[age])}, not {_roughly(best[age])}. "
 
 
+def _other_start(own: pd.DataFrame, answer: Solution) -> list[Element]:
+    """Says so if the SLP's lives do not start from the Answer's decision."""
+    spent = own.loc[(own["source"] == SLP) & (own["quantity"] == "consumption"), "p50"].iloc[0]
+    intervals = answer.plan.tree.intervals
+    if max(intervals) == 1 and abs(spent - answer.consumption) <= _SAME_START * answer.consumption:
+        return []
+    return [
+        note(
+            "These SLP lives solve a short tree exactly every year, not the plan's own tree "
+            f"(intervals {'-'.join(map(str, intervals))}). They start by consuming {money(spent)}, "
+            f"and the plan's SLP by consuming {money(answer.consumption)}."
+        )
+    ]
+
+
 def _own_lives(plan: Plan) -> int:
     """Fewer where each life needs its own solve, of a large tree."""
     if has_costs(plan):  # the tree then has a second stage
@@ -153,7 +194,7 @@ def _own_lives(plan: Plan) -> int:
     return _LIVES if shocks <= (4 if is_shared else 3) else _LIVES_ON_LARGE_TREES
 
 
-def _about(best: WholeLife, count: int) -> Element:
+def _about(best: WholeLife, count: int, has_capital: bool) -> Element:
     plan = best.plan
     held_still = ["no permanent shock to pay"] * has_risky_pay(plan)
     held_still += ["today's signal"] * has_signal(plan)
@@ -166,8 +207,11 @@ def _about(best: WholeLife, count: int) -> Element:
         parts += [" They pay trading costs, but follow the policy that is best without them."]
     if len(plan.assets) > 1:
         parts += [bold(" The glide path"), " adds all lives' savings together."]
-    if plan.income.amount > 0:
-        parts += [bold(" Human capital"), " is the present value of future pay and pension."]
+    if has_capital:
+        parts += [
+            bold(" Human capital"),
+            " is the present value of all pay and pensions from that year on, before any payments.",
+        ]
     return note(
         *parts,
         bold(" The policy"),
@@ -199,6 +243,7 @@ def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[El
         lead("Following the SLP, ", ruined, " lives are ruined by debt or a missed payment."),
         legend(*charts.key("SLP's median"), ("Closed form's median", "dashed")),
         *grid(charts.panels(own)),
+        *_other_start(own, scene.solution),
     ]
 
 
@@ -211,18 +256,19 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     lived = cohort(best, _OPTIMAL_LIVES, plan.tree.seed, scene.cancel)
     lives, policies = lived.lives, policy.by_age(best, lived.lives)
     mix = policy.glide_path(lived) if len(plan.assets) > 1 and lived.pooled_weights.any() else None
-    timing = _timing(lived) if has_signal(plan) else []
+    timing = _timing(lived, scene) if has_signal(plan) else []
     ages = lives["age"].unique()
-    pay = [ledger(plan).value(year).pay for year in range(len(ages))]
-    capital = charts.human_capital(pd.DataFrame({"age": ages, "human_capital": pay}))
+    capital = charts.human_capital(
+        pd.DataFrame({"age": ages, "human_capital": human_capital(plan)})
+    )
     key = charts.key(f"{best.kind.capitalize()}'s median", OPTIMUM_COLOUR)
 
-    def page(bands: list[Panel], verdict: Element, *others: tuple[str, str]) -> list[Element]:
+    def page(bands: list[Panel], verdict: list[Element], *others: tuple[str, str]) -> list[Element]:
         first, *later = _grid([*bands, *capital], policies, mix)
         opening = [_story(best, lives), legend(*key, *others), first, *_assets(plan)]
-        return [*opening, verdict, *timing, *later, _about(best, count)]
+        return [*opening, *verdict, *timing, *later, _about(best, count, bool(capital))]
 
-    yield page(charts.lives(lives), pending("Following the SLP and the closed form for life…"))
+    yield page(charts.lives(lives), [pending("Following the SLP and the closed form for life…")])
     own, costs = lives_and_costs(
         plan,
         lives=count,
@@ -236,9 +282,9 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     slp, formula = (_cost(line, plan) for _, line in costs.iterrows())
     yield page(
         charts.lives(lives, own),
-        el("p", *slp, old_age, *formula),
+        [*_other_start(own, scene.solution), el("p", *slp, old_age, *formula)],
         ("SLP's median", "solid"),
-        ("Closed form's median", "dashed"),
+        (f"Closed form's median{', without its loan' * _has_income(plan)}", "dashed"),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..._ties import largest
 from ...dynamic.trading import fits_a_grid
 from ...model.features import has_costs
 from ...plan import Plan
@@ -20,8 +21,10 @@ from .sweep import failures
 from .view import Scene, Values, View
 
 _LIVES, _LIVES_WITH_COSTS = QUICK_LIVES, 200
+_IGNORING = "Ignoring the signal"
+_FIXED_MIXES = ("100 minus age", "60/40", "No shares", "Target-date fund")
 _IN_A_SENTENCE = {
-    "Ignoring the signal": "If the signal can be trusted, ignoring it costs",
+    _IGNORING: "If the signal can be trusted, ignoring it costs",
     "Timing without hedging": "Timing it without hedging costs",
     "Rebalancing every year": "Against trading only at the band, rebalancing every year costs",
     "Never rebalancing": "Never rebalancing costs",
@@ -59,6 +62,23 @@ def _signal_and_rebalancing(frame: pd.DataFrame) -> list[Child]:
     return parts
 
 
+def _why_a_fixed_mix_wins(frame: pd.DataFrame) -> list[Element]:
+    """A mix that is fixed in advance ignores the signal too, so its costing less is a puzzle."""
+    cases = frame.set_index("case")
+    mixes = cases.loc[cases.index.isin(_FIXED_MIXES), "wealth_share"].dropna()
+    if _IGNORING not in cases.index or not mixes.min() < cases.loc[_IGNORING, "wealth_share"]:
+        return []
+    return [
+        el(
+            "p",
+            f"“{mixes.index[largest(-mixes)]}” does not time the market either, yet costs less "
+            "than ignoring the signal. The mix is priced with the spending that suits it best, "
+            "which follows the signal. To ignore the signal is to spend and invest as if returns "
+            f"were independent, with no hedging demand. {cases.loc[_IGNORING, 'note']}",
+        )
+    ]
+
+
 def _definition(case: pd.Series) -> Element:
     error, probability = "", case["ruin_probability"]
     if case["standard_error"] > 0:
@@ -75,6 +95,7 @@ def _page(plan: Plan, lives: int, scene: Scene) -> list[Element]:
         _sentence(frame, ", if trading is free" if is_free else ""),
         *failures(frame),
         row(*charts.rules(frame), stacks=False),  # the shorter lists would leave holes
+        *_why_a_fixed_mix_wins(frame),
         *(warning(with_labels(text)) for text in frame.attrs["warnings"]),
         el("div", *(_definition(case) for _, case in frame.iterrows())),
         note(

@@ -88,7 +88,11 @@ def _page(frame: pd.DataFrame, plan: Plan, path: str, about: str) -> list[Elemen
         raise PlanError(frame.loc[frame["source"] == SLP, "error"].iloc[-1])
     if isinstance(kind_of(path), Choice | Flag) or path == "investor.mortality":
         frame[path] = [in_words(describe(path), value) for value in frame[path]]
-    now = plan.get(path) if isinstance(kind_of(path), Number) else None
+    now, where = plan.get(path) if isinstance(kind_of(path), Number) else None, ""
+    if now is not None:
+        where = " The upright line is the current plan."
+        if not frame[path].min() <= now <= frame[path].max():
+            now, where = None, f" The plan's own {in_words(kind_of(path), now)} is off this range."
     panels = charts.sweep(frame, now, has_legend=True)
     key = [("Closed form", "dashed"), ("SLP", "solid")]
     kind = "approximation" if frame.attrs["is_approximate"] else "optimum"
@@ -101,7 +105,7 @@ def _page(frame: pd.DataFrame, plan: Plan, path: str, about: str) -> list[Elemen
         *grid(panels),
         note(
             about,
-            " The upright line is the current plan." if now is not None else "",
+            where,
             missing if charts.is_off_the_chart(frame) else "",
         ),
     ]

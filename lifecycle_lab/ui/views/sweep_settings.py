@@ -92,9 +92,13 @@ def _spaced(kind: Number, first: float, last: float, count: int) -> list[float]:
 
 
 def _allowed_ends(plan: Plan, path: str, kind: Number) -> tuple[float, float]:
-    """The usual range, less the ends that other inputs rule out, as a loan does a great age."""
+    """The usual range, stretched to hold the plan's own value.
+
+    It loses the ends that other inputs rule out, as a loan does a great age.
+    """
     low, high = _usual_ends(plan, path, kind)
-    points = _spaced(kind, low, high, 21)
+    own = [] if plan.get(path) is None else [plan.get(path)]
+    points = sorted({*_spaced(kind, min([low, *own]), max([high, *own]), 21), *own})
     first = next((x for x in points if changed(plan, path, x)), low)
     return first, next((x for x in reversed(points) if changed(plan, path, x)), high)
 

@@ -5,15 +5,25 @@ from __future__ import annotations
 from functools import partial
 
 from ...._clock import Cancel
+from ...._display import percent
 from ....model.features import has_signal
+from ....optimum.answer import whole_life
 from ....plan import Plan
 from ....simulation.portfolio_rules import weights_of, with_best_spending
 from .pricing import Price, Rule, Setting, solved
 
 
 def _price_ignoring(setting: Setting, cancel: Cancel | None) -> Price:
-    unaware = solved(setting.plan.replace(signal_effect=0), cancel)
-    return setting.simulated(lambda _: unaware.decide, cancel)
+    """The note tells the portfolio's part in the cost from that of spending."""
+    plans = setting.plan.replace(signal_effect=0), setting.plan
+    unaware = solved(plans[0], cancel)
+    portfolio = setting.simulated(partial(with_best_spending, weights_of(unaware)), cancel)
+    answers = (whole_life(plan, cancel=cancel, progress=False) for plan in plans)
+    own, best = (percent(sum(list(each.weights.values())[:-1]), 0) for each in answers)
+    return setting.simulated(lambda _: unaware.decide, cancel).noting(
+        f"Its risky share today is {own}, and the optimum's is {best}. With the optimum's "
+        f"spending, its portfolio alone would cost {percent(portfolio.wealth_share, 1)}."
+    )
 
 
 def _price_timing(setting: Setting, cancel: Cancel | None) -> Price:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 
 from ...._display import money
-from ....model.ledger import ledger
-from ....model.mortality import years_left
+from ....studies.lifetime import human_capital
 from ...charts import answer, life
 from ...charts.theme import MONEY_AXIS, Panel
 from ...widget.elements import Element, bold, lead, legend, note, row, warning
@@ -17,10 +15,8 @@ from ..view import Scene, Values, View
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     plan, solution = scene.plan, scene.solution
-    years = np.arange(years_left(plan))
-    capital = pd.DataFrame(
-        {"age": plan.investor.age + years, "value": [ledger(plan).value(int(k)).pay for k in years]}
-    )
+    capital = pd.DataFrame({"value": human_capital(plan)})
+    capital["age"] = plan.investor.age + capital.index
     today = solution.nodes.iloc[0]
     advanced = plan.income.paid == "year-end"
     return [

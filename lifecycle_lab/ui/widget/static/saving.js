@@ -18,15 +18,23 @@ function csvCell(value) {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+// The title of the axis or legend that shows a column, in any layer.
+function titleOf({ encoding = {}, layer = [] }, column) {
+  const own = Object.values(encoding).find(({ field, title }) => field === column && title);
+  return own?.title ?? layer.map((part) => titleOf(part, column)).find(Boolean);
+}
+
 // A chart of several layers gives one table, with each layer's rows and every layer's columns.
-function csvOf({ datasets }) {
-  const tables = new Set(Object.values(datasets).map((rows) => JSON.stringify(rows)));
+// A column that is named only for its place in the chart takes its axis's title, or the chart's.
+function csvOf(spec, title) {
+  const heading = (column) => (/^(x|y|value|second)$/.test(column) ? (titleOf(spec, column) ?? title) : column);
+  const tables = new Set(Object.values(spec.datasets).map((rows) => JSON.stringify(rows)));
   const rows = [...tables]
     .flatMap((table) => JSON.parse(table))
     .map((row) => new Map(Object.entries(row).filter(isFigure)))
     .filter((row) => row.size);
   const columns = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  const lines = [columns, ...rows.map((row) => columns.map((column) => row.get(column)))];
+  const lines = [columns.map(heading), ...rows.map((row) => columns.map((column) => row.get(column)))];
   // Excel reads the file as UTF-8 only after this first mark.
   return `\ufeff${lines.map((cells) => cells.map(csvCell).join(",")).join("\r\n")}\r\n`;
 }
@@ -123,20 +131,43 @@ async function pngOf(svg) {
 async function saveChart(panel, format) {
   const box = panel.querySelector(".ll-chart");
   const title = box.getAttribute("aria-label");
-  const words = title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
+  const subtitle = panel.querySelector("h3 small")?.textContent;
+  const along = box.labSpec.encoding?.x?.title;
+  const about = along && !/ by /.test(title) ? `${title} by ${along}` : title;
+  const words = about.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
   const name = `${words.join("-").slice(0, 80)}.${format}`;
-  if (format === "csv") return download(name, "text/csv", csvOf(box.labSpec));
-  const svg = await pictureOf(box, title, panel.querySelector("h3 small")?.textContent);
+  if (format === "csv") return download(name, "text/csv", csvOf(box.labSpec, subtitle ? `${title} (${subtitle})` : title));
+  const svg = await pictureOf(box, title, subtitle);
   if (format === "svg") download(name, "image/svg+xml", svg);
   else download(name, "image/png", await pngOf(svg));
 }
 
-// Makes every menu under `root` work: each closes after a choice, a click elsewhere, or Escape.
+// A dimmed chart belongs to an earlier plan. Its menu says so, and does not open or save.
+function refuseIfDimmed(menu) {
+  const isDimmed = menu?.matches(".ll:is([data-state=busy], [data-state=problem], [data-state=lost]) .ll-stage *");
+  if (!isDimmed) return false;
+  const label = menu.firstChild.firstChild;
+  label.data = "Out of date";
+  setTimeout(() => (label.data = "Save"), 2000);
+  menu.open = false;
+  return true;
+}
+
+const openMenus = (root) => root.querySelectorAll(":is(.ll-menu, .ll-save)[open]");
+
+// One listener serves the whole page. A tap on a chart or on plain text need not make a click.
+function closeOtherMenus({ target }) {
+  for (const menu of openMenus(document)) menu.open = menu.contains(target);
+}
+
+// Makes every menu under `root` work: each closes after a choice, a press elsewhere, or Escape.
 function watchMenus(root) {
-  const openMenus = () => root.querySelectorAll(":is(.ll-menu, .ll-save)[open]");
-  root.addEventListener("click", ({ target }) => {
+  document.addEventListener("pointerdown", (globalThis.lifecycleLabCloseMenus ??= closeOtherMenus), true);
+  root.addEventListener("click", (event) => {
+    const { target } = event;
+    if (refuseIfDimmed(target.closest(".ll-save"))) return event.preventDefault();
     const button = target.closest("button");
-    for (const menu of openMenus()) {
+    for (const menu of openMenus(root)) {
       if (menu.contains(button)) menu.firstChild.focus();
       if (button || !menu.contains(target)) menu.open = false;
     }
@@ -144,7 +175,7 @@ function watchMenus(root) {
   });
   root.addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;
-    for (const menu of openMenus()) {
+    for (const menu of openMenus(root)) {
       if (menu.contains(document.activeElement)) menu.firstChild.focus();
       menu.open = false;
     }
