@@ -16,6 +16,8 @@ class Course:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.expanduser().resolve()
+        if self.folder.is_dir():
+            os.listdir(self.folder)  # walk would take a folder that it cannot read for an empty one
         found = []
         for parent, folders, names in os.walk(self.folder):
             folders[:] = [name for name in folders if not _is_private(Path(parent, name))]
@@ -36,7 +38,7 @@ class Course:
 
 def _is_private(folder: Path) -> bool:
     """Hidden, or a Python environment, whose packages bring notebooks of their own."""
-    return folder.name.startswith(".") or (folder / "pyvenv.cfg").exists()
+    return folder.name.startswith(".") or os.path.exists(folder / "pyvenv.cfg")
 
 
 def notebooks() -> Path:
@@ -49,7 +51,7 @@ def notebooks() -> Path:
 
 def copy_course(folder: Path) -> tuple[list[str], list[str]]:
     """The names copied, and those left alone because the folder has them already."""
-    copied, kept = [], []
+    copied, kept, folder = [], [], folder.expanduser()
     make_folder(folder)
     for notebook in sorted(notebooks().glob("*.ipynb")):
         if os.path.lexists(folder / notebook.name):

@@ -69,6 +69,15 @@ def test_money_in_and_out_by_name(tmp_path):
     assert book["Plan"].set_index("input")["value"]["loans[0].balance"] == 22
 
 
+def test_no_name_takes_the_heading_of_another(tmp_path):
+    loans = [{"name": "net", "balance": 2, "rate": 0, "years": 2}]
+    streams = [{"name": "net (debts)", "amount": 5}, {"name": "age", "amount": 30}]
+    first = sheets(OLD.replace(loans=loans, streams=streams), tmp_path)["Money"].iloc[0]
+    assert first.to_dict() == pytest.approx(
+        {"age": 92, "net (debts)": 5, "age (pensions)": 30, "net (debts) (debts)": -1, "net": 34}
+    )
+
+
 def test_the_names_of_streams_and_loans_stay_text(tmp_path):
     names = ["=SUM(A1)", "@x", "007", "<r>a & b</r>", "_x0041_", "mailto:x"]
     loans = [{"name": name, "balance": 1, "rate": 0.05, "years": 2} for name in names[:3]]

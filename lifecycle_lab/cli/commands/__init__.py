@@ -53,4 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:  # such as a folder that cannot be entered
+        cause = f'Cannot use "{error.filename}": {error.strerror}.' if error.filename else error
+        print(f"lifecycle-lab: {cause}", file=sys.stderr)
+        return 2
     return 0

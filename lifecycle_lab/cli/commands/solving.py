@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
+import io
+import os
+from collections.abc import Iterable
 
 from ...errors import PlanError
-from ...files.export.mps import write_mps
-from ...files.export.smps import write_smps
+from ...files.export.coded import CodedProgram
+from ...files.export.mps import mps_files
+from ...files.export.smps import smps_files
+from ...files.saving import write_together
 from ...solver.solve import solve
 from ...studies import paper_tables
 from ...studies.paper.cases import TITLES
 from .. import printing
-from .shared import AddCommand, plan_at
+from .shared import AddCommand, holds_something, is_same_file, plan_at
 
 
 def add_commands(command: AddCommand) -> None:
@@ -47,16 +51,26 @@ def _reproduce(args: argparse.Namespace) -> None:
 
 
 def _export(args: argparse.Namespace) -> None:
-    writers = [
-        (write, path) for write, path in ((write_mps, args.mps), (write_smps, args.smps)) if path
-    ]
-    if not writers:
+    if not (args.mps or args.smps):
         raise PlanError("Nothing to export. Give --mps FILE, --smps STEM, or both.")
-    if args.plan and args.mps and Path(args.mps).resolve() == Path(args.plan).resolve():
-        raise PlanError(f"--mps is {args.mps}, the plan file itself. Choose another name.")
-    for write, path in writers:
-        written = write(plan_at(args.plan), path)
-        print(
-            f"Wrote {', '.join(file.name for file in written.paths)}. The minimum is "
-            f"{written.optimum:.10g}."
-        )
+    book = CodedProgram(plan_at(args.plan))
+    files = smps_files(book, args.smps) if args.smps else {}
+    if args.mps:
+        if any(is_same_file(args.mps, path) for path in files):
+            raise PlanError(f"--mps is {args.mps}, which --smps writes too. Choose another name.")
+        files = mps_files(book, args.mps) | files
+    for path, content in files.items():
+        if args.plan and is_same_file(path, args.plan):
+            raise PlanError(f'"{path}" is the plan file itself. Choose another name.')
+        if holds_something(path):
+            with open(os.path.expanduser(path), "rb") as old:
+                if _first_card(old) != _first_card(io.BytesIO(content)):
+                    raise PlanError(f'"{path}" is a file of another kind. Choose another name.')
+    names = ", ".join(path.name for path in write_together(files))
+    print(f"Wrote {names}. The minimum is {-book.optimum:.10g}.")
+
+
+def _first_card(lines: Iterable[bytes]) -> bytes:
+    """NAME, TIME or STOCH, by which each kind of file is known."""
+    cards = (line.split()[0] for line in lines if line.strip() and not line.startswith(b"*"))
+    return next(cards, b"")

@@ -34,6 +34,9 @@ def add_commands(command: AddCommand) -> None:
     who.add_argument("--count", type=int, default=1, metavar="N", help="numbered sheets instead")
     sub.add_argument("--set", type=int, action="append", help="may be repeated; default: all")
     sub.add_argument("--seed", help="keep it secret; default: the folder's own, or a new one")
+    sub.add_argument(
+        "--withdraw", action="store_true", help="remove the sheets of those no longer listed"
+    )
 
 
 def _course(args: argparse.Namespace) -> None:
@@ -55,9 +58,9 @@ def _pages(args: argparse.Namespace) -> None:
 
 def _problems(args: argparse.Namespace) -> None:
     skip_iri_grammar()
-    from ...course.problem_sets import setting
+    from ...course.problem_sets import class_list, setting
 
     students = (
-        setting.read_students(args.students) if args.students else setting.unnamed(args.count)
+        class_list.read_students(args.students) if args.students else setting.unnamed(args.count)
     )
-    print(setting.set_work(args.folder.expanduser(), students, args.set, args.seed))
+    print(setting.set_work(args.folder.expanduser(), students, args.set, args.seed, args.withdraw))

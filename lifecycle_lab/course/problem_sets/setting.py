@@ -6,41 +6,28 @@ written only among the keys, and without it nobody can make them again.
 
 from __future__ import annotations
 
-import csv
 import hashlib
+import html
+import re
 import secrets
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
+from bs4 import BeautifulSoup
+
 from ...errors import PlanError
+from ...files.readers.tables.questions import listing
 from ...files.saving import make_folder, write_whole
-from ...files.text import Source, read_bytes, readings
+from ...files.text import read_bytes, readings
 from . import SETS, sheets
-from .parts import Draw
+from .parts import Draw, Problem
 
 MOST_STUDENTS = 1000
 _LONGEST_NAME = 120
 _LONGEST_STEM = 40  # characters, of up to four bytes each
 # A folder with one of these is a copy of the course, or its pages. Students see all that it holds.
 _COURSE_FILES = ("lab.ipynb", "01-closed-form.ipynb", "01-closed-form.html")
-
-
-def read_students(source: Source) -> list[str]:
-    """The names in a text file, one a line. A spreadsheet's quotes are taken off."""
-    texts = readings(read_bytes(source, 1_000_000))
-    if len(set(texts.values())) > 1:
-        raise PlanError(
-            f"The list of students is not UTF-8, and could be in the {' or '.join(texts)} code "
-            "page. Save it again as UTF-8."
-        )
-    names = []
-    for line in next(iter(texts.values())).split("\n"):
-        quoted = line.startswith('"') and line.endswith('"') and len(line) < 1000
-        name = " ".join((" ".join(next(csv.reader([line]))) if quoted else line).split())
-        if name.strip(",;"):
-            names.append(unicodedata.normalize("NFC", name))
-    return names
 
 
 def unnamed(count: int) -> list[str]:
@@ -50,12 +37,16 @@ def unnamed(count: int) -> list[str]:
 
 
 def set_work(
-    folder: Path, students: Sequence[str], numbers: Sequence[int] | None, seed: str | None
+    folder: Path,
+    students: Sequence[str],
+    numbers: Sequence[int] | None,
+    seed: str | None,
+    withdraw: bool = False,
 ) -> str:
     """Write each set's sheets under `folder`/sheets, and their keys under `folder`/keys.
 
-    Without a seed, the folder's own is used, or else a new one that cannot be guessed. The result
-    says what was written.
+    Without a seed, the folder's own is used, or else a new one that cannot be guessed. A student's
+    sheet or key is never replaced. The result says what was written.
     """
     numbers = sorted(set(numbers or SETS))
     if unknown := [number for number in numbers if number not in SETS]:
@@ -64,26 +55,87 @@ def set_work(
     _check_place(folder)
     keys = folder / "keys"
     seed = _settle_seed(keys / "seed.txt", seed)
+    sets = {n: {name: SETS[n](Draw(seed, n, name)) for name in students} for n in numbers}
+    for number, problems in sets.items():
+        _check_earlier_work(folder, number, problems, withdraw)
     make_folder(keys, mode=0o700)
-    write_whole(keys / ".gitignore", b"*\n")  # Binder serves whatever a repository holds.
-    write_whole(keys / "seed.txt", f"{seed}\n".encode())
-    for number in numbers:
-        name, title = f"set-{number}", f"Problem set {number}"
-        problems = {student: SETS[number](Draw(seed, number, student)) for student in students}
-        pile = []
-        for student, problem in problems.items():
-            pile.append(sheets.sheet(number, problem, student))
-            stem, key = file_stem(student), sheets.key(number, problem, student)
-            _write(folder / "sheets" / name / f"{stem}.html", f"{title}: {student}", pile[-1:])
-            _write(keys / name / f"{stem}-key.html", f"Key. {title}: {student}", [key])
-        _write(folder / "sheets" / f"{name}.html", title, pile)
-        table = sheets.answer_table(number, problems)
-        _write(keys / f"{name}-answers.html", f"Answers. {title}", [table])
-    who = "1 student" if len(students) == 1 else f"{len(students):,} students"
+    # Binder serves whatever a repository holds.
+    for name, line in ((".gitignore", "*"), ("seed.txt", seed)):
+        if not (keys / name).exists():
+            write_whole(keys / name, f"{line}\n".encode())
+    for number, problems in sets.items():
+        _write_set(folder, number, problems)
+    who = f"{len(students):,} students, from {students[0]!r} to {students[-1]!r}"
     return (
-        f"Wrote set{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))} for {who}.\n"
+        f"Wrote set{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))} for "
+        f"{who if students[1:] else '1 student'}.\n"
         f"To hand out: {folder / 'sheets'}\nFor you alone, with the seed: {keys}"
     )
+
+
+def _write_set(folder: Path, number: int, problems: dict[str, Problem]) -> None:
+    title, pile = f"Problem set {number}", []
+    for student, problem in problems.items():
+        pile.append(sheets.sheet(number, problem, student))
+        sheet, key = _files_of(student, folder, number)
+        if not key.exists():
+            _write(key, f"Key. {title}: {student}", [sheets.key(number, problem, student)])
+        if not sheet.exists():
+            _write(sheet, f"{title}: {student}", pile[-1:])
+    for student in _students_in(folder, number) - problems.keys():
+        _files_of(student, folder, number)[0].unlink(missing_ok=True)
+    _write(folder / "sheets" / f"set-{number}.html", title, pile)
+    _write(_table(folder, number), f"Answers. {title}", [sheets.answer_table(number, problems)])
+
+
+def _files_of(student: str, folder: Path, number: int) -> tuple[Path, Path]:
+    """The student's sheet, and its key."""
+    name = f"set-{number}/{file_stem(student)}"
+    return folder / "sheets" / f"{name}.html", folder / "keys" / f"{name}-key.html"
+
+
+def _table(folder: Path, number: int) -> Path:
+    return folder / "keys" / f"set-{number}-answers.html"
+
+
+def _students_in(folder: Path, number: int) -> set[str]:
+    """Those who have a sheet of this set, or a row in its table."""
+
+    def names(page: Path) -> set[str]:
+        text = page.read_text("utf-8", "replace") if page.exists() else ""
+        return set(map(html.unescape, re.findall("<bdi>(.*?)</bdi>", text)))
+
+    handed = (folder / "sheets" / f"set-{number}").glob("*.html")
+    own = {name for page in handed for name in names(page) if page.stem == file_stem(name)}
+    return own | names(_table(folder, number))
+
+
+def _check_earlier_work(
+    folder: Path, number: int, problems: dict[str, Problem], withdraw: bool
+) -> None:
+    """The folder's sheets may have been handed out, so what is written now must agree with them."""
+    absent = sorted(_students_in(folder, number) - problems.keys())
+    if absent and not withdraw:
+        raise PlanError(
+            f'"{folder}" has set {number} for {listing(absent)}, not on this list. List the whole '
+            "class, choose a new folder, or add --withdraw to remove their sheets."
+        )
+    for student, problem in problems.items():
+        files = _files_of(student, folder, number)
+        for path, write in zip(files, (sheets.sheet, sheets.key), strict=True):
+            old = path.read_text("utf-8", "replace") if path.exists() else ""
+            if old and _figures(old) != _figures(write(number, problem, student)):
+                raise PlanError(
+                    f'"{path}" has other numbers: it comes from another seed or another version '
+                    "of Lifecycle Lab. Use that one, or choose a new folder."
+                )
+
+
+def _figures(page: str) -> list[str]:
+    """The numbers that a sheet gives and a key finds, however they are worded and drawn."""
+    parts = BeautifulSoup(page, "html.parser").select(".investor, dd")
+    texts = (" ".join([p.text, *(str(tex["aria-label"]) for tex in p("svg"))]) for p in parts)
+    return sorted(re.findall(r"\d+(?:\.\d+)?", " ".join(texts)))
 
 
 def file_stem(student: str) -> str:
@@ -131,6 +183,11 @@ def _settle_seed(record: Path, asked: str | None) -> str:
     if asked is not None and not (asked and asked.isprintable()):
         raise PlanError(f"--seed is {asked!r}. Give a few words or digits, or leave it out.")
     if not record.exists():
+        if asked is None and any(record.parents[1].glob("*/set-[0-9]*.html")):
+            raise PlanError(
+                f'"{record}" is missing, so new numbers would not match the sheets that are there. '
+                "Put it back, give it as --seed, or choose a new folder."
+            )
         return asked or secrets.token_hex(16)
     recorded = next(iter(readings(read_bytes(record)).values())).strip()
     if asked not in (None, recorded):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...plan import Plan
-from ..saving import PathLike, write_whole
+from ..saving import PathLike, write_together
 from .coded import OBJECTIVE, CodedProgram
 
 
@@ -75,8 +75,12 @@ def comments(book: CodedProgram) -> list[str]:
 def write_mps(plan: Plan, path: PathLike) -> ExportedProgram:
     """Write the plan's linear program. A name ends with its stage and node: C_0_0 is today's."""
     book = CodedProgram(plan)
+    return ExportedProgram(write_together(mps_files(book, path)), book.unit, -book.optimum)
+
+
+def mps_files(book: CodedProgram, path: PathLike) -> dict[PathLike, bytes]:
     rows = {str(name): row for name, row in book.rows.items()}
     columns = {str(name): bounds for name, bounds in book.columns.items()}
     entries = ((str(row), str(column), value) for row, column, value in book.entries)
     lines = [*comments(book), *sections(rows, columns, entries, lambda x: repr(float(x)))]
-    return ExportedProgram((write_whole(path, as_bytes(lines)),), book.unit, -book.optimum)
+    return {path: as_bytes(lines)}

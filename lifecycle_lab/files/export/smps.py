@@ -21,7 +21,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...plan import Plan
-from ..saving import PathLike, write_whole
+from ..saving import PathLike, write_together
 from .coded import OBJECTIVE, CodedProgram
 from .mps import ExportedProgram, as_bytes, card, comments, sections
 
@@ -30,13 +30,16 @@ _RHS = "RHS1"
 
 
 def write_smps(plan: Plan, stem: PathLike) -> ExportedProgram:
-    """Write `stem` + .cor, .tim and .sto."""
-    book, base = CodedProgram(plan), os.fspath(stem)
+    """Write `stem` + .cor, .tim and .sto: all three, or none."""
+    book = CodedProgram(plan)
+    return ExportedProgram(write_together(smps_files(book, stem)), book.unit, -book.optimum)
+
+
+def smps_files(book: CodedProgram, stem: PathLike) -> dict[PathLike, bytes]:
+    base, stages = os.fspath(stem), _by_stage(book)
     base = base[:-4] if base.endswith(_SUFFIXES) else base
-    stages = _by_stage(book)
-    contents = [as_bytes(lines) for lines in (_core(book, stages), _time(stages), _stoch(stages))]
-    paths = (write_whole(base + end, text) for end, text in zip(_SUFFIXES, contents, strict=True))
-    return ExportedProgram(tuple(paths), book.unit, -book.optimum)
+    contents = _core(book, stages), _time(stages), _stoch(stages)
+    return {base + end: as_bytes(lines) for end, lines in zip(_SUFFIXES, contents, strict=True)}
 
 
 class _Stage:

@@ -94,13 +94,15 @@ def _by_name(money: pd.DataFrame) -> pd.DataFrame:
     """A row for each age, a column for each name, and their sum. No two headings are the same."""
     accounts = money.groupby(["item", "name"], sort=False)["amount"]
     names = Counter(["age", "net", *(name for (_, name), _ in accounts)])
-    table = pd.DataFrame(
-        {
-            name if names[name] == 1 else f"{name} ({item})": amounts.to_numpy()
-            for (item, name), amounts in accounts
-        },
-        pd.Index(money["age"].unique(), name="age"),
-    )
+    columns = {}
+    for (item, name), amounts in accounts:
+        heading = name
+        if names[name] > 1:
+            while heading in names:  # another name may already end as this one would
+                heading += f" ({item})"
+            names[heading] += 1
+        columns[heading] = amounts.to_numpy()
+    table = pd.DataFrame(columns, pd.Index(money["age"].unique(), name="age"))
     return table.assign(net=table.sum(axis=1)).reset_index()
 
 

@@ -1,5 +1,6 @@
 """The command that writes sheets and keys."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -9,8 +10,8 @@ from lifecycle_lab.cli import main
 from lifecycle_lab.course.folder import copy_course
 from lifecycle_lab.course.formulas import UNREADABLE
 from lifecycle_lab.course.problem_sets import SETS, sheets
+from lifecycle_lab.course.problem_sets.class_list import read_students
 from lifecycle_lab.course.problem_sets.parts import Draw, Step, n
-from lifecycle_lab.course.problem_sets.setting import read_students
 
 NAMES = ["<b>x</b> & $y$", "../../up", "CON", "con", "李 *z*", "=1+1", "…", "é" * 120]
 
@@ -107,3 +108,60 @@ def test_bad_input_is_named_and_nothing_written(names, options, words, tmp_path,
 def test_a_list_as_a_spreadsheet_saves_it(encoding):
     text = '"Müller, A"\r\n\r\nB\t123\r\n;;\r\n'
     assert read_students(text.encode(encoding)) == ["Müller, A", "B 123"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name\nAnn Lee\nBo Wu",
+        "Ann Lee,,\n,,\nBo Wu,,",
+        ";Ann Lee;\n;Bo Wu;",
+        '"Ann Lee",,\n"Bo";"Wu"',
+        "Students,,\nFirst name,Surname,Role\nAnn,Lee,Student\nBo,Wu,Student",
+        "Student name,,\nAnn Lee,,\nBo Wu,,",
+        "First name,Last name,ID number,Email address\nAnn,Lee,1,a@example.org\nBo,Wu,2,",
+        "sep=;\nFinanzierung, Gruppe 2;;\nNr.;Vorname;Nachname\n1;Ann;Lee\n2;Bo;Wu\n3;;",
+        '"Student ID"\t"Name, first name"\n7\t"Ann Lee"\n8\t"Bo Wu"',
+    ],
+)
+def test_headings_and_empty_cells_are_no_part_of_a_name(text):
+    assert read_students(text.encode()) == ["Ann Lee", "Bo Wu"]
+
+
+def test_a_typed_line_is_one_name():
+    names = ["Lee, Ann", 'Bo "Bob" Wu', "Student 3"]
+    assert read_students("\n".join(names).encode()) == names
+    assert read_students("\n".join(["Name", *names]).encode()) == names
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_running_again_loses_nothing_and_leaves_nothing_stale(tmp_path, capsys):
+    work = tmp_path / "work"
+    set_work(work, ["Ann", "B & o"], "--set", "4")
+    (key,) = work.glob("keys/set-4/Ann*")
+    key.write_text(key.read_text("utf-8").replace("</h1>", "</h1>Marked: 17 of 20"), "utf-8")
+    before = files(work)
+    assert set_work(work, ["Late"], "--set", "4") == 2
+    assert 'set 4 for "Ann" and "B & o", not on this list' in capsys.readouterr().err
+    assert files(work) == before
+    assert set_work(work, ["Ann", "Bo"], "--set", "4", "--withdraw") == 0
+    assert sorted(name.split("-")[0] for name in pages(work / "sheets/set-4")) == ["Ann", "Bo"]
+    assert all(path.read_bytes() == before[path] for path in before if "-key" in path.name)
+    assert set_work(work, ["Ann", "Bo"], "--set", "4") == 0
+
+
+def test_sheets_whose_keys_are_lost_get_no_keys_to_other_numbers(tmp_path, capsys):
+    work = tmp_path / "work"
+    set_work(work, ["Ann"], "--set", "4", "--seed", "one")
+    whole = files(work)
+    shutil.rmtree(work / "keys")  # as in a clone, since git ignores them
+    left = files(work)
+    for options, words in ([], "is missing"), (["--seed", "two"], "has other numbers"):
+        assert set_work(work, ["Ann"], "--set", "4", *options) == 2
+        assert words in capsys.readouterr().err
+        assert files(work) == left
+    assert set_work(work, ["Ann"], "--set", "4", "--seed", "one") == 0
+    assert files(work) == whole
