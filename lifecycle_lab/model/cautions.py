@@ -11,6 +11,7 @@ from .._ties import largest
 from ..plan import Plan
 from .income import has_risky_pay, pay_risks, working_years
 from .ledger import ledger
+from .market import cash_rate
 from .mortality import survival_from_today
 from .solvency import limit_at_mean_pay
 
@@ -19,10 +20,56 @@ _WORTH_SAYING = 5e-4  # a probability of hardship
 # by about ten points from the first on, and consumption by a few percent from the second.
 _SHAPES, _DECIDES = 0.15, 0.5
 _LARGE_CHANGE = 1.25  # a ratio of two levels of a profile
+_MUCH = 0.05  # of all that there is to consume
 
 
 def about_the_plan(plan: Plan) -> list[str]:
-    return _about_the_profile(plan) + _about_hardship(plan)
+    ignored = _about_the_profile(plan) + _about_past_streams(plan)
+    return ignored + about_the_advance(plan) + _about_hardship(plan)
+
+
+def about_given_fans(plan: Plan) -> list[str]:
+    """For what is computed without the plan's tree."""
+    if plan.tree.method != "given":
+        return []
+    return [
+        "The whole-life optimum ignores the given fans, and takes its returns from the assets' "
+        "drifts, volatilities and correlations. Set those to match the fans before comparing it "
+        "with the SLP."
+    ]
+
+
+def _about_past_streams(plan: Plan) -> list[str]:
+    age = plan.investor.age
+    return [
+        f"The stream {stream.name!r} is ignored, because it ends at age {stream.until_age} and the "
+        f"investor is {age}. Give the investor's own ages, also for a child's costs, or remove it."
+        for stream in plan.streams
+        if stream.amount and stream.until_age is not None and stream.until_age <= age
+    ]
+
+
+def about_the_advance(plan: Plan) -> list[str]:
+    """Year-end pay shrinks with the probability of surviving the year, and payments do not.
+
+    What it then leaves uncovered is compared with all that there would otherwise be to consume.
+    """
+    book = ledger(plan)
+    if plan.income.paid != "year-end" or not book.due():
+        return []
+    advanced = np.array([book.year(year).mean for year in range(book.years)])
+    whole = book.pay + book.certain - book.relieved
+    discount = np.exp(-cash_rate(plan) * np.arange(book.years))
+    uncovered = np.maximum(-advanced, 0) * (whole >= 0)
+    if not 0 < _MUCH * (plan.wealth + discount @ whole) < discount @ uncovered:
+        return []
+    return [
+        "Pay or a pension due at the year's end is advanced times the probability of surviving "
+        f"the year, which is 0 at {plan.investor.age + book.years - 1}. So it no longer covers the "
+        f"payments at age {plan.investor.age + np.flatnonzero(uncovered)[0]}, and "
+        f"{money(uncovered.sum())} in all must come from savings. Set income.paid to the year's "
+        'start ("year-start") to receive it whole.'
+    ]
 
 
 def _about_the_profile(plan: Plan) -> list[str]:

@@ -12,12 +12,13 @@ import pandas as pd
 from .._clock import Cancel, Clock
 from .._display import Answer, money
 from .._progress import Progress, reporter
+from ..dynamic.cautions import about_the_grids, about_the_worst_return
 from ..dynamic.life import Life, cash_on_hand
 from ..dynamic.recursion import solve_life
 from ..dynamic.trading import CostlyLife, fits_a_grid, solve_with_costs
 from ..errors import PlanError
 from ..model.arrays import Floats
-from ..model.cautions import about_the_cut_off, about_the_plan
+from ..model.cautions import about_given_fans, about_the_cut_off, about_the_plan
 from ..model.features import has_costs
 from ..model.market import idle_weights
 from ..model.mortality import survival_from_today
@@ -298,7 +299,9 @@ def whole_life(
     elif has_costs(plan):
         today = with_costs_at_first(plan, costless, cancel)
     limit = float(life.borrowing_limit(0, 1))
-    cautions = about_the_plan(plan) + about_the_cut_off(plan, cash, limit, today.consumption)
+    cautions = about_the_plan(plan) + about_given_fans(plan) + about_the_grids(life)
+    cautions += about_the_cut_off(plan, cash, limit, today.consumption)
+    cautions += about_the_worst_return(life, today.holdings)
     today = today._replace(warnings=cautions + today.warnings)
     lost = 1 - today.certainty_equivalent / costless.certainty_equivalent
     return WholeLife(plan, life, cash, today, clock.elapsed, lost)

@@ -75,7 +75,7 @@ class Income:
         1.0,
         Number(
             "Replacement rate",
-            "The first pension against the last pay.",
+            "The pension against the last pay, before any pension growth.",
             0,
             2,
             "% of pay",
@@ -83,7 +83,15 @@ class Income:
         ),
     )
     pension_growth: float = field(
-        0.0, yearly_rate("Pension growth", "After retirement.", -0.2, 0.2, (-0.02, 0.05))
+        0.0,
+        yearly_rate(
+            "Pension growth",
+            "Above inflation, from the last pay on, or from today if retired. So the first pension "
+            "already includes a year of it, and any years of waiting for the pension age.",
+            -0.2,
+            0.2,
+            (-0.02, 0.05),
+        ),
     )
     paid: str = field(
         "year-end",
