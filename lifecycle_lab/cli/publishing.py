@@ -46,8 +46,13 @@ def write_pages(course: Course, folder: Path, lab: LiveLab | None, overwrite: bo
     _make_room(folder, list(names.values()), overwrite)
     failed = []
     for path, failure in _run_all(notebooks):
-        markup, cautions = _page_of(notebooks[path], path, course, lab)
-        write_whole(folder / names[path], markup.encode())
+        try:
+            markup, cautions = _page_of(notebooks[path], path, course, lab)
+            write_whole(folder / names[path], markup.encode())
+        except Exception as error:  # whatever one notebook holds, the others get their pages
+            failed.append(path.name)
+            print(f"  {path.name}: its page was not written. {error}", file=sys.stderr, flush=True)
+            continue
         print(f"Wrote {names[path]}", flush=True)
         if failure:
             failed.append(path.name)

@@ -15,7 +15,11 @@ from collections.abc import Callable
 LONGEST = 120  # characters, which also bounds the depth of brackets and the number of steps
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _MIXED = re.compile(r"([-+]?)(\d+)\s+([1-9]\d*\s*/\s*\d+)")
-_NUMBER = r"[\d.,]+(?:[\s'’_]\d{3}(?!\d)[\d.,]*)*(?:e[-+]?\d+)?"
+# Digits in threes. Only after the decimal mark may the last group be shorter, as in 12.345 67.
+_NUMBER = (
+    r"(?:(?:\d+(?:[\s'’_]\d{3})*)?[.,](?:\d{3}[\s'’_])+\d{1,4}(?![\d.,]|\s*/)"
+    r"|[\d.,]+(?:[\s'’_]\d{3}(?!\d)[\d.,]*)*)(?:e[-+]?\d+)?"
+)
 _TOKEN = re.compile(rf"(?P<number>{_NUMBER})\s*(?P<percent>%)?|[a-z]+(?:10)?|\*\*|\S")
 _SPELLINGS = {"^": "**", "x": "*", "×": "*", "·": "*", "⋅": "*", "[": "(", "]": ")"}
 _SPELLINGS |= {"{": "(", "}": ")", "e": repr(math.e)}
@@ -26,6 +30,7 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "log": math.log,
     "log10": math.log10,
     "sqrt": math.sqrt,
+    "cbrt": math.cbrt,
 }
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
@@ -57,7 +62,8 @@ def values(text: str) -> list[float]:
     if mixed := _MIXED.fullmatch(text):
         text = "{}({} + {})".format(*mixed.groups())
     text = re.sub(r"\b(np|numpy|math)\.", "", text)
-    text = re.sub(rf"√\s*({_NUMBER})", r"√(\1)", text).replace("√", " sqrt")
+    text = re.sub(rf"([√∛])\s*({_NUMBER})", r"\1(\2)", text)
+    text = text.replace("√", " sqrt").replace("∛", " cbrt")
     found = []
     for point, separator in (".,", ",."):
         try:

@@ -7,6 +7,7 @@ import html
 import re
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import quote, unquote
 
 from nbconvert.filters import Highlight2HTML, ansi2html
 from nbformat import NotebookNode
@@ -16,6 +17,10 @@ from .pages import markdown_to_html
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _STILL_STYLES = re.compile(r'(?s)<style class="still-styles">(.*?)</style>')
 _PROGRESS = re.compile(r"\r[\d,]+ of [\d,]+\n?")  # a long solve's count of its steps
+_ATTACHMENT = re.compile(r"""((?:src|href)=["']?)attachment:([^"'\s>]+)""")
+# What the index of a released course, and so of a lecturer's copy, says of the live lessons
+_MARKED = re.compile(r"are marked as you go\.( Your answers are kept[^.]*\.)?")
+_UNMARKED = "have their answers folded beneath them. On these pages nothing is marked or kept."
 
 Widgets = Mapping[str, Any]  # the last state of each of a notebook's widgets, by its id
 
@@ -27,7 +32,7 @@ def document(notebook: NotebookNode) -> tuple[str, str]:
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and not notebook.metadata.get("full_page"):
-            parts.append(markdown_to_html(cell.source, attachments=cell.get("attachments")))
+            parts.append(_prose(cell.source, cell.get("attachments") or {}))
         elif cell.cell_type == "code":
             if "show-code" in cell.metadata.get("tags", []):
                 parts.append(f'<div class="code">{Highlight2HTML()(cell.source, "python")}</div>')
@@ -36,6 +41,28 @@ def document(notebook: NotebookNode) -> tuple[str, str]:
             parts.append(cell.source)
     body = "\n".join(filter(None, parts))
     return _STILL_STYLES.sub("", body), "".join(dict.fromkeys(_STILL_STYLES.findall(body)))
+
+
+def _prose(text: str, attachments: Mapping[str, Mapping[str, str]]) -> str:
+    """A cell's Markdown, with its attached pictures inside it however their names are spelt."""
+    pictures = {unquote(name): _picture(forms) for name, forms in attachments.items()}
+    for name in sorted(pictures, key=len, reverse=True):
+        text = text.replace(f"attachment:{name}", f"attachment:{quote(name)}")
+
+    def embedded(found: re.Match[str]) -> str:
+        picture = pictures.get(unquote(html.unescape(found[2])))
+        return found[1] + picture if picture else found[0]
+
+    return _ATTACHMENT.sub(embedded, markdown_to_html(_MARKED.sub(_UNMARKED, text)))
+
+
+def _picture(forms: Mapping[str, str]) -> str:
+    """The address of the best picture among an output's or an attachment's forms, or nothing."""
+    kinds = (kind for kind in forms if kind.startswith("image/") and forms[kind])
+    kind = min(kinds, key=lambda kind: ("svg" not in kind, "png" not in kind), default="")
+    code = forms.get(kind, "")
+    code = base64.b64encode(code.encode()).decode() if "<" in code else "".join(code.split())
+    return kind and f"data:{kind};base64,{code}"
 
 
 def _output(output: Mapping[str, Any], widgets: Widgets) -> str:
@@ -50,10 +77,8 @@ def _output(output: Mapping[str, Any], widgets: Widgets) -> str:
         return _widget(data[_WIDGET]["model_id"], widgets)
     if markup := data.get("text/html"):
         return markup if _STILL_STYLES.match(markup) else f'<div class="output">{markup}</div>'
-    for kind in ("image/svg+xml", "image/png", "image/jpeg", "image/gif"):
-        if picture := data.get(kind):
-            code = base64.b64encode(picture.encode()).decode() if "svg" in kind else picture.strip()
-            return f'<div class="output"><img src="data:{kind};base64,{code}" alt="Picture"></div>'
+    if picture := _picture(data):
+        return f'<div class="output"><img src="{picture}" alt="Picture"></div>'
     if text := data.get("text/markdown") or data.get("text/latex"):
         return markdown_to_html(text)
     text = data.get("text/plain")

@@ -11,7 +11,7 @@ import ziamath
 
 _SIZE = 20  # the drawing's units in one em of the formula
 _EM = _SIZE / 1.1  # and in one em of the prose, whose letters are the larger at equal size
-_GLYPH = re.compile(r'(?s)<symbol id="STIXTwoMath.*?</symbol>')
+_GLYPH = re.compile(r'(?s)<symbol id="STIXTwoMath[^>]*?(?:/>|>.*?</symbol>)')  # a space is empty
 UNREADABLE = "formula-unread"  # the class of a formula that is shown as its source
 
 
@@ -31,8 +31,13 @@ def formula(tex: str, displayed: bool) -> str:
         for paint in ("fill", "stroke"):
             if part.get(paint) == "black":
                 part.set(paint, "currentColor")
-    svg.attrib = {
+        if part.tag == "symbol":
+            part.set("overflow", "visible")
+    svg.attrib = {  # the size is in attributes, which hold where a host blocks styles
         "viewBox": svg.attrib["viewBox"],
+        "width": f"{width:.3f}em",
+        "height": f"{height:.3f}em",
+        "overflow": "visible",
         "role": "img",
         "aria-label": source,
         "style": f"--ems:{width:.3f};vertical-align:{-(top + height):.3f}em",
@@ -44,5 +49,5 @@ def formula(tex: str, displayed: bool) -> str:
 def with_shared_glyphs(markup: str) -> str:
     """Each formula carries the outlines of its letters. A page needs each outline only once."""
     glyphs = "".join(dict.fromkeys(_GLYPH.findall(markup)))
-    store = f'<svg class="glyphs" aria-hidden="true">{glyphs}</svg>' if glyphs else ""
-    return store + _GLYPH.sub("", markup)
+    store = f'<svg class="glyphs" width="0" height="0" aria-hidden="true">{glyphs}</svg>'
+    return store + _GLYPH.sub("", markup) if glyphs else markup

@@ -66,12 +66,12 @@ def linked(body: str, notebook: Path, course: Course, lab: LiveLab | None) -> tu
             parts = urlsplit(address)
             if parts.netloc and tag.name != "a":
                 cautions.append(f"{address} needs a network.")
-            elif parts.path and not (parts.scheme or parts.netloc):
+            elif parts.path and parts.scheme in ("", "attachment") and not parts.netloc:
                 tag[attribute] = _local(tag, parts, notebook, course, lab)
         except (OSError, ValueError):
             cautions.append(
-                f'"{address}" is left out. It must be a file in the course\'s folder, of at most '
-                f"{_LARGEST_FILE / 1e6:g} MB."
+                f'"{address}" is left out. It must be attached to its cell, or be a file in the '
+                f"course's folder of at most {_LARGEST_FILE / 1e6:g} MB."
             )
             tag.insert_after(str(tag.get("alt", "")))
             tag.unwrap()

@@ -14,7 +14,10 @@ from . import arithmetic
 
 _PERCENT_SIGN = re.compile(r"\s*(%|per\s?cent|pct)$")
 _POINTS = re.compile(r"\s*((percentage\s)?points?|pp)$")
-_ORNAMENT = re.compile(r"^(\w{1,2}\s*(?=[=≈]))?[=≈~\s]*(about|approx\.?)?|[$€£]|\.$")
+# A name or working before the last equals sign, and what else may stand around an answer
+_ORNAMENT = re.compile(r"^(.*[=≈≃≅](?=.*\d))?[~\s]*(about|approx\.?)?|[.=\s]+$")
+_PYTHON_TYPE = re.compile(r"(?:\w+\.)?(?:(?:float|int)\d*|array)\(\[?([^()\[\]]*)\]?\)")
+_BY_CATEGORY = {"Pd": "-", "Sc": "", "Cf": ""}  # dashes, currency signs and invisible characters
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+(?:[.·][⁰¹²³⁴-⁹]+)?")
 _UNREAD = "Type a number such as 4.25 or 15%, or arithmetic such as 2/3 or 100 * exp(-0.08)."
 
@@ -27,11 +30,14 @@ class Verdict(NamedTuple):
 
 def _plain(entry: str, unit: str) -> str:
     """The entry without currency signs, the question's own unit, or typographers' characters."""
+    unit = unit and _plain(unit, "")
     text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", entry)  # or 1½ would become 11/2
     text = _RAISED.sub(lambda power: f"^({power[0].replace('·', '.')})", text)  # or 2³ would be 23
     text = unicodedata.normalize("NFKC", text).lower().strip()
-    text = text.translate(str.maketrans("⁄÷−–", "//--"))
-    return _ORNAMENT.sub("", text).strip().removesuffix(unit.lower()).strip()
+    text = "".join(_BY_CATEGORY.get(unicodedata.category(sign), sign) for sign in text)
+    text = _ORNAMENT.sub("", text.translate(str.maketrans("⁄∕÷−˗⁃➖∗∙", "///----**"))).strip()
+    text = _PYTHON_TYPE.sub(lambda m: m[1] if m[0] == text else f"({m[1]})", text)
+    return text.removesuffix(unit).strip()
 
 
 @dataclass(frozen=True)

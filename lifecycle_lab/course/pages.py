@@ -8,7 +8,6 @@ from __future__ import annotations
 import html
 import re
 from importlib import resources
-from typing import Any
 
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
@@ -21,28 +20,33 @@ _STYLES = (
 )
 _LINK = r"<a [^>]*>[^<]*</a>"
 _NAVIGATION = re.compile(rf"<p>(?={_LINK}(?:[\s·]*{_LINK})+</p>)")  # links, and only dots between
+# A line's code and formulas. Pandoc's rule tells a formula from two prices.
+_CODE_OR_FORMULA = re.compile(r"`[^`\n]*`|(?<!\\)(\$(?!\s)[^$\n]+(?<![\s\\])\$)(?!\d)")
+_BAR = "\ue000"  # stands in for the | of a formula, at which a table would split it
 
 
 class _Renderer(IPythonRenderer):
     """Jupyter's Markdown, with formulas drawn here and not by a script in the browser."""
 
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        """nbconvert's own fails on an attachment that it cannot find."""
+        return super(IPythonRenderer, self).image(text, url, title)
+
     def inline_math(self, body: str) -> str:
-        return formula(body, displayed=False)
+        return formula(body.replace(_BAR, "|"), displayed=False)
 
     def block_math(self, body: str) -> str:
-        return formula(body, displayed=True)
+        return formula(body.replace(_BAR, "|"), displayed=True)
 
     def latex_environment(self, name: str, body: str) -> str:
         is_plain = name.rstrip("*") == "equation"
         return self.block_math(body if is_plain else f"\\begin{{{name}}}{body}\\end{{{name}}}")
 
 
-def markdown_to_html(text: str, **options: Any) -> str:
-    """Markdown as a notebook reads it. HTML in it is kept, so it is not for a user's own text.
-
-    `options` are those of nbconvert's `IPythonRenderer`, such as a cell's `attachments`.
-    """
-    markup = MarkdownWithMath(_Renderer(escape=False, **options)).render(text)
+def markdown_to_html(text: str) -> str:
+    """Markdown as a notebook reads it. HTML in it is kept, so it is not for a user's own text."""
+    text = _CODE_OR_FORMULA.sub(lambda m: m[0].replace("|", _BAR) if m[1] else m[0], text)
+    markup = MarkdownWithMath(_Renderer(escape=False)).render(text).replace(_BAR, "|")
     markup = _NAVIGATION.sub('<p class="navigation">', markup)
     markup = re.sub(r"(?s)<table\b.*?</table>", r'<div class="table">\g<0></div>', markup)
     return f'<div class="prose">{markup}</div>'

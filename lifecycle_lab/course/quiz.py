@@ -192,6 +192,8 @@ def exercise(
 
     `unit` is a word to show beside the box, such as "years".
     """
+    if not 0 <= within < 1:
+        raise refuse("within", within, "give a share of the answer below 1, such as 0.02 for 2%.")
     return Exercise(question, Key(float(answer), within, percent, unit), solution)
 
 

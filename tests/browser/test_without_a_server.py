@@ -65,6 +65,15 @@ def test_a_lecturers_copy_opens_from_a_folder(browser, tmp_path):
         page.set_viewport_size({"width": 390, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
+        # Moodle's Folder sends this policy, which blocks every style.
+        policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'">"""
+        markup = (out / f"{first.stem}.html").read_text("utf-8")
+        (out / "bare.html").write_text(markup.replace("<head>", f"<head>{policy}"), "utf-8")
+        page.goto((out / "bare.html").as_uri())
+        assert page.evaluate("getComputedStyle(document.body).marginTop") == "8px"
+        heights = page.locator("svg").evaluate_all("all => all.map(s => s.clientHeight)")
+        assert 16 < max(heights) < 8 * 16
+
     with browser.new_context(offline=True) as context:
         page = context.new_page()
         page.goto((out / f"{first.stem}.html").as_uri())

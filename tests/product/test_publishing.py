@@ -1,13 +1,16 @@
 """`lifecycle-lab pages` on a lecturer's own notebooks. The browser's tests run a lesson with it."""
 
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from plans import ROOT
 
 from lifecycle_lab.cli import main
+from lifecycle_lab.course.documents import document
 from lifecycle_lab.course.linking import LiveLab
 
 
@@ -75,6 +78,34 @@ def test_what_a_page_cannot_hold_is_named(course, capsys):
     page = read(course.parent / "out" / "index.html")
     assert not page("a")
     assert "a b c" in page.text
+
+
+def test_attachments_are_held_however_they_are_named(course, capsys):
+    cell = new_markdown_cell(
+        "![a](attachment:my%20pic.png) ![b](attachment:my pic.png) ![c](attachment:é%20(1).png) "
+        '<img src="attachment:my pic.png" width="9"> ![lost](attachment:gone.png) `attachment:x`'
+    )
+    cell.attachments = {"my pic.png": {"image/png": "ZG90"}, "é%20(1).png": {"image/png": "ZG90"}}
+    write(course / "index.ipynb", cell)
+    assert pages(course) == 0
+    assert '"attachment:gone.png" is left out' in capsys.readouterr().err
+    page = read(course.parent / "out" / "index.html")
+    assert [img["src"] for img in page("img")] == ["data:image/png;base64,ZG90"] * 4
+    assert page.text.split() == ["lost", "attachment:x"]
+
+
+def test_a_page_that_cannot_be_written_loses_no_other(course, capsys):
+    (course.parent / "out" / "index.html").mkdir(parents=True)
+    assert pages(course, "--overwrite") == 1
+    assert "index.ipynb: its page was not written" in capsys.readouterr().err
+    assert (course.parent / "out" / "lab.html").exists()
+
+
+@pytest.mark.parametrize("folder", ["notebooks", "tests/product/released/course_2"])
+def test_the_index_does_not_promise_marking(folder):
+    body, _ = document(nbformat.read(ROOT / folder / "index.ipynb", 4))
+    assert "nothing is marked or kept" in body
+    assert not re.search("are marked as|are kept", body)
 
 
 def test_bad_input_is_refused_before_anything_is_written(course, capsys):

@@ -73,6 +73,28 @@ def test_arithmetic_is_worked_out(answer, entries):
         assert reply(answer, entry, within=1e-5).startswith("Right."), entry
 
 
+@pytest.mark.parametrize(
+    ("answer", "entries"),
+    [
+        (12.34567, ["12.345 67", "12,345\u202f67", "12.345 670", "1.234 567e1"]),
+        (1234.56789, ["1 234,567 89", "1_234.567_89"]),
+        (-3, [*(f"{dash}3" for dash in "‐‑‒–—―−﹣－"), "\u200e-3", "-¥3", "cbrt(-27)", "-∛27"]),
+        (4.25, ["np.float64(4.25)", "array([4.25])", "np.int64(17) / 4", "c = float(4.25)"]),
+        (5, ["c = 100/20", "c_0 = 100/20 = 5", "consumption ≈ 5", "π* = 5", "100/20 ="]),
+    ],
+)
+def test_an_answer_may_be_pasted_or_come_with_its_working(answer, entries):
+    for entry in entries:
+        assert reply(answer, entry, within=1e-7).startswith("Right."), entry
+    assert not reply(answer, f"{answer} = 99").startswith("Right.")
+
+
+@pytest.mark.parametrize("within", [2, 1, -0.02, float("nan")])
+def test_a_tolerance_is_a_share(within):
+    with pytest.raises(lab.PlanError, match=r"within is .* 0\.02 for 2%"):
+        quiz.exercise("?", answer=5, solution="", within=within)
+
+
 def test_arithmetic_may_give_a_percentage_either_way():
     for entry in ("0.04 / (2 * 0.2^2)", "100 * 0.04 / 0.08", "54% - 4%", "(54 - 4)%"):
         assert reply(0.5, entry, percent=True).startswith("Right."), entry
