@@ -96,6 +96,7 @@ class Number(Input):
     usual: tuple[float, float, float] | None = None  # a slider's ends and step
     if_unset: str = "none"  # what an optional number then means, in a word or two
     reason: str = ""  # why the limits are where they are, for one who oversteps them
+    is_deviation: bool = False  # a standard deviation, which papers often print as a variance
 
     @property
     def is_fraction(self) -> bool:

@@ -1,7 +1,7 @@
 """What the controls read, where their errors land, and what follows an asset."""
 
 import pytest
-from driving import act, buttons, enter, message_beside, shown, text
+from driving import act, enter, message_beside, shown, text
 
 import lifecycle_lab as lab
 from lifecycle_lab.plan import Loan
@@ -115,14 +115,11 @@ def test_a_loan_takes_the_three_figures_of_a_statement(board):
 def test_rent_is_paid_and_a_pension_received_without_a_typed_sign(board):
     for what in ("rent", "pension", "rent"):
         act(board, "add", group=what)
-    for number, typing in enumerate(["1.2340", "2", "+3"]):
+    for number, typing in enumerate(["1.2340", "2", "3"]):
         enter(board, f"streams[{number}].amount", typing)
     amounts = [(stream.name, stream.amount) for stream in board.plan.streams]
-    assert amounts == [("Rent", -1.234), ("Other pension", 2), ("Rent 2", 3)]
+    assert amounts == [("Rent", -1.234), ("Other pension", 2), ("Rent 2", -3)]
     assert shown(board, "streams[0].amount") == "1.234"
-    receive, _ = (d for _, d in buttons(board) if d.get("key") == "streams[0].amount")
-    act(board, "set", **receive)
-    assert board.plan.streams[0].amount == 1.234
 
 
 def test_changed_loans_and_streams_are_listed_by_name():

@@ -11,7 +11,7 @@ from .limits import MAX_MONEY, money, yearly_rate
 
 
 def _pay_risk(label: str, help: str, high: float, usual: float) -> Number:
-    return Number(label, help, 0, high, "%", usual=(0, usual, 0.01))
+    return Number(label, help, 0, high, "%", usual=(0, usual, 0.01), is_deviation=True)
 
 
 _PROFILE_AGE = Number("Age", "Whole years.", 0, 120, "years", whole=True)

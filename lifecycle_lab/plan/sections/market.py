@@ -10,7 +10,7 @@ from .limits import CORRELATION, MAX_ASSETS, cost, money, yearly_rate
 
 
 def _bound(label: str, help: str) -> Number:
-    return Number(label, help, -10, 10, "% of portfolio", optional=True)
+    return Number(label, help, -10, 10, "% of portfolio", optional=True, usual=(0, 1, 0.01))
 
 
 def _is_one(value: Any) -> bool:

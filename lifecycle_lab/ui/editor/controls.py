@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +10,7 @@ from ...plan import MORTALITY_CHOICES
 from ...plan.fields import Choice, Flag, Input, Number, PerStage
 from ..widget.elements import Child, Element, button, el
 from . import typed
-from .draft import MORTAL, OWN_TABLE, Draft, is_stream_amount, kind_of
+from .draft import DIRECTIONS, MORTAL, OWN_TABLE, SIGN, Draft, is_stream_amount, kind_of
 
 _INTERVAL_CHIPS = ["1, 1, 1", "5, 5, 5", "10, 10, 10", "20, 20, 20"]
 _PROFILE_CHIPS = {"": "None", "25: 100\n35: 140\n50: 160\n65: 145": "A hump at 50"}
@@ -109,7 +108,7 @@ class Control:
         blank = kind.if_unset if kind.optional else "mixed"
         box = self.box(is_money, "" if is_money else kind.unit, blank)
         ends = slider_range(kind)
-        if ends is None or not self.slider:
+        if ends is None or kind.optional or not self.slider:
             return self.wrap(box)
         low, high, step, now = (f"{x * typed.scale(kind):.10g}" for x in (*ends, self.value or 0))
         attrs = self.attrs(min=low, max=high, step=step, value=now, aria_label=kind.label)
@@ -123,18 +122,17 @@ def slider_range(kind: Number) -> tuple[float, float, float] | None:
 
 
 class Form:
-    """Draws the controls of a draft, with a problem's message beside the one to blame."""
+    """Draws the controls of a draft, each with its message from `problems`, if it has one."""
 
-    def __init__(self, page: str, draft: Draft, blamed: str | None, problem: str) -> None:
-        self.page, self.draft, self._blamed, self._problem = page, draft, blamed, problem
+    def __init__(self, page: str, draft: Draft, problems: Mapping[str, str]) -> None:
+        self.page, self.draft, self._problems = page, draft, problems
 
     def has_problem(self, keys: Sequence[str]) -> bool:
-        return any(key == self._blamed or key in self.draft.rejected for key in keys)
+        return any(key in self._problems or key in self.draft.rejected for key in keys)
 
     def control(self, key: str, slider: bool = True, **wording: Any) -> Element:
         """`wording` may replace the label, help or unit, where the context already says it."""
-        problem = self._problem if key == self._blamed else ""
-        entry, error = self.draft.rejected.get(key, (None, problem))
+        entry, error = self.draft.rejected.get(key, (None, self._problems.get(key, "")))
         kind = replace(self._kind(key), **wording)
         control = Control(self.page, key, kind, self.draft.value(key), error, entry, slider)
         if key == "investor.mortality":
@@ -153,12 +151,9 @@ class Form:
                 control.chips(_PROFILE_CHIPS, text if entry is None else entry),
             )
         if is_stream_amount(key):
-            size = abs(control.value)
-            received, paid = f"+{size:.14e}", f"-{size:.14e}"  # spelt so as to have one reading
-            chosen = paid if math.copysign(1, control.value) < 0 else received
             return control.wrap(
-                replace(control, value=size).box(wide=True),
-                control.chips({received: "I receive it", paid: "I pay it"}, chosen),
+                replace(control, value=abs(control.value)).box(wide=True),
+                replace(control, key=key + SIGN).chips(DIRECTIONS, self.draft.direction(key)),
             )
         return control.draw()
 

@@ -28,14 +28,18 @@ from ...plan import (
     describe,
     paths,
 )
-from ...plan.fields import Input, plain
+from ...plan.fields import Input, Number, plain, shown
 from ...scenarios.tree import build_tree
 from . import typed
 
 MORTAL = "mortal"  # the switch beside the choice of life table
+SIGN = ".sign"  # ends the key of the two buttons under a stream's amount
+DIRECTIONS = {"+": "I receive it", "-": "I pay it"}
 OWN_TABLE = "own"
 _PAIR = re.compile(r"correlation\[(\d+)\]\[(\d+)\]")
 _UNDO_STEPS = 100
+_UNDONE = ("table", "rejected", "_last_table", "_branching")  # what Undo takes back
+_MOST_SLIPS = 20
 # What each "Add" button appends, and to which list. No amount is set, so no answer changes yet.
 # The sign of a stream's zero says whether the amount that is typed next is received or paid.
 NEW_ITEMS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -75,10 +79,6 @@ def _parse(key: str, entry: Any) -> Any:
         return typed.parse_fans(entry)
     if key == "income.profile":
         return typed.parse_profile(entry)
-    if key in ("income.permanent_risk", "income.transitory_risk"):
-        return typed.parse_pay_risk(kind_of(key), entry)
-    if key.endswith((".rate", ".inflation", ".signal_effect")):
-        return typed.parse_rate(kind_of(key), entry)
     return typed.parse(kind_of(key), entry)
 
 
@@ -90,7 +90,8 @@ class Draft:
         self.rejected: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.own_table: dict[str, Any] | None = None
         self._last_table: Any = Investor().mortality
-        self._history: deque[tuple[Any, Any]] = deque(maxlen=_UNDO_STEPS)
+        self._history: deque[dict[str, Any]] = deque(maxlen=_UNDO_STEPS)
+        self._future: list[dict[str, Any]] = []
         self._remember_mortality()
 
     def plan(self) -> Plan:
@@ -98,20 +99,63 @@ class Draft:
             raise PlanError(why, key)
         return Plan.from_dict(self.table)
 
+    def slips(self) -> Iterator[PlanError]:
+        """All that the plan's checks object to. They stop at the first input that is wrong, so a
+        copy of the plan gives that up for its default, or its least value, and is checked again."""
+        table = copy.deepcopy(self.table)
+        for _ in range(_MOST_SLIPS):
+            try:
+                Plan.from_dict(table)
+                return
+            except PlanError as error:
+                yield error
+                key = self.control_for(error.field)
+            try:
+                kind, places = describe(key), paths.slots(table, key, KEYS)
+            except PlanError:
+                return
+            for owner, name in places:
+                if owner.pop(name, None) is None:
+                    return
+                if isinstance(kind, Number) and key.startswith(("loans", "cash_flows")):
+                    owner[name] = kind.low
+
+    # Undo and redo
+
     @property
     def can_undo(self) -> bool:
         return bool(self._history)
 
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
     def undo(self) -> None:
         if self._history:
-            self.table, self.rejected = self._history.pop()
+            self._future.append(self._swap(self._history.pop()))
+
+    def redo(self) -> None:
+        if self._future:
+            self._history.append(self._swap(self._future.pop()))
+
+    def _state(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _UNDONE}
+
+    def _swap(self, state: dict[str, Any]) -> dict[str, Any]:
+        before = self._state()
+        vars(self).update(state)
+        self._remember_mortality()
+        return before
 
     @contextmanager
     def _step(self, continues: bool = False) -> Iterator[None]:
-        before = copy.deepcopy(self.table), dict(self.rejected)
+        before = copy.deepcopy(self._state())
         yield
-        if before != (self.table, self.rejected) and not (continues and self._history):
-            self._history.append(before)
+        # Only as text does a payment of -0.0 differ from a receipt of 0.0.
+        if repr((before["table"], before["rejected"])) != repr((self.table, self.rejected)):
+            self._future = []
+            if not (continues and self._history):
+                self._history.append(before)
         self._remember_mortality()
 
     def _remember_mortality(self) -> None:
@@ -147,20 +191,41 @@ class Draft:
             self._reach[key] = _reach(amount if amount > 0 else self.value("wealth") / 5)
         return self._reach[key]
 
-    def set(self, key: str, entry: Any, continues: bool = False) -> None:
-        """Take what a control holds. `continues` makes a slider's drag one step to undo."""
-        with self._step(continues):
+    def set(self, key: str, entry: Any, continues: bool | None = None) -> None:
+        """Take what a control holds. Only a slider gives `continues`: its drag is one step."""
+        with self._step(bool(continues)):
             if key == MORTAL:
                 key, entry = "investor.mortality", self._last_table if entry else "none"
-            self.rejected.pop(key, None)
+            elif key.endswith(SIGN):
+                key = key.removesuffix(SIGN)
+                self._assign(key, math.copysign(self.value(key), typed.sign(entry)))
+                if key not in self.rejected:
+                    return
+                entry = re.sub(r"^(\D*?)[-+−–—]", r"\1", self.rejected[key][0])  # the button rules
             try:
-                value = _parse(key, entry)
+                value = _parse(key, entry if continues is None else f"{entry}%")
+                if is_stream_amount(key):
+                    value = self._directed(key, str(entry), value)
             except PlanError as error:
                 self.rejected[key] = (str(entry), str(error))
             else:
-                if is_stream_amount(key) and not str(entry).strip().startswith(("+", "-", "−")):
-                    value = math.copysign(value, self.value(key))
+                self.rejected.pop(key, None)
                 self._assign(key, value)
+
+    def direction(self, key: str) -> str:
+        """Of a stream: a key of `DIRECTIONS`."""
+        return "-" if math.copysign(1, self.value(key)) < 0 else "+"
+
+    def _directed(self, key: str, entry: str, amount: float) -> float:
+        """Only its buttons turn a stream round. People type -500 for a pension as well as rent."""
+        direction = self.direction(key)
+        if typed.sign(entry) == -typed.sign(direction):
+            now, other = (DIRECTIONS[sign] for sign in ("+-" if direction == "+" else "-+"))
+            raise PlanError(
+                f"{kind_of(key).label} is {shown(entry)}, but “{now}” is chosen. Leave out the "
+                f"sign, or press “{other}”."
+            )
+        return math.copysign(amount, self.value(key))
 
     def _assign(self, key: str, value: Any) -> None:
         tree = self.table["tree"]
@@ -297,13 +362,14 @@ class Draft:
     def asset_names(self) -> list[str]:
         return [asset["name"] for asset in self.table["assets"]]
 
-    def control_for(self, field: str | None) -> str | None:
+    def control_for(self, field: str | None) -> str:
         """The control that holds the input an error names."""
+        field = field or ""
+        owner, _, key = field.rpartition(".")
         for number, asset in enumerate(self.table["assets"]):
-            owner, _, key = (field or "").rpartition(".")
             if owner == f"assets.{asset['name']}":
                 return f"assets[{number}].{key}"
-        return "tree.fans" if (field or "").startswith("tree.fans") else field
+        return "tree.fans" if field.startswith("tree.fans") else field
 
 
 def _renumbered(rejected: dict[str, Any], group: str, gone: int) -> Iterator[tuple[str, Any]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from ...errors import PlanError
@@ -13,20 +14,37 @@ from ...plan.fields import Flag, Input, Number, PerStage, shown
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DOTTED = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")  # 30.000: thirty, or thirty thousand?
+_CONTINENTAL = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+|\.\d{3})")  # 30.000,50 or 1.200.000
 _SPACED = re.compile(r"\d{1,3}(\s\d{3}){1,2}")  # 30 000
+_MULTIPLES = {"k": "e3", "m": "e6"}
+_UNUSUAL = 2.5  # times the top of an input's usual range: more than anyone is likely to mean
 # A profile's pair ends with its line, at a closing bracket, or where the next "45:" begins.
 _PAIR_END = re.compile(r"[\n\]})]|[,;\s](?=\d+ ?[:=])")
 _AGE_THEN_LEVEL = re.compile(r"(\d+)(?:\.0*)?\s*[:=,;\s]\s*(\S.*)")
 
 
+def _bare(text: str) -> str:
+    """Without spaces, currency and percent signs, and with any dash as a minus."""
+    return re.sub("[−–—]", "-", re.sub(r"[\s%'’_$€£¥₹]", "", text))
+
+
 def number(text: str) -> float:
-    """NaN if it is none. 1,500 is fifteen hundred, and 1,5 is one and a half."""
-    text = re.sub(r"[\s%'_]", "", text).replace("−", "-")
+    """NaN if it is none. 1,500 and £1.5k are fifteen hundred, and 1,5 is one and a half."""
+    text = _bare(text)
+    if exponent := _MULTIPLES.get(text[-1:].lower(), ""):
+        text = text[:-1]
+    if _CONTINENTAL.fullmatch(text):
+        text = text.replace(".", "")
     text = text.replace(",", "") if _GROUPED.fullmatch(text) else text.replace(",", ".")
     try:
-        return float(text)
+        return float(text + exponent)
     except ValueError:
         return math.nan
+
+
+def sign(text: str) -> int:
+    """1 or -1 if a sign was typed, and otherwise 0."""
+    return {"+": 1, "-": -1}.get(_bare(text)[:1], 0)
 
 
 def scale(kind: Number) -> int:
@@ -47,38 +65,39 @@ def parse(kind: Input, text: Any) -> Any:
                 f"{kind.label} is {shown(text)}: type 1 to {kind.most} numbers, as in 2, 3, 5."
             )
         return [parse(kind.each, part) for part in parts]
-    if kind.unit == "money" and _DOTTED.fullmatch(text):
-        cure = f"type {text.replace('.', '')} for thousands, or {text}0 for decimals"
-        raise PlanError(f"{kind.label} is {shown(text)}, which can be read two ways: {cure}.")
-    value = float(f"{number(text) / scale(kind):.15g}")
+    said = f"{kind.label} is {shown(text) if text else 'empty'}"
+    if kind.unit == "money" and _DOTTED.fullmatch(bare := _bare(text)):
+        cure = f"type {bare.replace('.', '')} for thousands, or {bare}0 for decimals"
+        raise PlanError(f"{said}, which can be read two ways: {cure}.")
+    figure = number(text)
+    value = float(f"{figure / scale(kind):.15g}")
+    if "%" not in text and _may_be_a_fraction(kind, figure):
+        cure = f"for {100 * figure:.4g}%"
+        if kind.is_deviation:
+            cure = f"if that is a standard deviation, {100 * figure**0.5:.4g} if it is a variance"
+        if kind.low <= value:
+            cure += f", or {figure:g}% if you mean so little"
+        raise PlanError(f"{said}, and this box takes percent. Type {100 * figure:.4g} {cure}.")
     if not kind.low <= value <= kind.high or (kind.whole and value != int(value)):
-        ends = f"{display(kind, kind.low)} to {in_words(kind, kind.high)}"
-        wanted = "a whole number" if kind.whole else "a number"
-        raise PlanError(f"{kind.label} is {shown(text)}: type {wanted} from {ends}.")
+        raise PlanError(f"{said}: type {_wanted(kind, value)}.")
     return int(value) if kind.whole else value
 
 
-def parse_pay_risk(kind: Input, text: Any) -> Any:
-    """Papers print pay risk as a fraction or a variance, and the control takes percent."""
-    text = str(text).strip()
-    if 0 < (typed := number(text)) < 1 and "%" not in text:
-        raise PlanError(
-            f"{kind.label} is {shown(text)}, and this box takes percent. Type {100 * typed:.4g} "
-            f"if that is a standard deviation, {100 * math.sqrt(typed):.4g} if it is a variance, "
-            f"or {typed:g}% if you mean so little."
-        )
-    return parse(kind, text)
+def _may_be_a_fraction(kind: Number, figure: float) -> bool:
+    """As percent it is less than the slider's step, or as a fraction it is a likely value."""
+    if not (kind.is_fraction and figure and kind.low <= figure <= kind.high):
+        return False
+    _, top, step = kind.usual or (0, 1, 0.01)
+    return abs(figure) < 100 * step or abs(figure) <= _UNUSUAL * top
 
 
-def parse_rate(kind: Input, text: Any) -> Any:
-    """A rate that is far below the slider's first step was more likely typed as a fraction."""
-    text = str(text).strip()
-    if 0 < (typed := number(text)) < 0.25 and "%" not in text:
-        raise PlanError(
-            f"{kind.label} is {shown(text)}, and this box takes percent. Type {100 * typed:.4g} "
-            f"for {100 * typed:.4g}%, or {typed:g}% if you mean so little."
-        )
-    return parse(kind, text)
+def _wanted(kind: Number, value: float) -> str:
+    """No one needs to hear of the limit on money until they pass it."""
+    if kind.unit == "money" and not abs(value) > kind.high:
+        least = f" of {display(kind, kind.low)} or more" if kind.low >= 0 else ""
+        return f"an amount{least}, such as 42,000 or 42k"
+    ends = f"{display(kind, kind.low)} to {in_words(kind, kind.high)}"
+    return f"a {'whole ' * kind.whole}number from {ends}"
 
 
 def display(kind: Input, value: Any) -> str:
@@ -91,7 +110,8 @@ def display(kind: Input, value: Any) -> str:
         return str(value)
     if kind.whole:
         return str(int(value))
-    return f"{value * scale(kind):,.{15 if kind.unit == 'money' else 6}g}"
+    digits = 15 if kind.unit == "money" else 6
+    return f"{Decimal(f'{value * scale(kind):.{digits}g}'):,f}"
 
 
 def in_words(kind: Input, value: Any) -> str:
@@ -131,9 +151,7 @@ def _pairs(piece: str) -> list[list[float]]:
     found = _AGE_THEN_LEVEL.fullmatch(piece)
     if found and (len(words) <= 2 or _SPACED.fullmatch(found[2])):
         words = [found[1], found[2]]
-    values = [
-        1000 * number(word[:-1]) if word[-1:] in ("k", "K") else number(word) for word in words
-    ]
+    values = [number(word) for word in words]
     if len(values) % 2 or not all(map(math.isfinite, values)):
         raise PlanError(
             f"Pay by age has {shown(piece)}: type an age and its pay on each line, "

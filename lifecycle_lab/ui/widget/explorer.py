@@ -17,7 +17,7 @@ from ...plan.fields import Choice
 from ...solver.solution import Solution
 from ...solver.solve import solve
 from ..editor.controls import Control, Form
-from ..editor.draft import MORTAL, Draft, canonical
+from ..editor.draft import MORTAL, SIGN, Draft, canonical
 from ..output import vega
 from ..views import TABS, VIEWS
 from ..views.changes import in_the_labs_words
@@ -57,7 +57,9 @@ class Explorer(Surface):
         self._solved: Solution | None = None  # the latest, which observers hear of
         self._drawn: dict[Subject, list[Element]] = {}  # the finished views of the plan on show
         self._problem, self._problem_field = "", ""
-        self._blamed: str | None = None
+        self._blamed = ""
+        self._slips: dict[str, str] = {}  # by control: what else is wrong, besides the problem
+        self._is_valid = True  # the draft is `_valid`
         self._edited: list[str] = []  # since the last plan that worked
         self._busy = False  # the figures on show are for an earlier plan
         self._partial = False  # they are current, and more of the view is to come
@@ -103,13 +105,17 @@ class Explorer(Surface):
         if key.startswith(_SETTING):
             self._settings[key.removeprefix(_SETTING)] = value
         else:
-            self._draft.set(key, value, bool(continues))
-            edited = "investor.mortality" if key == MORTAL else key
+            self._draft.set(key, value, continues)
+            edited = "investor.mortality" if key == MORTAL else key.removesuffix(SIGN)
             self._edited = [*(other for other in self._edited if other != edited), edited]
         self._refresh()
 
     def _on_undo(self) -> None:
         self._draft.undo()
+        self._refresh()
+
+    def _on_redo(self) -> None:
+        self._draft.redo()
         self._refresh()
 
     def _on_reset(self) -> None:
@@ -119,9 +125,15 @@ class Explorer(Surface):
     def _on_open(self, plan: str) -> None:
         """Takes back the plan that the page held before it was reloaded."""
         try:
-            self._load(plan_from_link(plan))
+            self._open(plan_from_link(plan))
         except PlanError as error:
             self._fault = str(error)
+
+    def _open(self, plan: Plan) -> None:
+        """A page's first plan has nothing before it to go back to."""
+        if not self._draft.can_undo:
+            self._draft = Draft(plan)
+        self._load(plan)
 
     def _load(self, plan: Plan) -> None:
         self._draft.load(plan)
@@ -158,8 +170,9 @@ class Explorer(Surface):
         """Show the draft's plan or, if it has none, why not and the last one that worked."""
         plan: Plan | None = None
         problem: Exception | None = None
+        self._is_valid = False
         try:
-            self._valid = self._draft.plan()
+            self._valid, self._is_valid = self._draft.plan(), True
             limits.check(self._valid)
             plan = self._valid
         except PlanError as error:
@@ -217,13 +230,18 @@ class Explorer(Surface):
     def _note(self, problem: Exception | None) -> None:
         """Blame the control that an error names, if it was touched, else the last one touched."""
         if problem is None:
-            self._problem, self._problem_field, self._blamed, self._edited = "", "", None, []
+            self._problem, self._problem_field, self._blamed, self._edited = "", "", "", []
+            self._slips = {}
             return
-        named = self._draft.control_for(getattr(problem, "field", None)) or ""
+        named = self._draft.control_for(getattr(problem, "field", None))
         if not self._problem or named != self._problem_field or named in self._edited:
             self._blamed = named if named in self._edited or not self._edited else self._edited[-1]
-        self._problem = limits.with_the_labs_cure(in_the_labs_words(problem, self._draft.table))
-        self._problem_field = named
+        self._problem, self._problem_field = self._worded(problem), named
+        slips = {self._draft.control_for(slip.field): slip for slip in self._draft.slips()}
+        self._slips = {key: self._worded(slip) for key, slip in slips.items() if key != named}
+
+    def _worded(self, problem: Exception) -> str:
+        return limits.with_the_labs_cure(in_the_labs_words(problem, self._draft.table))
 
     # Drawing
 
@@ -238,9 +256,8 @@ class Explorer(Surface):
 
     def _draw(self) -> None:
         self._lagging = False
-        self._frame = [
-            self._layout_of(Form(self.model_id, self._draft, self._blamed, self._problem))
-        ]
+        problems = {self._blamed: self._problem, **self._slips}
+        self._frame = [self._layout_of(Form(self.model_id, self._draft, problems))]
         self._status = self._state()
 
     def _state(self) -> dict[str, Any]:
@@ -269,7 +286,9 @@ class Explorer(Surface):
             keys = [key for key in keys if key != "tree.fans"]
         controls = [*map(form.control, keys), *self._view_controls()]
         strip = el("div.ll-strip", *controls, key="strip") if controls else None
-        return el("div.ll-card", strip, self._stage(), self._footer(bool(controls)))
+        return el(
+            "div.ll-card", strip, self._messages(), self._stage(), self._footer(bool(controls))
+        )
 
     def _footer(self, has_controls: bool) -> Element:
         untouched = self._valid == self._first and not (self._settings or self._problem)
@@ -283,7 +302,7 @@ class Explorer(Surface):
             )
         reset = None
         if has_controls or not untouched:
-            reset = button("Reset", "reset", disabled=untouched)
+            reset = button("Reset", "reset", disabled=untouched, data_wakes=True)
         return el("div.ll-footer", reset, link, key="footer")
 
     def _view_controls(self) -> list[Element]:
@@ -293,7 +312,8 @@ class Explorer(Surface):
             for name, state in VIEWS[self._view].controls(plan, self._settings).items()
         ]
 
-    def _stage(self, *above: Element | None, **attrs: Any) -> Element:
+    def _messages(self, *more: Element | None) -> Element:
+        """These stay in sight, however far the page is scrolled."""
         banner = None
         if message := self._fault or self._problem:
             stale = None
@@ -301,10 +321,11 @@ class Explorer(Surface):
                 stale = " The figures below are from the last plan that worked."
             undo = button("Undo", "undo") if self._draft.can_undo else None
             banner = el("p.ll-banner", el("b", message), stale, undo, role="alert", key="banner")
+        return el("div.ll-messages", *_kernel_notices(), banner, *more, key="messages")
+
+    def _stage(self, *above: Element | None, **attrs: Any) -> Element:
         return el(
             "div.ll-stage",
-            *_kernel_notices(),
-            banner,
             *above,
             el("div.ll-results", data_results=True, key="results"),
             el("div.ll-progress", key="progress", aria_hidden="true"),

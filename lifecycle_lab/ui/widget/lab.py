@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,13 +20,13 @@ from ..editor.draft import NEW_ITEMS
 from ..editor.sidebar import sidebar
 from ..editor.uploads import UPLOAD, Upload
 from ..views import TABS
-from ..views.changes import in_the_labs_words
 from . import limits
 from .actions import ControlKey
 from .elements import Element, button, el
 from .explorer import Explorer
 from .runner import Runner
 from .surface import unexpected
+from .work import Outcome
 
 _PRESET = "preset"
 _COURSE = "index.ipynb"
@@ -55,17 +56,20 @@ class Lab(Explorer):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan, [], next(iter(TABS)))
         self._notice = ""
-        self._writing, self._written = "", 0.0  # the kind of file in hand, and the share done
+        self._writing: dict[str, float] = {}  # each kind of file in hand, and the share done
         self._has_course = Path(_COURSE).is_file()
         self._upload: Upload | None = None
         self._reader = Runner(self._finish_reading, lambda *_: None)
-        self._writer = Runner(self._finish_writing, self._show_writing)
+        self._writers = {
+            kind: Runner(partial(self._finish_writing, kind), partial(self._show_writing, kind))
+            for kind in ("workbook", "report")
+        }
         self._refresh(now=True)
 
     def close(self) -> None:
-        for name in ("_reader", "_writer"):
-            if hasattr(self, name):
-                getattr(self, name).close()
+        if hasattr(self, "_writers"):
+            for runner in (self._reader, *self._writers.values()):
+                runner.close()
         super().close()
 
     # The plan
@@ -76,12 +80,11 @@ class Lab(Explorer):
 
     def _on_reset(self) -> None:
         """Reset is also the way out of anything slow."""
-        stopped = self._writing
+        stopped = list(self._writing)
         self._on_cancel()
         self._on_dismiss()
         super()._on_reset()
-        if stopped:
-            self._notice = f"The {stopped} was cancelled."
+        self._notice = " ".join(f"The {kind} was cancelled." for kind in stopped)
 
     def _on_set(self, key: ControlKey, value: str | bool, continues: bool | None = None) -> None:
         if key == _PRESET:
@@ -107,16 +110,23 @@ class Lab(Explorer):
         self._refresh()
 
     def _on_pin(self) -> None:
-        self._pinned = self._shown.plan if self._shown and not self._pinned else None
+        """While the figures are catching up, this pins the plan that they will be of."""
+        shown = self._shown.plan if self._shown else None
+        self._pinned = None if self._pinned else self._valid if self._busy else shown
         self._view = next(iter(TABS))
         self._refresh()
+
+    def _take(self, outcome: Outcome) -> None:
+        super()._take(outcome)
+        if outcome.problem and self._pinned == self._valid not in self._solutions:
+            self._pinned = None  # it turned out to have no answer
 
     # Links and files
 
     def _on_open(self, plan: str | None = None, view: str | None = None) -> None:
         self._view = view if view in TABS else self._view
         try:
-            self._load(self._valid if plan is None else plan_from_link(plan))
+            self._open(self._valid if plan is None else plan_from_link(plan))
         except PlanError as error:
             self._notice = f"{error} The lab shows its usual plan instead."
             self._refresh()
@@ -173,7 +183,7 @@ class Lab(Explorer):
         try:
             plan = self._draft.plan()
         except PlanError as error:
-            self._notice = f"Nothing was saved. {in_the_labs_words(error, self._draft.table)}"
+            self._notice = f"Nothing was saved. {self._worded(error)}"
             return
         if kind == "plan":
             self.send(about, [plan_text(plan).encode()])
@@ -184,22 +194,22 @@ class Lab(Explorer):
             solution = solved or limits.solve_within(plan, cancel)
             return about, _result_file(kind, solution, cancel, progress)
 
-        self._notice, self._writing, self._written = "", kind, 0.0
-        self._writer.submit(write)
+        self._notice, self._writing[kind] = "", 0.0
+        self._writers[kind].submit(write)
 
     def _on_cancel(self) -> None:
-        self._writer.withdraw()
-        self._writing = ""
+        for writer in self._writers.values():
+            writer.withdraw()
+        self._writing = {}
 
-    def _show_writing(self, done: int, total: int) -> None:
-        self._written = done / total
+    def _show_writing(self, kind: str, done: int, total: int) -> None:
+        self._writing[kind] = done / total
         self._draw()
 
-    def _finish_writing(self, outcome: Any) -> None:
-        self._writing = ""
+    def _finish_writing(self, kind: str, outcome: Any) -> None:
+        del self._writing[kind]
         if isinstance(outcome, PlanError | SolverError):
-            why = limits.with_the_labs_cure(in_the_labs_words(outcome))
-            self._notice = f"Nothing was saved. {why}"
+            self._notice = f"The {kind} was not saved. {self._worded(outcome)}"
         elif isinstance(outcome, Exception):
             self._notice = unexpected(outcome)
         else:
@@ -215,7 +225,7 @@ class Lab(Explorer):
         return f"plan={code}{view}" if code else ""
 
     def _state(self) -> dict[str, Any]:
-        return {**super()._state(), "address": self._link()}
+        return {**super()._state(), "address": self._link(), "linked": self._is_valid}
 
     def _layout_of(self, form: Form) -> Element:
         tabs = (
@@ -240,27 +250,26 @@ class Lab(Explorer):
                 key="notice",
             )
         controls = self._view_controls()
+        messages = self._messages(
+            notice, self._file_in_hand(), self._upload.draw(self.model_id) if self._upload else None
+        )
         stage = self._stage(
             el("h2.ll-hidden", TABS[self._view], key="heading"),
-            notice,
-            self._file_in_hand(),
-            self._upload.draw(self.model_id) if self._upload else None,
             el("div.ll-toolbar", *controls, key="toolbar") if controls else None,
             role="tabpanel",
             aria_label=TABS[self._view],
             tabindex=0,  # it may scroll
         )
-        main = el(
-            "div.ll-main", el("div.ll-tabs", *tabs, role="tablist", aria_label="Views"), stage
-        )
+        tablist = el("div.ll-tabs", *tabs, role="tablist", aria_label="Views")
+        main = el("div.ll-main", tablist, messages, stage)
         return el("div.ll-lab", self._header(), sidebar(form), main)
 
     def _file_in_hand(self) -> Element | None:
         """It stays while the controls move: the file is of the plan that it was asked for."""
         if not self._writing:
             return None
-        bar = el("progress", value=self._written or None, aria_label="Share done")
-        words = f"Preparing the {self._writing}…"
+        bar = el("progress", value=min(self._writing.values()) or None, aria_label="Share done")
+        words = f"Preparing the {' and the '.join(self._writing)}…"
         cancel = button("Cancel", "cancel")
         return el("p.ll-warning.ll-writing", words, bar, cancel, role="status", key="writing")
 
@@ -281,11 +290,8 @@ class Lab(Explorer):
         )
         binder = os.environ.get("BINDER_LAUNCH_HOST", "") + os.environ.get("BINDER_REQUEST", "")
         why_not = "" if self._link() else "Too large for a link: save the plan file."
-        try:
-            self._draft.plan()
-        except PlanError:
-            why_not = "Correct the plan first."
-        unlinkable = {"disabled": True, "title": why_not} if why_not else {}
+        why_not = why_not if self._is_valid else "Correct the plan first."
+        linking = {"disabled": bool(why_not), "title": why_not or None, "data_wakes": True}
         pickers = (
             el(
                 "input",
@@ -300,14 +306,15 @@ class Lab(Explorer):
             "header.ll-header",
             el("h1", "Lifecycle Lab"),
             el("select", own, *groups, data_key=_PRESET, value=chosen, aria_label="Start from"),
-            button("Undo", "undo", disabled=not self._draft.can_undo),
+            button("Undo", "undo", disabled=not self._draft.can_undo, data_wakes=True),
+            button("Redo", "redo", disabled=not self._draft.can_redo),
             button("Reset", "reset"),
             button(
                 "Unpin" if self._pinned else "Pin result",
                 "pin",
                 aria_pressed=str(bool(self._pinned)).lower(),
             ),
-            button("Copy link", "copy-link", {"launcher": binder}, ".ll-voila-only", **unlinkable),
+            button("Copy link", "copy-link", {"launcher": binder}, ".ll-voila-only", **linking),
             el("details.ll-menu", el("summary", "File"), menu),
             el("a.ll-voila-only", "Course", href=_COURSE) if self._has_course else None,
             *pickers,

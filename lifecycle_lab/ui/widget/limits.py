@@ -12,6 +12,7 @@ from ...plan import Plan
 from ...scenarios.tree import branching
 from ...solver.solution import Solution
 from ...solver.solve import check_size, solve
+from ..editor.wording import without_python
 
 MAX_UPLOAD_BYTES = 8_000_000  # a kernel's connection closes on a message over 10 MB
 MAX_SECONDS = 30.0
@@ -47,10 +48,10 @@ def bounded(plan: Plan) -> Plan:
 
 
 def with_the_labs_cure(text: str) -> str:
-    """Python's cure for a time-out is a higher limit, which the lab allows only up to its own."""
+    """Cures that a reader can follow. The time limit rises only as far as the lab's own."""
 
     def reworded(found: re.Match[str]) -> str:
-        cure = (found["cure"] or _SIMPLER).replace('engine = "exact"', "the exact engine")
+        cure = found["cure"] or _SIMPLER
         if float(found["limit"]) < MAX_SECONDS:
             return (
                 f"Time limit is {found['limit']} seconds, and the solve needs longer. "
@@ -61,7 +62,7 @@ def with_the_labs_cure(text: str) -> str:
             f"{cure}, or solve the plan in Python."
         )
 
-    return _TIME_OUT.sub(reworded, text)
+    return without_python(_TIME_OUT.sub(reworded, text))
 
 
 def solve_within(

@@ -66,7 +66,8 @@ class Work:
         """Raises if the plan has no answer. The quickest engine is enough to find that out."""
         plan, solution, pinned = subject.plan, self.solutions.get(subject.plan), None
         if VIEWS[subject.view].reads_solution:
-            pinned = self._solved(subject.pinned, cancel, progress) if subject.pinned else None
+            with contextlib.suppress(PlanError, SolverError):  # it was pinned before it was solved
+                pinned = self._solved(subject.pinned, cancel, progress) if subject.pinned else None
         elif solution is None and quickest(plan) != plan:
             with contextlib.suppress(SolverError):  # the plan's own engine may do better
                 solution = limits.solve_within(quickest(plan), cancel, progress)

@@ -8,21 +8,30 @@ function readAddress() {
   return { plan: query.get("plan"), view: query.get("view") };
 }
 
-// The query is written afresh, so a server's token never stays in it.
-function writeAddress(query) {
+// The query is written afresh, so a server's token never stays in it. An address holds only a valid
+// plan. What was done since is `unlinked`, which the browser keeps for a reload.
+function writeAddress(query, unlinked) {
   const search = query ? `?${query}` : "";
-  if (location.search !== search) history.replaceState(null, "", location.pathname + search);
+  if (location.search !== search || unlinked.length || history.state?.unlinked?.length) {
+    history.replaceState({ unlinked }, "", location.pathname + search);
+  }
 }
 
-async function copyLink(launcher) {
-  // A Binder session's own address dies with it, so hand out the link that launches a new one.
-  const path = location.pathname.replace(/^.*?(voila\/render\/)/, "$1") + location.search;
-  const link = launcher ? `${launcher}?urlpath=${encodeURIComponent(path)}` : location.href;
+// `ready` settles once the address is up to date, and says whether it holds the plan.
+async function copyLink(launcher, ready) {
+  const link = () => {
+    // A Binder session's own address dies with it, so hand out the link that launches a new one.
+    const path = location.pathname.replace(/^.*?(voila\/render\/)/, "$1") + location.search;
+    return launcher ? `${launcher}?urlpath=${encodeURIComponent(path)}` : location.href;
+  };
+  // Safari allows a write only during the click, so the clipboard is given a promise.
+  const text = ready.then((holds) => (holds ? new Blob([link()], { type: "text/plain" }) : Promise.reject()));
+  text.catch(() => {});
   try {
-    await navigator.clipboard.writeText(link);
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
     return true;
   } catch {
-    prompt("Copy this link:", link); // no clipboard on a plain http server
+    if (await ready) prompt("Copy this link:", link()); // no clipboard on a plain http server
     return false;
   }
 }

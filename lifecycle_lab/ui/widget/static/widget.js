@@ -2,6 +2,10 @@
 
 const HOLD = 1000; // milliseconds for which a slider's move may wait for the figures of the last
 const FOLLOWING = 500; // figures that come this often, in milliseconds, are keeping up with a drag
+const DOUBLE_CLICK = 500; // milliseconds
+const NOT_REPEATED = ["open", "upload", "download"]; // after a reload
+const BOXES = "input[type=text], textarea";
+const PRESSED = "button, summary, a, [type=checkbox]";
 
 function render({ model, el }) {
   const root = el.appendChild(document.createElement("div"));
@@ -9,9 +13,13 @@ function render({ model, el }) {
   root.className = `ll tex2jax_ignore mathjax_ignore ${ownsAddress ? "ll-voila" : "ll-notebook"}`;
   const me = Math.random().toString(36).slice(2);
   const status = () => model.get("_status");
-  let [sent, answered] = [0, 0];
+  let [sent, answered, opening] = [0, 0, 0]; // tickets
   let held = null; // a slider's latest move, not yet sent
   let [holding, following, addressing] = [null, null, null]; // timers
+  let unlinked = []; // the actions that the address does not hold: [ticket, action, details]
+  const awaiting = []; // what to call once the kernel has answered every action
+  const caughtUp = () => new Promise((resolve) => (page.waiting() ? awaiting.push(resolve) : resolve()));
+  const typing = () => [...root.querySelectorAll(BOXES)].find((box) => box.labTyping);
   let refreshing = false;
   let shownFrame = null; // the frame on the page
   let settled = false; // whether its controls all show the kernel's values
@@ -61,8 +69,17 @@ function render({ model, el }) {
       const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
       around.map(near).find(Boolean)?.focus({ preventScroll: true });
     }
+    if (typing()) wakeButtons();
     page.charts.sweep(root);
     showState();
+  }
+
+  // What is being typed can be undone, or may mend the plan. A later frame has the last word.
+  function wakeButtons() {
+    for (const button of root.querySelectorAll("[data-wakes]:disabled")) {
+      button.disabled = false;
+      delete button.labAttrs.disabled;
+    }
   }
 
   // One message from the kernel changes up to three traits. The page is patched once for all.
@@ -88,6 +105,8 @@ function render({ model, el }) {
       sendHeld();
     }
     redraw();
+    if (status().linked !== false) unlinked = unlinked.filter(([number]) => number > answered);
+    if (!page.waiting()) awaiting.splice(0).forEach((resolve) => resolve());
     // Changing the address is slow, and Safari refuses to do it as often as a drag would ask.
     clearTimeout(addressing);
     if (busy || partial) addressing = setTimeout(updateAddress, FOLLOWING);
@@ -96,8 +115,9 @@ function render({ model, el }) {
 
   function updateAddress() {
     const { address } = status();
-    const isLatest = !page.waiting() || connection.lost;
-    if (ownsAddress && address !== undefined && isLatest) writeAddress(address);
+    const isOpening = opening > answered; // the address then has a plan that the kernel has not
+    const unsent = typing() ? [[0, "set", { key: typing().dataset.key, value: typing().value }]] : [];
+    if (ownsAddress && address !== undefined && !isOpening) writeAddress(address, [...unlinked, ...unsent]);
   }
 
   function send(action, details = {}, buffers = []) {
@@ -105,6 +125,8 @@ function render({ model, el }) {
     root.removeAttribute("data-rescued");
     settled = false; // a value that the kernel refuses leaves the frame as it was
     model.send({ action, details, ticket: [me, ++sent] }, undefined, buffers);
+    if (action === "open") opening = sent;
+    if (!NOT_REPEATED.includes(action)) unlinked.push([sent, action, details]);
     connection.expectReply();
     showState();
   }
@@ -139,37 +161,64 @@ function render({ model, el }) {
     send("set", { key: control.dataset.key, value });
   }
 
+  // The next card moves under the pointer, and takes the number of the one that went.
+  async function remove(details) {
+    if ("removing" in root.dataset) return;
+    root.dataset.removing = "";
+    send("remove", details);
+    await Promise.all([caughtUp(), new Promise((resolve) => setTimeout(resolve, DOUBLE_CLICK))]);
+    delete root.dataset.removing;
+  }
+
   root.addEventListener("input", ({ target }) => {
     if (target.type === "range") {
       const box = target.closest(".ll-field").querySelector("input[type=text]");
       if (box) box.value = target.value;
       move(target);
-    } else if (target.matches("input[type=text], textarea")) target.labTyping = true;
+    } else if (target.matches(BOXES)) {
+      target.labTyping = true;
+      wakeButtons();
+    }
+  });
+  // Leaving the box now could bring a message, and move the target away before the click ends.
+  root.addEventListener("mousedown", (event) => {
+    if (event.target.closest(PRESSED) && typing()) event.preventDefault();
   });
   root.addEventListener("pointerup", sendHeld);
   root.addEventListener("change", ({ target }) => {
     if (target.type === "range") target.labDragging = false;
     else if (target.dataset.upload) upload(target, send);
-    else if (target.dataset.key && (target.type !== "text" || target.labTyping)) set(target);
+    else if (target.dataset.key && (!target.matches(BOXES) || target.labTyping)) set(target);
   });
   root.addEventListener("focusout", ({ target }) => (target.labTyping = false));
   root.addEventListener("click", async (event) => {
     const { target } = event;
-    const link = target.closest("a[data-lab]");
-    if (link && !ownsAddress) {
+    const pressed = target.closest(PRESSED);
+    if (!pressed) return;
+    if (typing()) {
+      set(typing()); // a tap need not take the focus from a box, so no change event may come
+      pressed.focus({ preventScroll: true });
+    }
+    if (pressed.matches("a[data-lab]") && (!ownsAddress || page.waiting())) {
       event.preventDefault();
       event.stopPropagation();
-      open(labAddress(link.labAttrs.href), "_blank", "noopener");
+      await caughtUp();
+      open(labAddress(pressed.labAttrs.href), "_blank", "noopener");
     }
     const button = target.closest("[data-action]");
     if (!button) return;
     const [action, details] = JSON.parse(button.dataset.action);
-    if (action === "copy-link" || action === "reload") updateAddress();
+    const linkHolds = () => {
+      updateAddress();
+      return !button.disabled;
+    };
+    if (action === "reload") updateAddress(); // not every browser warns of unloading
     if (action === "reload") location.reload();
+    else if (action === "remove") remove(details);
     else if (action === "restore") send("open", { plan: kept });
     else if (action === "choose-file") root.querySelector(`[data-upload="${details.kind}"]`).click();
     else if (action !== "copy-link") send(action, details);
-    else if (await copyLink(details.launcher)) {
+    else if (await copyLink(details.launcher, caughtUp().then(linkHolds))) {
       button.dataset.done = "";
       setTimeout(() => delete button.dataset.done, 1500);
     }
@@ -182,6 +231,7 @@ function render({ model, el }) {
     next?.focus();
     next?.click();
   });
+  addEventListener("beforeunload", updateAddress);
   watchMenus(root);
   servesNotebooks().then((serves) => root.toggleAttribute("data-serves-lab", serves));
   root.dataset.lmSuppressShortcuts = "true"; // keys typed here are not JupyterLab's commands
@@ -202,10 +252,14 @@ function render({ model, el }) {
   else root.toggleAttribute("data-rescued", Boolean(kept) && kept !== status().plan);
   if (Object.values(asked).some((part) => part !== null)) send("open", asked);
   else if (busy || partial) resend();
+  if (ownsAddress && address !== undefined) {
+    for (const [, ...action] of history.state?.unlinked ?? []) send(...action);
+  }
   refresh();
   return () => {
     for (const name in listeners) model.off(name, listeners[name]);
     [holding, addressing].forEach(clearTimeout);
+    removeEventListener("beforeunload", updateAddress);
     connection.close();
     page.charts.close();
   };
