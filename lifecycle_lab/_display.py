@@ -43,13 +43,15 @@ class Answer:
     weights: dict[str, float]
     holdings: dict[str, float]
     invested: float
+    cut: float = 0.0  # of the payments
 
     def _heading(self) -> tuple[str, list[str]]:
         raise NotImplementedError
 
     def _rows(self) -> list[tuple[str, str]]:
         shares = [(name, percent(weight)) for name, weight in self.weights.items()]
-        return [("consumption", money(self.consumption)), *shares]
+        unpaid = [("payments cut by", money(self.cut))] if self.cut else []
+        return [*unpaid, ("consumption", money(self.consumption)), *shares]
 
     def __repr__(self) -> str:
         return f"<{self._heading()[0]}: {', '.join(' '.join(row) for row in self._rows())}>"

@@ -80,7 +80,7 @@ def _over_receipts(investor: Investor, year: Year, policy: Policy, wealth: Float
     lives, bequeaths = (1 - dies) * probabilities, dies * investor.bequest_weight
 
     # Each sum is a list of (ln amounts, their weights).
-    values = [(consumption, lives)]
+    values = [(policy.cutback.log_equivalent(consumption, gamma), lives)]
     if policy.later_weight:
         later = np.log(np.maximum(next_year.column(LATER, spare), TINY))
         values.append((later, lives * policy.later_weight))

@@ -29,12 +29,14 @@ def economy_of(plan: Plan) -> Plan:
     """
     is_far_out = has_signal(plan) and abs(plan.market.signal) > USUAL
     assets = [replace(asset, holding=0.0, buy_cost=0.0, sell_cost=0.0) for asset in plan.assets]
+    may_cut = plan.investor.cutback_level > 0  # today's payments are then still to be decided
+    flows = [flow for flow in plan.cash_flows if flow.year > 0 or (may_cut and flow.amount < 0)]
     return replace(
         plan,
         assets=tuple(assets),
         market=replace(plan.market, signal=USUAL + 1 if is_far_out else 0.0),
         cash=replace(plan.cash, holding=1.0),
-        cash_flows=tuple(flow for flow in plan.cash_flows if flow.year > 0),
+        cash_flows=tuple(flows),
         tree=TreeSettings(),
         method=Method(),
     )

@@ -2,6 +2,9 @@
 
 `year` counts from today. Arrays and states have an entry for each life, and holdings have a row for
 each. A state with one entry serves every life.
+
+*Spending* is consumption, and with a cutback level the payments met too. Cash on hand is then
+before the year's payments.
 """
 
 from __future__ import annotations
@@ -68,23 +71,23 @@ class Life:
     # Decisions
 
     def decide(self, year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
-        """Consumption and holdings, read off the policy. Below the limit, all is saved."""
+        """Spending and holdings, read off the policy. Below the limit, all is saved."""
         solved, cash = self.solved[year], np.maximum(cash_on_hand, 0)
         policy = solved.policy.at(state)
         spare = np.maximum(cash - policy.limit, 0)
-        consumption = np.minimum(policy.column(CONSUMPTION, spare), spare)
+        spending = np.minimum(policy.spending(spare), spare)
         risky = policy.risky_holdings(spare) + np.outer(cash - spare, self._safest(year))
-        invested = cash - consumption
+        invested = cash - spending
         holdings = np.column_stack([risky, invested - risky.sum(axis=1)])
         if len(solved.policy.state_grid) > 1:  # a blend of grid states may stray past a bound
             weights = holdings / np.maximum(invested, TINY)[:, None]
             holdings = within_bounds(weights, *weight_bounds(self.plan)) * invested[:, None]
-        return consumption, holdings
+        return spending, holdings
 
     def decide_exactly(
         self, year: int, cash_on_hand: Floats, state: State
     ) -> tuple[Floats, Floats]:
-        """Consumption and weights in one state, solved afresh at each cash on hand above the limit.
+        """Spending and weights in one state, solved afresh at each cash on hand above the limit.
 
         Where nothing is saved, the weights are those of the first unit that would be.
         """
@@ -132,16 +135,15 @@ class Life:
         later = np.log(np.maximum(policy.column(LATER, spare), TINY))
         return self._combined(year, policy.column(CONSUMPTION, spare), later)
 
-    def equivalent_of(
-        self, year: int, consumption: Floats, holdings: Floats, state: State
-    ) -> Floats:
+    def equivalent_of(self, year: int, spending: Floats, holdings: Floats, state: State) -> Floats:
         """z of any decision in this year, if the policy is followed afterwards.
 
         An outcome that falls short of the next limit counts as arriving with nothing to spare.
         """
+        consumption = self.years[year].cutback.consumption(spending)
         future, later = self.solved[year].future, np.zeros(len(consumption))
         if future is None:
-            return consumption
+            return self._combined(year, consumption, later)
         market, state = future.market, state.repeated(len(consumption) // len(state))
         points, probabilities = market.outcomes.points, market.outcomes.probabilities
         size = max(_BATCH // len(points), 1)
@@ -165,11 +167,12 @@ class Life:
 
     def _combined(self, year: int, consumption: Floats, log_later: Floats) -> Floats:
         """z, from this year's consumption and ln ω."""
-        factor = self.annuity_factor(year)
+        factor, cutback = self.annuity_factor(year), self.years[year].cutback
+        now = cutback.log_equivalent(np.log(np.maximum(consumption, TINY)), 1 - self._exponent)
         if factor == 1:
-            return consumption
-        logs = np.array([np.log(np.maximum(consumption, TINY)), log_later])
-        return np.exp(log_power_mean(logs, np.array([1, factor - 1]) / factor, self._exponent))
+            return np.exp(now)
+        weights = np.array([1, factor - 1]) / factor
+        return np.exp(log_power_mean(np.array([now, log_later]), weights, self._exponent))
 
 
 def cash_on_hand(plan: Plan, life: Life) -> float:

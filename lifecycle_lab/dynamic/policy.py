@@ -3,6 +3,9 @@
 It is linear between knots. The knots are endogenous: each amount saved, plus the consumption that
 the Euler equation gives for it, is the cash on hand at which that amount is saved. *Spare* cash is
 cash on hand above the natural borrowing limit.
+
+With a cutback level, cash on hand is before the year's payments, and a knot adds those that are met
+too. The Euler equation is the same (`model/cutback.py`).
 """
 
 from __future__ import annotations
@@ -12,10 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Floats, Indices
+from ..model.cutback import Cutback
 from ..model.solvency import NO_LIMIT, BorrowingLimit
 from ..model.states import State
 from .numerics.grids import Unit
-from .numerics.state_grid import ONE_STATE, StateGrid
+from .numerics.state_grid import StateGrid
 
 CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
 _MANY = 50  # amounts for each life: from here on, interpolating life by life is quicker
@@ -35,18 +39,40 @@ class Policy:
     unit: Unit
     limit: BorrowingLimit
     later_weight: float  # K - 1: the weight of ω against this year's consumption
+    cutback: Cutback
 
     def at(self, states: State) -> PolicyAt:
         """For lives in these states, or in one that they all share."""
-        columns, row = self.columns, np.zeros(len(states), dtype=np.intp)
+        columns, distinct, row = self.columns, states[:1], np.zeros(len(states), dtype=np.intp)
         if states is self.state_grid.states:
-            row = np.arange(len(states))
+            distinct, row = states, np.arange(len(states))
         elif len(self.state_grid) > 1:
             distinct, row = self.state_grid.distinct(states)
             columns = self.state_grid.between(columns, distinct)
             columns[:, CONSUMPTION] = np.maximum.accumulate(columns[:, CONSUMPTION], axis=-1)
-        cash, permanent = self.savings + columns[:, CONSUMPTION], states.permanent
-        return PolicyAt(cash, columns, row, self.unit.at(permanent), self.limit.at(permanent))
+        savings, cutback = self.savings, self.cutback
+        if cutback.exists:
+            cutback = cutback.in_units_of(self.unit.at(distinct.permanent)[:, None])
+            savings, columns = _with_kink(savings, columns, cutback.level)
+        spent, permanent = cutback.spending(columns[:, CONSUMPTION]), states.permanent
+        unit, limit = self.unit.at(permanent), self.limit.at(permanent)
+        return PolicyAt(savings + spent, spent, columns, cutback, row, unit, limit)
+
+
+def _with_kink(savings: Floats, columns: Floats, level: Floats) -> tuple[Floats, Floats]:
+    """Each row's savings and columns, with a knot where its consumption reaches the cutback level.
+
+    Spending has a kink there. The first knot above the level moves down onto it.
+    """
+    columns, savings = columns.copy(), np.tile(savings, (len(columns), 1))
+    rows = np.arange(len(columns))
+    above = np.clip((columns[:, CONSUMPTION] < level).sum(axis=1), 1, savings.shape[1] - 2)
+    low, high = columns[rows, CONSUMPTION, above - 1], columns[rows, CONSUMPTION, above]
+    share = np.clip((level[:, 0] - low) / np.maximum(high - low, 1e-300), 1e-9, 1)
+    for each in (savings[:, None], columns):
+        left, right = each[rows, :, above - 1], each[rows, :, above]
+        each[rows, :, above] = left + share[:, None] * (right - left)
+    return savings, columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +80,16 @@ class PolicyAt:
     """A policy in given states. The arguments' last axis has an entry for each life."""
 
     cash: Floats  # rows × knots: spare cash, in the unit
+    spent: Floats  # the part of that which is not saved
     columns: Floats  # rows × columns × knots
+    cutback: Cutback  # in each row's unit
     row: Indices  # each life's
     unit: Floats
     limit: Floats
+
+    def spending(self, spare: Floats) -> Floats:
+        """Consumption, and the payments met of those that may be cut."""
+        return self.interpolate(spare, self.cash, self.spent)
 
     def column(self, which: int, spare: Floats) -> Floats:
         """One column, in money."""
@@ -96,8 +128,8 @@ class PolicyAt:
         return below, np.maximum((amounts - left) / (right - left), 0)
 
 
-def spend_everything(assets: int, unit: Unit) -> Policy:
+def spend_everything(assets: int, state_grid: StateGrid, unit: Unit, cutback: Cutback) -> Policy:
     """The last year's policy for someone with no bequest motive."""
-    columns = np.zeros((1, 2 + assets, 3))
-    columns[0, CONSUMPTION] = columns[0, LATER] = [0, 1, 1e48]
-    return Policy(np.zeros(3), columns, ONE_STATE, unit, NO_LIMIT, 0.0)
+    columns = np.zeros((len(state_grid), 2 + assets, 4))
+    columns[:, CONSUMPTION] = columns[:, LATER] = [0, 1, 1e24, 1e48]
+    return Policy(np.zeros(4), columns, state_grid, unit, NO_LIMIT, 0.0, cutback)

@@ -86,11 +86,22 @@ class Recursion:
         if later is not None:
             weight += (1 - year.death_probability) * (1 + later.later_weight)
         elif weight == 0:
-            return SolvedYear(spend_everything(len(self.plan.assets), year.unit), None), np.zeros(0)
+            policy = spend_everything(
+                len(self.plan.assets), year.state_grid, year.unit, year.cutback
+            )
+            return SolvedYear(policy, None), np.zeros(0)
         future = self._future(number, later, grid)
         columns, misses = policy_columns(grid, *self._decisions(year, future, grid, clock))
         later_weight = investor.discount_factor * weight
-        policy = Policy(grid.knots, columns, year.state_grid, year.unit, future.limit, later_weight)
+        policy = Policy(
+            grid.knots,
+            columns,
+            year.state_grid,
+            year.unit,
+            future.limit,
+            later_weight,
+            year.cutback,
+        )
         return SolvedYear(policy, future), misses
 
     def _future(self, number: int, later: Policy | None, grid: grids.Grid) -> Future:

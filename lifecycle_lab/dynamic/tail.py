@@ -50,9 +50,11 @@ class LifeCurve:
         up_to_anchor = np.logaddexp.accumulate(gains_below[:, ::-1], axis=1)[:, ::-1]
         from_anchor = np.logaddexp.accumulate(gains_above, axis=1)
 
-        now_and_later = np.maximum(self._policy.columns[:, [CONSUMPTION, LATER], anchor].T, TINY)
+        policy = self._policy
+        now, later = np.log(np.maximum(policy.columns[:, [CONSUMPTION, LATER], anchor].T, TINY))
+        now = policy.cutback.log_equivalent(now[:, None], self._gamma)[:, 0]
         weights = np.array([1, self._annuity_factor - 1]) / self._annuity_factor
-        at_anchor = log_power_mean(np.log(now_and_later), weights, 1 - self._gamma)[:, None]
+        at_anchor = log_power_mean(np.array([now, later]), weights, 1 - self._gamma)[:, None]
         return np.hstack(
             [
                 np.full_like(at_anchor, -np.inf),

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..model.cutback import Cutback
 from ..model.insurance import Offer, offer
 from ..model.ledger import Ledger, Receipts, ledger
 from ..model.mortality import death_probabilities
@@ -29,11 +30,7 @@ class Year:
     offer: Offer
     arrival_grid: StateGrid  # the states in which to value wealth at the year's end
     next_receipts: Receipts  # what a survivor then gets
-
-    @property
-    def levels(self) -> StateGrid:
-        """The name that `simulation.regret` uses."""
-        return self.state_grid
+    cutback: Cutback  # the payments that this year's decision may cut
 
 
 @lru_cache(maxsize=4)
@@ -61,6 +58,7 @@ def years_of(plan: Plan) -> list[Year]:
             offer(plan, dying[year]),
             grid(year + 1, year + 1),
             receipts[year],
+            book.cutback(year),
         )
         for year in range(book.years)
     ]
@@ -68,10 +66,10 @@ def years_of(plan: Plan) -> list[Year]:
 
 def _unit(book: Ledger, pay: list[float], year: int) -> Unit:
     """Next year's pay, and a tenth of the other amounts to come."""
-    relieved, certain = book.relieved[year + 1 :].sum(), np.abs(book.certain[year + 1 :]).sum()
-    unit = Unit(pay[year + 1] + relieved / 10, certain / 10)
+    later, fixed = slice(year + 1, None), np.abs(book.certain) + book.cuttable
+    unit = Unit(pay[year + 1] + book.relieved[later].sum() / 10, fixed[later].sum() / 10)
     if unit == Unit(0, 0):  # all is then proportional to wealth, and any unit serves
-        return Unit(max(pay) or np.abs(book.certain[1:]).max(initial=0) or 1.0, 0)
+        return Unit(max(pay) or fixed[1:].max(initial=0) or book.cuttable[0] or 1.0, 0)
     return unit
 
 
@@ -82,4 +80,5 @@ def extra_reach(years: list[Year]) -> int | None:
     """
     kinds = [(each.pay, each.certain, each.fixed) for each in (y.next_receipts for y in years)]
     sizes = [abs(size) for sizes in kinds for size in sizes if size]
+    sizes += [size for year in years if year.cutback.exists for size in year.cutback]
     return int(np.clip(np.log(max(sizes) / min(sizes)) - 3, 0, 30)) if sizes else None

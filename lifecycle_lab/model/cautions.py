@@ -9,6 +9,7 @@ import numpy as np
 from .._display import money, percent
 from .._ties import largest
 from ..plan import Plan
+from .cutback import cure_by_cutting_back
 from .income import has_risky_pay, pay_risks, working_years
 from .ledger import ledger
 from .market import cash_rate
@@ -25,7 +26,7 @@ _MUCH = 0.05  # of all that there is to consume
 
 def about_the_plan(plan: Plan) -> list[str]:
     ignored = _about_the_profile(plan) + _about_past_streams(plan)
-    return ignored + about_the_advance(plan) + _about_hardship(plan)
+    return ignored + about_the_advance(plan) + _about_hardship(plan) + _about_the_level(plan)
 
 
 def about_given_fans(plan: Plan) -> list[str]:
@@ -126,6 +127,19 @@ def _about_hardship(plan: Plan) -> list[str]:
     ]
 
 
+def _about_the_level(plan: Plan) -> list[str]:
+    book, level = ledger(plan), plan.investor.cutback_level
+    regular = [entry.amounts for entry in book.entries if entry.kind != "cash flow"]
+    income = float(np.max(sum(np.maximum(amounts, 0) for amounts in regular)))
+    if not 0 < income < level or not book.cuttable.any():
+        return []
+    return [
+        f"investor.cutback_level is {money(level)}, which is above all of this household's income "
+        f"(at most {money(income)} a year). So it cuts its payments even in good years. About a "
+        "quarter of income is usual."
+    ]
+
+
 def about_the_cut_off(
     plan: Plan, cash_on_hand: float, limit: float, consumption: float
 ) -> list[str]:
@@ -145,13 +159,15 @@ def about_the_cut_off(
         f"The cut-off for bad pay {'decides' if measure > _DECIDES else 'shapes'} this answer. Of "
         f"{money(cash_on_hand)} in cash on hand (savings and this year's net receipts), "
         f"{money(for_bad_pay)} is kept so that payments are met after the worst possible run of "
-        f"pay, however unlikely. {_cure_for_the_cut_off(plan)}"
+        f"pay, however unlikely. {_cure_for_the_cut_off(plan)}{cure_by_cutting_back(plan)}"
     ]
 
 
 def _cure_for_the_cut_off(plan: Plan) -> str:
     """Relief must start before pay falls below the payments that it has to meet."""
     book = ledger(plan)
+    if plan.investor.cutback_level:  # only a closed-form tail then insists on a payment
+        return "Use the whole-life tail, which allows for the cutback level."
     owed = (np.flatnonzero(book.commitments[1:]) + 1).tolist()
     shares = [book.commitments[k] / max(book.year(k).pay, 1e-300) for k in owed]
     enough = math.ceil(100 * min(max(shares, default=0), 1) - 1e-9) / 100

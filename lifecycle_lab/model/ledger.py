@@ -6,10 +6,15 @@ is year 0, and money is in today's prices.
 A year's *pay factor* ℓ is its pay over its mean pay. *Commitments* are loans and negative streams.
 Nobody can promise them out of pay that may fall without limit, so they are paid times
 min(1, ℓ / hardship). Dated cash flows are always paid whole.
+
+With a cutback level there is no hardship, and the household chooses how much of its payments to
+meet (`cutback.py`). They are then part of its spending, so a year's or an interval's receipts come
+*before* payments. Only a closed form's H still deducts them.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -17,6 +22,7 @@ import numpy as np
 
 from ..plan import Plan
 from .arrays import Floats
+from .cutback import NO_CUTBACK, Cutback
 from .entries import Entry, entries_of
 from .income import has_risky_pay, working_years
 from .market import cash_rate
@@ -70,29 +76,43 @@ class Receipts(NamedTuple):
         """For a single year, which has only one ℓ."""
         return self.certain + self.shocked.at(factor) + self.later.at(factor)
 
-    def at_level(self, factor: Floats) -> Floats:
-        """The name that `solvency` and `simulation.spending_rules` use."""
-        return self.at_factor(factor)
-
 
 class Ledger:
     """Its arrays add up the `entries`, and have an amount for each year of life."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.years, self.entries = plan, years_left(plan), entries_of(plan)
-        self.hardship = plan.income.hardship if has_risky_pay(plan) else 0.0
+        self._level = plan.investor.cutback_level
+        self.hardship = plan.income.hardship if has_risky_pay(plan) and not self._level else 0.0
         totals = {group: np.zeros(self.years) for group in _GROUPS}
         for entry in self.entries:
             totals[_group(entry)] += entry.amounts
         self._totals, self.pay, self.commitments = totals, totals["pay"], -totals["commitments"]
-        # The part of the commitments that hardship relieves, and all else that is not pay
+        payments = self.commitments - totals["outflows"]
+        # The payments that hardship relieves, those that may be cut, and all else that is not pay
         self.relieved = self.commitments * (self.hardship > 0)
-        self.certain = totals["cash flows"] + totals["received"] - self.commitments + self.relieved
+        self.cuttable = payments * (self._level > 0)
+        binding = payments - self.relieved - self.cuttable
+        self.certain = totals["inflows"] + totals["received"] - binding
 
     @cached_property
     def last_fixed_amount(self) -> int:
-        """The last year with an amount that pay does not scale, or -1."""
-        return int(np.flatnonzero(np.abs(self.certain) + self.relieved).max(initial=-1))
+        """The last year with an amount that pay does not scale, or -1.
+
+        A payment that may be cut is still open when its year's decision is made. So it counts a
+        year longer than an amount that is already in cash on hand.
+        """
+        settled = np.flatnonzero(np.abs(self.certain) + self.relieved)
+        return int(np.append(settled, np.flatnonzero(self.cuttable) + 1).max(initial=-1))
+
+    def cutback(self, start: int, years: int = 1) -> Cutback:
+        """The payments that may be cut in an interval, at their value when it starts."""
+        if not self.cuttable[start:][:years].any():
+            return NO_CUTBACK
+        if years == 1:
+            return Cutback(float(self.cuttable[start]), self._level)
+        values = self._values(start, years)
+        return Cutback(-float(values["commitments"].sum() + values["outflows"].sum()), self._level)
 
     def due(self, start: int = 0, years: int | None = None) -> list[int]:
         """The years with a net payment, among `years` from `start` (default: all the rest)."""
@@ -121,12 +141,11 @@ class Ledger:
         Without `years` it is a closed form's H for the rest of life, of which only the first year's
         θ is known.
         """
-        values = {
-            group: self._totals[group][start:][:years] * weights
-            for group, weights in self._weights(start, years).items()
-        }
+        values = self._values(start, years)
+        if self._level and years:
+            values["commitments"][:] = values["outflows"][:] = 0
         pay, owed = values["pay"], -values["commitments"]
-        certain = float(values["cash flows"].sum() + values["received"].sum())
+        certain = float((values["inflows"] + values["outflows"]).sum() + values["received"].sum())
         known = max(0, min(years or 1, working_years(self.plan) - start))
         parts = (slice(known), slice(known, None))
         flows = (Flows(float(pay[k].sum()), float(owed[k].sum()), self.hardship) for k in parts)
@@ -136,6 +155,11 @@ class Ledger:
     def worth(self, entry: Entry) -> float:
         """One entry's part of today's H."""
         return float(entry.amounts @ self._weights(0, None)[_group(entry)])
+
+    def _values(self, start: int, years: int | None) -> dict[str, Floats]:
+        """What each group's amount in each of these years is worth at `start`."""
+        weights = self._weights(start, years)
+        return {group: self._totals[group][start:][:years] * weights[group] for group in _GROUPS}
 
     def _weights(self, start: int, years: int | None) -> dict[str, Floats]:
         """What a unit of each group is worth at `start`, if it comes 0, 1, 2, ... years later.
@@ -150,7 +174,8 @@ class Ledger:
         has_annuities |= years is None and plan.method.tail in ("richard", "paper")
         return {
             "pay": if_alive[1:] if plan.income.paid == "year-end" else if_alive[:-1],
-            "cash flows": discount[:-1],
+            "inflows": discount[:-1],
+            "outflows": discount[:-1],
             "received": if_alive[:-1],
             "commitments": if_alive[:-1] if has_annuities else discount[:-1],
         }
@@ -163,7 +188,7 @@ class Ledger:
         return alive
 
 
-_GROUPS = ("pay", "cash flows", "received", "commitments")
+_GROUPS = ("pay", "inflows", "outflows", "received", "commitments")
 
 
 def _group(entry: Entry) -> str:
@@ -171,10 +196,19 @@ def _group(entry: Entry) -> str:
     if entry.grows_with_pay:
         return "pay"
     if entry.kind == "cash flow":
-        return "cash flows"
+        return "outflows" if entry.amounts.min() < 0 else "inflows"
     return "commitments" if entry.amounts.min() < 0 else "received"
 
 
 @lru_cache(maxsize=64)
 def ledger(plan: Plan) -> Ledger:
     return Ledger(plan)
+
+
+@lru_cache(maxsize=16)
+def paid_in_full(plan: Plan) -> Plan:
+    """The plan as a closed form sees it: no payment is ever cut."""
+    if not plan.investor.cutback_level:
+        return plan
+    investor = replace(plan.investor, cutback_level=0.0)
+    return replace(plan, investor=investor, income=replace(plan.income, hardship=0.0))

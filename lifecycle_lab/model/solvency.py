@@ -22,8 +22,9 @@ from .._ties import largest
 from ..errors import InfeasiblePlan
 from ..plan import Plan
 from .arrays import Floats
+from .cutback import cure_by_cutting_back
 from .income import has_risky_pay
-from .ledger import Receipts, ledger
+from .ledger import Receipts, ledger, paid_in_full
 from .market import cash_rate, cash_return
 
 Range = tuple[float, float]  # the lowest and highest value of a factor on pay
@@ -78,8 +79,8 @@ NO_LIMIT = BorrowingLimit(np.zeros(1), np.zeros(1))
 
 def _outgoings(receipts: Receipts) -> BorrowingLimit:
     """What one year's payments need beyond its receipts, by the factor ℓ on pay."""
-    levels = np.unique([0.0, receipts.shocked.hardship, receipts.later.hardship, _HIGHEST_PAY])
-    return BorrowingLimit(levels, -receipts.at_level(levels))
+    factors = np.unique([0.0, receipts.shocked.hardship, receipts.later.hardship, _HIGHEST_PAY])
+    return BorrowingLimit(factors, -receipts.at_factor(factors))
 
 
 def _positive_part(pay: Floats, amounts: Floats) -> BorrowingLimit:
@@ -186,7 +187,7 @@ def shortfall_within(
     Its receipts are netted, so it names the payment after which the running balance stays negative.
     `needed_later` is what later intervals then still lack, valued at this one's start.
     """
-    book = ledger(plan)
+    book = ledger(plan if years else paid_in_full(plan))
     due, whole = book.due(start, years), book.value(start, years).mean
     year = max(due, default=start)
     for earlier in reversed(due):
@@ -195,10 +196,17 @@ def shortfall_within(
             break
         year = earlier
     shortfall = (abs(deficit) + needed_later) * float(np.exp(cash_rate(plan) * (year - start)))
-    return _unaffordable(plan, year, shortfall, start > 0)
+    error = _unaffordable(book.plan, year, shortfall, start > 0, book.plan == plan)
+    if book.plan == plan:
+        return error
+    cure = "The whole-life optimum and the whole-life tail allow for it."
+    note = f"{error} A closed form ignores investor.cutback_level. {cure}"
+    return InfeasiblePlan(note, error.field, year, shortfall)
 
 
-def _unaffordable(plan: Plan, year: int, shortfall: float, after_shocks: bool) -> InfeasiblePlan:
+def _unaffordable(
+    plan: Plan, year: int, shortfall: float, after_shocks: bool, suggests_cuts: bool = True
+) -> InfeasiblePlan:
     """`shortfall`, received in `year`, would see the plan through."""
     problem = f"even with no consumption, the plan is {money(shortfall)} short in year {year}"
     if shortfall == 0:
@@ -225,6 +233,8 @@ def _unaffordable(plan: Plan, year: int, shortfall: float, after_shocks: bool) -
     else:
         field, subject = payment.path, f"{payment.path} is {plan.get(payment.path):,.10g}"
         cure = f"Lower the payments for {payment.name!r}, or add wealth or income."
-        if is_bad_pay and plan.income.hardship < 1:
+        if is_bad_pay and plan.income.hardship < 1 and suggests_cuts:
             cure += " Or raise income.hardship, so that they shrink when pay falls."
+    if suggests_cuts:
+        cure += cure_by_cutting_back(plan)
     return InfeasiblePlan(f"{subject}: {problem}. {cure}", field, year, shortfall)

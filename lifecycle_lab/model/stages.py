@@ -9,6 +9,7 @@ import numpy as np
 
 from ..plan import Plan
 from .arrays import Floats
+from .cutback import Cutback
 from .insurance import Offer, offer
 from .ledger import Receipts, ledger
 from .market import cash_rate
@@ -24,6 +25,7 @@ class Stage:
     annuity: float  # α_t: the cost of consuming 1 a year through the interval
     income: Receipts  # L_t + F_t
     offer: Offer  # insurance against dying in this interval
+    cutback: Cutback  # the payments that may be cut, as a yearly amount: their value over α_t
 
     @property
     def end(self) -> int:
@@ -65,6 +67,7 @@ def stages(plan: Plan, start: int = 0) -> tuple[Stage, ...]:
         annuity = float(subperiod_costs(plan, start, years).sum())
         now, then = alive[start], alive[start + years]
         value, insurance = ledger(plan).value(start, years), offer(plan, float(1 - then / now))
-        result.append(Stage(start, years, now, then, annuity, value, insurance))
+        cutback = ledger(plan).cutback(start, years).spread_over(annuity)
+        result.append(Stage(start, years, now, then, annuity, value, insurance, cutback))
         start += years
     return tuple(result)

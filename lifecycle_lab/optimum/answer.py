@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..model.savings import as_reported
 from ..model.states import State
 from ..plan import MAX_MONEY, Plan, describe, expect_plan
 from ..plan.fields import Number, as_list, refuse
+from ..simulation.cutting_back import about_cutting_back, later_cut_probability
 from ..simulation.own_policy import LIFE_COLUMNS, decision_columns, holding_columns, numbers_in
 from ..simulation.simulator import after_costs, follow, starting_state
 from ..simulation.summary import quantities, summarised
@@ -50,7 +52,9 @@ class WholeLife(Answer):
     weights                holdings / invested
     certainty_equivalent   the constant amount which, consumed each year and left as the bequest,
                            is worth as much as following this plan
-    cash_on_hand           today's wealth plus this year's receipts
+    cash_on_hand           today's wealth plus this year's receipts, less all its payments
+    cut                    with a cutback level: how much of this year's payments goes unpaid
+    cutback_probability    of living to a later year with such a cut, from simulated lives
     cover                  life insurance: what a death this year adds to the estate, on average
     annuitised             what a death this year takes from the estate, on average
     lifelong_cost          of trading costs: the share of the certainty equivalent that they take
@@ -68,16 +72,30 @@ class WholeLife(Answer):
         seconds: float,
         lifelong_cost: float = 0.0,
     ) -> None:
-        self.plan, self._life, self.cash_on_hand, self.seconds = plan, life, cash, seconds
+        self.plan, self._life, self.seconds, cutback = plan, life, seconds, life.years[0].cutback
+        self.cash_on_hand = cash - cutback.payments
+        self.cut = float(cutback.cut(np.array(today.consumption)))
         self.consumption, self.certainty_equivalent = today.consumption, today.certainty_equivalent
         self.lifelong_cost = lifelong_cost
         self.is_approximate = not fits_a_grid(plan)
         self.cover, self.annuitised = today.cover, today.annuitised
         holdings, weights, idle = as_reported(plan, today.holdings, self.consumption)
-        self.warnings = today.warnings + idle
+        self._cautions = today.warnings + idle
         self.invested = float(holdings.sum())
         self.holdings = dict(zip(plan.names, holdings.tolist(), strict=True))
         self.weights = dict(zip(plan.names, weights.tolist(), strict=True))
+
+    @cached_property
+    def cutback_probability(self) -> float:
+        return later_cut_probability(self.plan, self._life)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        share = self.cut and self.cut / self._life.years[0].cutback.payments
+        return (
+            about_cutting_back(self.plan, share, 0 if share else self.cutback_probability)
+            + self._cautions
+        )
 
     @property
     def kind(self) -> str:
@@ -98,10 +116,10 @@ class WholeLife(Answer):
     ) -> pd.DataFrame:
         """The best decision at one age, with a row for each amount of cash on hand.
 
-        Cash on hand is wealth plus that year's receipts. `permanent_pay` is the product of the
-        permanent shocks to pay so far, and `signal` is by default today's. The columns are
-        "consumption" and each name's weight. Where nothing is saved, the weights are those of the
-        first unit that would be.
+        Cash on hand is wealth plus that year's receipts, less all its payments. With a cutback
+        level it may be negative. `permanent_pay` is the product of the permanent shocks to pay so
+        far, and `signal` is by default today's. The columns are "consumption" and each name's
+        weight. Where nothing is saved, the weights are those of the first unit that would be.
 
         `holdings` matter with trading costs. They are the part of cash on hand that is in each
         risky asset on arrival, by name or in order. Without them, that year's trade is free.
@@ -114,9 +132,10 @@ class WholeLife(Answer):
         year, state = self._year(age), self._state(permanent_pay, holdings, signal)
         given = [cash_on_hand] if np.isscalar(cash_on_hand) else cash_on_hand
         cash = self._cash(year, as_list(given, "cash_on_hand", _AMOUNTS, _MOST_POINTS), state)
-        consumption, weights = self._life.decide_exactly(year, cash, state)
+        cutback = self._life.years[year].cutback
+        spending, weights = self._life.decide_exactly(year, cash + cutback.payments, state)
         frame = pd.DataFrame(
-            np.column_stack([consumption, weights]),
+            np.column_stack([cutback.consumption(spending), weights]),
             pd.Index(cash, name="cash_on_hand"),
             decision_columns(self.plan),
         )
@@ -139,10 +158,10 @@ class WholeLife(Answer):
         state = replace(state, holdings=numbers[:, len(LIFE_COLUMNS) :] if held else None)
         decisions = np.tile([0.0, *idle_weights(self.plan)], (len(lives), 1))
         for age in np.unique(ages):
-            rows = np.flatnonzero(ages == age)
-            decisions[rows, 0], holdings = self._life.decide(
-                self._year(age), cash[rows], state[rows]
-            )
+            rows, year = np.flatnonzero(ages == age), self._year(age)
+            cutback = self._life.years[year].cutback
+            spending, holdings = self._life.decide(year, cash[rows] + cutback.payments, state[rows])
+            decisions[rows, 0] = cutback.consumption(spending)
             saves = holdings.sum(axis=1) > 0
             decisions[rows[saves], 1:] = holdings[saves] / holdings[saves].sum(axis=1)[:, None]
         return pd.DataFrame(decisions, lives.index, decision_columns(self.plan))
@@ -159,7 +178,7 @@ class WholeLife(Answer):
         """
         year, state = self._year(age), self._state(permanent_pay)
         self._refuse_if_approximate("no_trade_region")
-        cash = self._cash(year, [cash_on_hand], state)
+        cash = self._cash(year, [cash_on_hand], state) + self._payments(year)
         free = solve_life(self.plan, Clock(self.plan.method.time_limit))
         outline = costless = free.decide_exactly(year, cash, state)[1][:, :-1]
         if isinstance(self._life, CostlyLife):
@@ -174,9 +193,17 @@ class WholeLife(Answer):
         return frame
 
     def least_cash_on_hand(self, age: int, permanent_pay: float = 1.0) -> float:
-        """What later payments need at this age, with nothing consumed. `policy` needs more."""
+        """What later payments need at this age, with nothing consumed. `policy` needs more.
+
+        With a cutback level it is minus the year's payments, since all of them can be cut.
+        """
         permanent = _PERMANENT_PAY.read(permanent_pay, "permanent_pay")
-        return float(self._life.borrowing_limit(self._year(age), permanent))
+        year = self._year(age)
+        return float(self._life.borrowing_limit(year, permanent)) - self._payments(year)
+
+    def _payments(self, year: int) -> float:
+        """Those that may be cut. The solved life's cash on hand is before them."""
+        return float(self._life.years[year].cutback.payments)
 
     def _state(
         self, permanent_pay: float, holdings: Any = None, signal: float | None = None
@@ -198,9 +225,10 @@ class WholeLife(Answer):
             raise refuse("cash_on_hand", [], "give at least one amount.")
         limit = float(self._life.borrowing_limit(year, state.permanent[0]))
         least = self._life.least_cash_on_hand(year, state)
-        if cash.min() <= least * (1 + 1e-12):
+        if cash.min() + self._payments(year) <= least * (1 + 1e-12):
             why = f", which later payments need at {self.plan.investor.age + year}" if limit else ""
             why += ", counting the cost of selling the holdings" if least > limit else ""
+            least -= self._payments(year)
             raise refuse("cash_on_hand", cash.min(), f"give more than {money(least)}{why}.")
         return cash
 
@@ -224,7 +252,8 @@ class WholeLife(Answer):
 
         Columns: age, quantity, p5 to p95, mean, survival, and ruined, the running count of lives
         that have arrived in debt or had nothing to consume. The quantities are consumption, wealth
-        (on arrival), risky_share (of those who invest), pay, cover and annuitised.
+        (on arrival), risky_share (of those who invest), pay, cover and annuitised. A cutback level
+        adds cut, the payments left unpaid, and cuts_back, whose mean is the probability of any cut.
         """
         lives, seed = _LIVES.read(lives, "lives"), describe("seed").read(seed, "seed")
         return summarised(
@@ -314,10 +343,13 @@ def _part_of(report: Progress, first: int, last: int) -> Progress:
 
 def _from_the_policy(life: Life, cash: float, state: State) -> Today:
     amount = np.array([cash])
-    (consumption,), (weights,) = life.decide_exactly(0, amount, state)
-    holdings = weights * (cash - consumption)
+    spending, (weights,) = life.decide_exactly(0, amount, state)
+    holdings, (consumption,) = (
+        weights * (cash - spending),
+        life.years[0].cutback.consumption(spending),
+    )
     if state.holdings is not None:
-        paid_for, _ = after_costs(life.plan, state.holdings, holdings[None], amount - consumption)
+        paid_for, _ = after_costs(life.plan, state.holdings, holdings[None], amount - spending)
         holdings = paid_for[0]
     equivalent = float(life.equivalent(0, amount, state)[0])
     return Today(

@@ -32,6 +32,7 @@ def check(plan: Sections) -> None:
     _check_streams(plan)
     _check_stages(plan)
     _check_money(plan)
+    _check_cutback(plan)
 
 
 def _check_names(plan: Sections) -> None:
@@ -184,6 +185,16 @@ def _check_money(plan: Sections) -> None:
         )
 
 
+def _check_cutback(plan: Sections) -> None:
+    level, gamma = plan.investor.cutback_level, plan.investor.risk_aversion
+    if level and gamma < 1:
+        cure = (
+            f"cutting back needs a risk aversion of at least 1, and investor.risk_aversion is "
+            f"{gamma:g}. Raise that, or set the level to 0."
+        )
+        raise refuse("investor.cutback_level", level, cure)
+
+
 def _check_within_life(plan: Sections) -> None:
     table, age = plan.investor.mortality, plan.investor.age
     own = () if isinstance(table, str) else table.qx[age - table.first_age :]
@@ -194,7 +205,7 @@ def _check_within_life(plan: Sections) -> None:
             raise refuse(f"cash_flows[{number}].year", flow.year, cure)
     for number, loan in enumerate(plan.loans):
         if loan.years > last + 1:
-            cure = f"the loan would outlast life. At age {age} use 1 to {last + 1}."
+            cure = f"the loan would outlast life. At age {age} use at most {last + 1}."
             raise refuse(f"loans[{number}].years", loan.years, cure)
     for number, stream in enumerate(plan.streams):
         if stream.from_age is not None and stream.from_age > age + last:

@@ -220,7 +220,8 @@ def read_section(cls: type[Section], given: Any, path: str) -> Section:
 def plain(value: Any) -> Any:
     """Sections as dicts and tuples as lists, without the values left unset."""
     if dataclasses.is_dataclass(value):
-        return {key: plain(item) for key, item in vars(value).items() if item is not None}
+        items = {each.name: getattr(value, each.name) for each in dataclasses.fields(value)}
+        return {key: plain(item) for key, item in items.items() if item is not None}
     if isinstance(value, tuple):
         return [plain(item) for item in value]
     return value

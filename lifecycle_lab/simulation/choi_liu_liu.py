@@ -54,7 +54,8 @@ def human_capital(plan: Plan, is_share: Floats) -> Floats:
     values = np.zeros((book.years, 2))
     for year in reversed(range(book.years - 1)):
         following = book.year(year + 1)
-        values[year] = (values[year + 1] + [following.pay, following.fixed]) / (1 + rates[year])
+        fixed = following.fixed - book.cuttable[year + 1]
+        values[year] = (values[year + 1] + [following.pay, fixed]) / (1 + rates[year])
     return values
 
 

@@ -20,7 +20,10 @@ class ClosedFormPolicy:
     plan: Plan
 
     def later_receipts(self, year: int, state: State) -> Floats:
-        """The present value of those after this year's, at each life's permanent pay."""
+        """The present value of those after this year's, at each life's permanent pay.
+
+        It deducts this year's payments too, if they may be cut and so are still to be made.
+        """
         whole, this_year = ledger(self.plan).value(year), ledger(self.plan).year(year)
         return (whole.pay - this_year.pay) * state.permanent + whole.fixed - this_year.fixed
 
@@ -29,8 +32,9 @@ class ClosedFormPolicy:
 
     def decide(self, year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         total = np.maximum(cash_on_hand + self.later_receipts(year, state), 0)
-        spent = total / self.ratio(year)
-        risky = np.outer(total - spent, tails.portfolio(self.plan)[0])
+        consumption = total / self.ratio(year)
+        risky = np.outer(total - consumption, tails.portfolio(self.plan)[0])
+        spent = ledger(self.plan).cutback(year).spending(consumption)
         return spent, np.column_stack([risky, cash_on_hand - spent - risky.sum(axis=1)])
 
     def insure(self, year: int, wealth: Floats, state: State) -> tuple[Floats, Floats]:

@@ -55,32 +55,32 @@ def as_rule(policy: OwnPolicy, plan: Plan, life: Life) -> Decide:
     `life` does, and saves what it has.
     """
     limits_spending = any(life.borrowing_limit(year, 1.0) > 0 for year in range(len(life.years)))
+    limits_spending |= any(year.cutback.exists for year in life.years)
 
     def decide(year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         age, needed = plan.investor.age + year, life.borrowing_limit(year, state.permanent)
         proceeds = if_sold(plan, cash_on_hand, state)
-        about = (age, cash_on_hand, state.permanent, state.signal)
+        cutback = life.years[year].cutback  # the user's cash on hand is after all payments
+        about = (age, cash_on_hand - cutback.payments, state.permanent, state.signal)
         lives = pd.DataFrame(dict(zip(LIFE_COLUMNS, about, strict=True)))
         if limits_spending:
-            lives["least_cash_on_hand"] = needed
+            lives["least_cash_on_hand"] = needed - cutback.payments
         if state.holdings is not None:
             lives[holding_columns(plan)] = state.holdings
 
-        consumption, holdings = np.zeros(len(lives)), np.zeros((len(lives), len(plan.names)))
+        spending, holdings = np.zeros(len(lives)), np.zeros((len(lives), len(plan.names)))
         chooses = proceeds > needed
         if not chooses.all():
             stuck = np.flatnonzero(~chooses)
-            consumption[stuck], holdings[stuck] = life.decide(
-                year, cash_on_hand[stuck], state[stuck]
-            )
+            spending[stuck], holdings[stuck] = life.decide(year, cash_on_hand[stuck], state[stuck])
         if chooses.any():
             cash, most = cash_on_hand[chooses], np.minimum(proceeds, cash_on_hand - needed)[chooses]
-            spent, weights = _ask(policy, plan, lives[chooses].reset_index(drop=True), age)
-            _check_consumption(age, spent, cash, most)
+            consumption, weights = _ask(policy, plan, lives[chooses].reset_index(drop=True), age)
+            _check_consumption(age, consumption, cash - cutback.payments, cutback.consumption(most))
             _check_weights(age, weights, plan)
-            consumption[chooses] = spent = np.minimum(spent, most)
+            spending[chooses] = spent = np.minimum(cutback.spending(consumption), most)
             holdings[chooses] = weights * (cash - spent)[:, None]
-        return consumption, holdings
+        return spending, holdings
 
     return decide
 
@@ -99,7 +99,7 @@ def _ask(policy: OwnPolicy, plan: Plan, lives: pd.DataFrame, age: int) -> tuple[
 
 
 def _check_consumption(age: int, consumption: Floats, cash_on_hand: Floats, most: Floats) -> None:
-    is_too_much = consumption > most + _ROUNDING * cash_on_hand
+    is_too_much = consumption > most + _ROUNDING * np.maximum(cash_on_hand, most)
     for row in np.flatnonzero(is_too_much | (consumption <= 0))[:1]:
         cure = f"consume more than 0 and at most {most[row]:.7g}"
         if most[row] < cash_on_hand[row]:

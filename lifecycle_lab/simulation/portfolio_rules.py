@@ -119,13 +119,13 @@ def with_best_spending(weights: Weights, life: Life) -> Decide:
     """
 
     def decide(year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
-        consumption = life.decide(year, cash_on_hand, state)[0]
-        saved = np.maximum(cash_on_hand - consumption, 0)
+        spending = life.decide(year, cash_on_hand, state)[0]
+        saved = np.maximum(cash_on_hand - spending, 0)
         risky = weights(year, cash_on_hand, saved, state)[:, :-1] * saved[:, None]
         if (limit := life.borrowing_limit(year, state.permanent)).any():
             at_risk = np.maximum(np.abs(risky).sum(axis=1), 1e-300)
             room = np.maximum(saved - limit, 0) * np.maximum(at_risk / np.maximum(saved, 1e-300), 1)
             risky *= (np.minimum(room, at_risk) / at_risk)[:, None]
-        return consumption, holdings_within_bounds(life.plan, risky, saved)
+        return spending, holdings_within_bounds(life.plan, risky, saved)
 
     return decide

@@ -58,18 +58,18 @@ class Regrets:
         best = life.equivalent(year, cash_on_hand[going], state[going])
         if year == 0:
             self._todays_equivalent = float(best[0])
-        stakes = weights[going] * self.scale(best)
+        importance = weights[going] * self.scale(best)
         wealth = spare[going] / state.permanent[going]
-        if state.holdings is None and len(life.years[year].levels) == 1:
+        if state.holdings is None and len(life.years[year].state_grid) == 1:
             # Wealth alone sets the lives apart, so a few of them give the shortfall of all.
             picked, stands_for, knots = np.arange(len(going)), np.ones(1), _knots(wealth)
             priced = self._log_shortfall(lived, going[knots])
             shortfall = np.interp(np.log(wealth), np.log(wealth[knots]), priced)
         else:
-            picked, stands_for = self._sample(stakes, wealth)
+            picked, stands_for = self._sample(importance, wealth)
             shortfall = self._log_shortfall(lived, going[picked])
         # U(z) - U(z e^-s) = z^(1-γ) (1 - e^(-(1-γ) s)) / (1 - γ)
-        regret = stakes[picked] * self._utility_lost(shortfall)
+        regret = importance[picked] * self._utility_lost(shortfall)
         weight = (
             self._alive[year] * life.plan.investor.discount_factor**year * life.annuity_factor(year)
         )
@@ -121,7 +121,7 @@ class Regrets:
         that leaves too little for a payment, for nothing.
         """
         life, year, state = self._life, lived.year, lived.state[lives]
-        cash, consumption = lived.cash_on_hand[lives], lived.consumption[lives]
+        cash, spending = lived.cash_on_hand[lives], lived.spending[lives]
         holdings = lived.holdings[lives]
         spent, held = life.decide(year, cash, state)
         unsafe = ~life.is_safe(year, cash, holdings, state)
@@ -131,7 +131,7 @@ class Regrets:
             holdings = np.where(unsafe[:, None], held * share_saved[:, None], holdings)
             unsafe &= ~life.is_safe(year, cash, holdings, state)
         best = life.equivalent_of(year, spent, held, state)
-        taken = life.equivalent_of(year, consumption, holdings, state)
+        taken = life.equivalent_of(year, spending, holdings, state)
         ratio = best / np.maximum(taken, 1e-300 * best)
         return np.where(unsafe, 0.0, np.log(np.maximum(ratio, 1)))
 

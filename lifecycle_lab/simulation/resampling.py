@@ -33,10 +33,10 @@ def follow_and_price(
     def resample(year: int, cash: Floats, state: State) -> Indices:
         nonlocal weights
         limit = life.borrowing_limit(year, state.permanent)
-        stakes = regrets.scale(life.equivalent(year, np.maximum(cash, limit), state))
+        importance = regrets.scale(life.equivalent(year, np.maximum(cash, limit), state))
         # A life with nothing to spare is not priced, so it must not crowd out the others.
-        stakes = np.where(cash > limit, stakes, np.median(stakes))
-        kept, weights = _resampled(weights, stakes, size, random)
+        importance = np.where(cash > limit, importance, np.median(importance))
+        kept, weights = _resampled(weights, importance, size, random)
         return kept
 
     for lived in follow(plan, Following(decide, life.insure), lives, seed, resample, cancel):
@@ -45,15 +45,15 @@ def follow_and_price(
 
 
 def _resampled(
-    weights: Floats, stakes: Floats, size: int, random: np.random.Generator
+    weights: Floats, importance: Floats, size: int, random: np.random.Generator
 ) -> tuple[Indices, Floats]:
     """Systematic resampling within each group: the lives kept, and their importance weights.
 
     A tenth of the draws follow the weights alone, so that the lucky majority stays represented.
     """
-    plain, stakes = weights.reshape(-1, size), (weights * stakes).reshape(-1, size)
-    plain, stakes = (each / each.sum(axis=1, keepdims=True) for each in (plain, stakes))
-    copies = size * (0.1 * plain + 0.9 * stakes)
+    plain, importance = weights.reshape(-1, size), (weights * importance).reshape(-1, size)
+    plain, importance = (each / each.sum(axis=1, keepdims=True) for each in (plain, importance))
+    copies = size * (0.1 * plain + 0.9 * importance)
     marks = np.floor(np.cumsum(copies, axis=1) + random.random((len(copies), 1)))
     marks = np.minimum(marks, size)
     marks[:, -1] = size

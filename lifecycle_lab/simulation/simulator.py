@@ -31,7 +31,11 @@ class LifePolicy(Protocol):
 
     @property
     def decide(self) -> Decide:
-        """(year, cash on hand, state) -> consumption, and holdings with cash last."""
+        """(year, cash on hand, state) -> spending, and holdings with cash last.
+
+        Spending is consumption. With a cutback level it includes the payments met, and cash on
+        hand is before payments.
+        """
 
     @property
     def insure(self) -> Insure:
@@ -57,7 +61,9 @@ class LivedYear(NamedTuple):
     wealth: Floats  # on arrival
     pay: Floats  # for the year, before any discounting
     cash_on_hand: Floats
+    spending: Floats
     consumption: Floats
+    cut: Floats | None  # the payments left unmet. None without a cutback level
     holdings: Floats
     costs: Floats  # of the year's trades
     grown: Floats  # B: wealth at the year's end
@@ -95,15 +101,17 @@ def follow(
         if resample is not None and year > 0:
             kept = resample(year, cash, state)
             wealth, cash, state, ruined = wealth[kept], cash[kept], state[kept], ruined[kept]
-        consumption, holdings = policy.decide(year, cash, state)
+        spending, holdings = policy.decide(year, cash, state)
+        consumption = book.cutback(year).consumption(spending)
+        cut = book.cutback(year).cut(consumption) if plan.investor.cutback_level else None
         costs = np.zeros(lives)
         if state.holdings is not None:
-            holdings, costs = after_costs(plan, state.holdings, holdings, cash - consumption)
+            holdings, costs = after_costs(plan, state.holdings, holdings, cash - spending)
         is_in_debt = (wealth < -1e-9 * consumption) & (year > 0)
         newly_ruined = ((consumption <= 0) | is_in_debt) & ~ruined
         ruined = ruined | newly_ruined
         pay = book.pay[year] * state.permanent * state.transitory
-        before = year, state, wealth, pay, cash, consumption, holdings, costs
+        before = year, state, wealth, pay, cash, spending, consumption, cut, holdings, costs
 
         draw = luck.draw(year, state)
         arriving = draw.grown(holdings)
@@ -111,7 +119,7 @@ def follow(
         estate = wealth = grown = arriving.sum(axis=1)
         if year + 1 < book.years:
             estate, wealth = policy.insure(year, grown, state)
-            unspent = cash - consumption - holdings.sum(axis=1) - costs
+            unspent = cash - spending - holdings.sum(axis=1) - costs
             wealth = wealth + unspent * draw.cash_return
         yield LivedYear(*before, grown, estate, ruined, newly_ruined)
 

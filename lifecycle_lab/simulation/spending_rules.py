@@ -29,11 +29,12 @@ def closed_form_rule(plan: Plan, life: Life) -> Decide:
     def decide(year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         total = np.maximum(cash_on_hand + formula.later_receipts(year, state), 0)
         most = limit.at(year, if_sold(plan, cash_on_hand, state), state.permanent)
-        consumption = np.minimum(total / formula.ratio(year), most)
-        saved = np.maximum(cash_on_hand - consumption, 0)
+        cutback = life.years[year].cutback
+        spending = np.minimum(cutback.spending(total / formula.ratio(year)), most)
+        saved = np.maximum(cash_on_hand - spending, 0)
         free = np.maximum(saved - life.borrowing_limit(year, state.permanent), 0)
-        exposure = np.minimum(total - consumption, most_exposure * free)
-        return consumption, holdings_within_bounds(plan, np.outer(exposure, shares), saved)
+        exposure = np.minimum(total - cutback.consumption(spending), most_exposure * free)
+        return spending, holdings_within_bounds(plan, np.outer(exposure, shares), saved)
 
     return decide
 
@@ -50,10 +51,10 @@ def withdrawal_rule(plan: Plan, weights: Floats, life: Life, cuts_back: bool) ->
         most = np.maximum(if_sold(plan, cash_on_hand, state) - needed, 0)
         if cuts_back:
             most = limit.at(year, if_sold(plan, cash_on_hand, state), state.permanent)
-        consumption = np.minimum(wanted[year], most)
-        saved = np.maximum(cash_on_hand - consumption, 0)
+        spending = np.minimum(life.years[year].cutback.spending(wanted[year]), most)
+        saved = np.maximum(cash_on_hand - spending, 0)
         risky = np.outer(np.maximum(saved - needed, 0), weights[:-1])
-        return consumption, holdings_within_bounds(plan, risky, saved)
+        return spending, holdings_within_bounds(plan, risky, saved)
 
     return decide
 
@@ -69,7 +70,7 @@ def regular_income(plan: Plan) -> Floats:
     """Each year's pension and streams, less loans. Dated cash flows go to or come from savings."""
     book = ledger(plan)
     flows = sum(entry.amounts for entry in book.entries if entry.kind == "cash flow")
-    return np.array([book.year(year).mean for year in range(book.years)]) - flows
+    return np.array([book.year(year).mean for year in range(book.years)]) - book.cuttable - flows
 
 
 class SpendingLimit:
@@ -104,7 +105,7 @@ class SpendingLimit:
         means, annuity_factor = cash_on_hand, 1.0
         for later in range(year + 1, max(self._due, default=0) + 1):
             discount = self._discount ** (later - year)
-            means = means + discount * self._receipts[later].at_level(permanent)
+            means = means + discount * self._receipts[later].at_factor(permanent)
             annuity_factor += discount
             if later in self._due:
                 most = np.where(means > 0, np.minimum(most, means / annuity_factor), most)

@@ -21,6 +21,7 @@ def quantities(lived: LivedYear) -> dict[str, Floats]:
     """Each has an entry for each life. The risky share is NaN where nothing is invested."""
     invested = lived.holdings.sum(axis=1)
     invested[~is_invested(invested, lived.consumption)] = np.nan
+    cuts = {} if lived.cut is None else {"cut": lived.cut, "cuts_back": 1.0 * (lived.cut > 0)}
     return {
         "consumption": lived.consumption,
         "wealth": lived.wealth,
@@ -28,6 +29,7 @@ def quantities(lived: LivedYear) -> dict[str, Floats]:
         "pay": lived.pay,
         "cover": np.maximum(lived.estate - lived.grown, 0),
         "annuitised": np.maximum(lived.grown - lived.estate, 0),
+        **cuts,
     }
 
 

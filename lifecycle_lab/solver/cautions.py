@@ -24,11 +24,16 @@ def about_the_tail(program: Program, x: Floats) -> list[str]:
     if program.tail is None or program.life is not None:
         return []
     about_payments = _about_a_late_payment(program, x) or _about_large_amounts(program)
+    if ledger(program.plan).cuttable[program.stages[-1].end :].any():
+        about_payments.append(
+            "The closed-form tail ignores the cutback level: after the tree ends, it meets every "
+            "payment. The whole-life tail allows for cuts."
+        )
     return about_payments + _about_the_papers_portfolio(program)
 
 
 def about_the_cut_off(program: Program, x: Floats) -> list[str]:
-    plan, consumption = program.plan, float(program.at(x, 0)[0, CONSUMPTION])
+    plan, consumption = program.plan, float(program.consumption(x, 0)[0])
     if program.life is None:
         receipts = float(program.receipts[0][0])
         limit = float(program.borrowing_limits[0][0]) + receipts
@@ -112,9 +117,9 @@ def about_arbitrage(program: Program, x: Floats) -> list[str]:
 def about_the_breakpoints(program: Program, x: Floats, guess: Floats) -> list[str]:
     """`guess` is Newton's solution."""
     linear, exact = program.at(x, 0)[0], program.at(guess, 0)[0]
-    spent, held = exact[CONSUMPTION], exact[program.held]
+    spent, held = program.consumption(guess, 0)[0], exact[program.held]
     misses = (
-        abs(linear[CONSUMPTION] / spent - 1),
+        abs(program.consumption(x, 0)[0] / spent - 1),
         np.abs(linear[program.held] - held).max() / max(np.abs(held).sum(), spent),
     )
     if max(misses) > _COARSE and program.value(guess)[0] > program.value(x)[0]:

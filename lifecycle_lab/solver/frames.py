@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..model.arrays import Floats
 from ..model.market import trading_costs
-from .program import ARRIVAL, CONSUMPTION, Program
+from .program import ARRIVAL, Program
 
 
 def _ids(program: Program, stage: int) -> Floats:
@@ -69,7 +69,8 @@ def nodes(program: Program, x: Floats) -> pd.DataFrame:
         before = periods[stage - 1] if stage else None
         year = before.end if before else 0
         parents = _ids(program, stage - 1) if stage else np.array([-1])
-        consumption = here[:, CONSUMPTION] if now else np.nan
+        consumption = program.consumption(x, stage) if now else np.nan
+        payments = now.annuity * now.cutback.payments if now else np.nan
         (cover, annuitised), (payout, premium) = program.contracts(x, stage), program.offers[stage]
         parts.append(
             {
@@ -84,7 +85,7 @@ def nodes(program: Program, x: Floats) -> pd.DataFrame:
                 "tax": moves["tax"].sum(axis=1),
                 "wealth": here[:, ARRIVAL],
                 "bequest": here[:, program.estate(stage)] if before else np.nan,
-                "receipts": program.receipts[stage] if now else np.nan,
+                "receipts": program.receipts[stage] - payments if now else np.nan,
                 "consumption": consumption,
                 "spending": now.annuity * consumption if now else np.nan,
                 "costs": moves["cost"].sum(axis=1),
@@ -99,6 +100,8 @@ def nodes(program: Program, x: Floats) -> pd.DataFrame:
                 "signal": program.states[stage].signal,
             }
         )
+        if program.plan.investor.cutback_level:
+            parts[-1]["cut"] = program.cut(x, stage) if now else np.nan
     return _stack(parts).set_index("node")
 
 
@@ -120,7 +123,7 @@ def breakpoints(program: Program, points: list[Floats] | None) -> pd.DataFrame:
                 "kind": term.kind,
                 "stage": term.stage,
                 "node": np.repeat(_ids(program, term.stage), own.shape[1]) if own.ndim == 2 else -1,
-                "amount": own.ravel(),
+                "amount": term.cutback.consumption(own).ravel(),
             }
             for term, own in zip(program.terms, points, strict=True)
         ]

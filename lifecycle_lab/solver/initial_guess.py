@@ -87,9 +87,10 @@ def _follow(program: Program, spending: Floats, shares: Floats, growth: float) -
     for t, stage in enumerate(program.stages):
         per_root, spare = program.nodes[t] // program.roots, program.spare(x, t)
         total_wealth, consumption = rules[t].at(spare + program.borrowing_limits[t], spare)
-        spent = stage.annuity * np.repeat(spending, per_root) * consumption
-        spent = np.minimum(spent, _MOST_SPENT * spare)
-        risky = np.repeat(shares, per_root, axis=0) * (total_wealth - spent)[:, None]
+        consumption = np.repeat(spending, per_root) * consumption
+        spent = np.minimum(stage.annuity * stage.cutback.spending(consumption), _MOST_SPENT * spare)
+        left = total_wealth - np.minimum(stage.annuity * consumption, spent)
+        risky = np.repeat(shares, per_root, axis=0) * left[:, None]
         risky = _with_limited_loss(program, t, risky, _MOST_LOST * np.maximum(spare - spent, 0))
         program.settle(x, t, _within_budget(program, t, program.arriving(x, t), risky, spent))
         if stage.offer.exists:

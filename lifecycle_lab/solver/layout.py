@@ -3,7 +3,7 @@
 Every node of a stage has the same columns in the same order, stage after stage:
 
     B   wealth on arrival
-    c   yearly consumption
+    c   yearly consumption, and with a cutback level the payments met too (`model/cutback.py`)
     W   holdings after trading: the assets, then cash
     N   short positions max(-W, 0), for the assets whose short sales are taxed
     P   purchases, and then X sales, for the assets that cost something to trade
@@ -187,6 +187,15 @@ class Layout:
     def root_of(self) -> Indices:
         """Each column's root."""
         return self.by_owner([np.arange(n) // (n // self.roots) for n in self.nodes[:-1]])
+
+    def consumption(self, x: Floats, stage: int) -> Floats:
+        """Each node's, without any payments."""
+        return self.stages[stage].cutback.consumption(self.at(x, stage)[:, CONSUMPTION])
+
+    def cut(self, x: Floats, stage: int) -> Floats:
+        """What each node leaves unpaid of the interval's payments."""
+        interval = self.stages[stage]
+        return interval.annuity * interval.cutback.cut(self.consumption(x, stage))
 
     # From one stage's decisions to the next's
 

@@ -18,6 +18,7 @@ from ..dynamic.life import Life
 from ..model.arrays import Floats, Indices
 from ..model.closed_form import tails
 from ..model.curves import Curve, PowerUtility
+from ..model.cutback import NO_CUTBACK, Cutback, UtilityOfSpending
 from ..model.ledger import ledger
 from .layout import CONSUMPTION, Layout
 
@@ -46,6 +47,7 @@ class Term:
     curve: Curve
     shift: Floats | float = 0.0
     divisor: float = 1.0
+    cutback: Cutback = NO_CUTBACK  # the payments that a consumption term's amount includes
 
     @cached_property
     def nodes(self) -> Indices:
@@ -90,6 +92,9 @@ def terms_of(layout: Layout, tail: Tail | None) -> list[Term]:
     for t, stage in enumerate(layout.stages):
         now, later = investor.discount_factor**stage.start, investor.discount_factor**stage.end
         terms.append(term("consumption", t, CONSUMPTION, stage.alive * now * stage.annuity))
+        if stage.cutback.exists:
+            curve = UtilityOfSpending(stage.cutback, investor.risk_aversion)
+            terms[-1] = replace(terms[-1], curve=curve, cutback=stage.cutback)
         weight = (stage.alive - stage.survives) * later * investor.bequest_weight
         if weight > 0:
             terms.append(term("bequest", t + 1, layout.estate(t + 1), weight))

@@ -143,7 +143,9 @@ class Program(Layout):
     @cached_property
     def total_wealth(self) -> float:
         """The first root's holdings, and its mean receipts valued at the risk-free rate."""
-        value = ledger(self.plan).value(self.stages[-1].end).mean if self.tail else 0.0
+        book = ledger(self.plan)
+        years = book.years if book.cuttable.any() else None  # so that such payments are left out
+        value = book.value(self.stages[-1].end, years).mean if self.tail else 0.0
         for stage, fans in zip(self.stages[::-1], self.tree[::-1], strict=True):
             value = stage.receipts + value / fans.cash_return
         return float(max(value + self.holdings[0].sum(), 1e-12 * self.money[0]))

@@ -10,8 +10,9 @@ import pandas as pd
 from .._display import Answer
 from ..model.arrays import Floats
 from ..model.savings import as_reported
+from ..simulation.cutting_back import about_cutting_back, later_cut_probability
 from . import frames
-from .program import CONSUMPTION, Program
+from .program import Program
 
 _NOTHING = 1e-6  # of the money at hand: less consumption than this counts as none
 _LEVERAGED = 3.0  # risky positions, long and short, as a multiple of the portfolio
@@ -25,6 +26,7 @@ class Solution(Answer):
     """What `solve` returns. Money is in the plan's units and weights are fractions.
 
     consumption   this year's
+    cut           with a cutback level: how much of the first interval's payments goes unpaid
     holdings      today's after trading, by asset name and "cash"
     invested      their sum
     weights       holdings / invested
@@ -48,26 +50,48 @@ class Solution(Answer):
         self.plan, self.engine, self.seconds = program.plan, engine, seconds
         self.scenarios = program.nodes[-1]
         root = program.at(x, 0)[0]
-        self.consumption = float(root[CONSUMPTION])
+        self.consumption, self.cut = (
+            float(program.consumption(x, 0)[0]),
+            float(program.cut(x, 0)[0]),
+        )
         holdings = root[program.held]
         is_noise = np.abs(holdings) < 1e-11 * np.abs(holdings).sum()
         holdings = np.where(is_noise, 0.0, holdings)
-        self.warnings = list(dict.fromkeys(warnings))
+        self._cautions = list(dict.fromkeys(warnings))
         holdings, weights, idle = as_reported(self.plan, holdings, self.consumption)
-        self.warnings += idle
+        self._cautions += idle
         if (gross := np.abs(weights[:-1]).sum()) > _LEVERAGED:
-            self.warnings.append(
+            self._cautions.append(
                 f"Risky positions are {gross:.1f} times the portfolio. That is safe on the tree, "
                 "but a worse return than the tree holds would be ruinous."
             )
         if self.consumption < _NOTHING * program.spare(x, 0)[0]:
-            self.warnings.append(
+            self._cautions.append(
                 "Consumption is under a millionth of the money at hand: read it as nothing."
             )
         self.cover, self.annuitised = (float(each[0]) for each in program.insured(x))
         self.invested = float(holdings.sum())
         self.holdings = dict(zip(self.plan.names, holdings.tolist(), strict=True))
         self.weights = dict(zip(self.plan.names, weights.tolist(), strict=True))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        share = self.cut and 1 - self.consumption / self.plan.investor.cutback_level
+        probability = 0.0 if share else self._later_cut_probability()
+        return about_cutting_back(self.plan, share, probability) + self._cautions
+
+    def _later_cut_probability(self) -> float:
+        """For life where the tail knows that, and otherwise within the tree."""
+        program = self._program
+        if program.life is not None:
+            return later_cut_probability(self.plan, program.life)
+        has_cut, probability = np.zeros(1, dtype=bool), 0.0
+        for t, stage in enumerate(program.stages[1:], start=1):
+            has_cut = has_cut.repeat(program.tree[t - 1].branches)
+            is_first = (program.cut(self._x, t) > 0) & ~has_cut
+            has_cut |= is_first
+            probability += stage.alive * float(program.probabilities[t] @ is_first)
+        return probability
 
     def _heading(self) -> tuple[str, list[str]]:
         return f"SLP ({in_words(self.engine)}, {self.scenarios:,} scenarios)", self.warnings

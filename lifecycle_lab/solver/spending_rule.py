@@ -5,6 +5,8 @@ of total wealth to consumption. That may borrow against H, which the program for
 asks the same question for every later date by which one must be out of debt, and takes the least:
 
     consumption = min over those dates of (wealth + the receipts until then) / (A until then)
+
+With a cutback level, that amount must also cover the payments until then, or be shared with them.
 """
 
 from __future__ import annotations
@@ -15,6 +17,8 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.closed_form import tails
+from ..model.cutback import Cutback
+from ..model.ledger import ledger
 from .program import Program
 
 _LARGEST_RATIO = 1e13
@@ -24,17 +28,20 @@ class SpendingRule(NamedTuple):
     """For one stage, with an entry for each of the later dates."""
 
     receipts: Floats  # nodes × dates: the present value of what is expected until the date
+    payments: Floats  # nodes × dates: that of the payments that may be cut
     ratios: Floats  # dates: A, for a life that ends at the date
+    cutback_level: float
 
     def at(self, wealth: Floats, spare: Floats) -> tuple[Floats, Floats]:
-        """Each node's total wealth up to the date that binds, and its consumption.
+        """Each node's total wealth up to the date that binds, after payments, and its consumption.
 
         `spare` is the node's money above its borrowing limit. Total wealth is at least that.
         """
         totals = np.maximum(wealth[:, None] + self.receipts, spare[:, None])
-        binding = (totals / self.ratios).argmin(axis=1)
-        total = totals[np.arange(len(totals)), binding]
-        return total, total / self.ratios[binding]
+        cutback = Cutback(self.payments, self.cutback_level).spread_over(self.ratios)
+        by_date = cutback.consumption(totals / self.ratios)
+        consumption = by_date.min(axis=1)
+        return consumption * self.ratios[by_date.argmin(axis=1)], consumption
 
 
 def spending_rules(program: Program, growth: float) -> list[SpendingRule]:
@@ -43,27 +50,31 @@ def spending_rules(program: Program, growth: float) -> list[SpendingRule]:
     Going back a stage adds one date, the end of that stage, after which nothing is received or
     needed. Every date's receipts are discounted, and its A takes a step of the annual closed form.
     """
-    plan, rules = program.plan, [_at_the_leaves(program)]
+    plan, level = program.plan, program.plan.investor.cutback_level
+    rules = [SpendingRule(*_at_the_leaves(program), level)]
     for t in reversed(range(len(program.stages))):
         stage, fans, later = program.stages[t], program.tree[t], rules[-1]
-        by_outcome = later.receipts.reshape(program.nodes[t], fans.branches, len(later.ratios))
-        expected = fans.probabilities @ by_outcome / fans.cash_return
-        receipts = np.pad(expected, [(0, 0), (1, 0)]) + program.receipts[t][:, None]
+        shape = (2, program.nodes[t], fans.branches, len(later.ratios))
+        expected = fans.probabilities @ np.reshape([later.receipts, later.payments], shape)
+        receipts, payments = np.pad(expected / fans.cash_return, [(0, 0), (0, 0), (1, 0)])
+        receipts += program.receipts[t][:, None]
+        payments += stage.annuity * stage.cutback.payments
         dies, years, annuity = stage.death_probability, stage.years, stage.annuity
         ratios = [
             tails.earlier_ratio(plan, ratio, dies, growth, years, annuity)
             for ratio in [0.0, *later.ratios]
         ]
-        rules.append(SpendingRule(receipts, np.minimum(ratios, _LARGEST_RATIO)))
+        rules.append(SpendingRule(receipts, payments, np.minimum(ratios, _LARGEST_RATIO), level))
     return rules[::-1]
 
 
-def _at_the_leaves(program: Program) -> SpendingRule:
+def _at_the_leaves(program: Program) -> tuple[Floats, Floats, Floats]:
+    """The receipts, payments and ratios of a `SpendingRule`."""
     tail, leaves = program.tail, program.nodes[-1]
     if tail is None:  # life ends here
-        return SpendingRule(np.empty((leaves, 0)), np.empty(0))
+        return np.empty((leaves, 0)), np.empty((leaves, 0)), np.empty(0)
     if program.life is None:  # a closed form, with its own H and A
-        return SpendingRule(tail.shift[:, None], np.array([tail.annuity_factor]))
+        return tail.shift[:, None], np.zeros((leaves, 1)), np.array([tail.annuity_factor])
 
     # The whole-life tail has no H or A. But its consumption c is a concave function of cash on hand
     # M, and the tangent to that function has the closed form's shape, c = (M + H) / A. We take the
@@ -78,8 +89,11 @@ def _at_the_leaves(program: Program) -> SpendingRule:
     gamma = program.plan.investor.risk_aversion
     consumption = np.exp(-(tail.curve.log_slope(cash, nodes) + np.log(tail.annuity_factor)) / gamma)
     ratio = gamma / max(float(np.median(consumption * tail.curve.curvature(cash, nodes))), 1e-6)
-    future = np.maximum(ratio * consumption - cash, 0)
+    future = ratio * consumption - cash  # H. It is negative where payments are saved for
+    cuttable = ledger(program.plan).cuttable[program.stages[-1].end :]
+    owed = np.maximum(-future, 0) * cuttable.any()
 
     # With little cash the tangent would consume more than there is. The line c = M prevents that:
     # it is the rule for a life that ends after one year, with H = 0 and A = 1.
-    return SpendingRule(np.column_stack([tail.shift, tail.shift + future]), np.array([1.0, ratio]))
+    receipts = np.column_stack([tail.shift, tail.shift + np.maximum(future, 0)])
+    return receipts, np.column_stack([np.full(leaves, cuttable[0]), owed]), np.array([1.0, ratio])

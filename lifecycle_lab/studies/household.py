@@ -50,9 +50,7 @@ def money_by_age(plan: Plan) -> pd.DataFrame:
     rows = [
         (age, item, name, amount)
         for (item, name), entries in _accounts(plan).items()
-        for age, amount in enumerate(
-            np.sum([e.amounts for e in entries], 0) + 0.0, plan.investor.age
-        )
+        for age, amount in enumerate(np.sum([e.shown for e in entries], 0) + 0.0, plan.investor.age)
     ]
     frame = pd.DataFrame(rows, columns=["age", "item", "name", "amount"])
     frame.attrs.update(study="money_by_age", plan=plan)
@@ -85,6 +83,6 @@ def committed(plan: Plan) -> dict[str, float]:
     """This year's payments by name, as positive amounts. Consumption comes on top of them."""
     payments: dict[str, float] = {}
     for (_, name), entries in _accounts(plan).items():
-        if (amount := float(sum(entry.amounts[0] for entry in entries))) < 0:
+        if (amount := float(sum(entry.shown[0] for entry in entries))) < 0:
             payments[name] = payments.get(name, 0) - amount
     return payments

@@ -17,9 +17,9 @@ from ..model.mortality import survival_from_today, years_left
 from ..plan import Plan, describe, expect_plan
 from ..plan.fields import Number
 from ..simulation.closed_form import ClosedFormPolicy
-from ..simulation.rolling import RollingHorizon
 from ..simulation.simulator import Following, LifePolicy, LivedYear, follow
 from ..simulation.summary import PERCENTILE_COLUMNS, quantities, spread
+from ..solver.rolling import RollingHorizon
 from .answers import CLOSED_FORM, INSURANCE, SLP, is_insured, study_frame
 
 _COLUMNS = (

@@ -85,7 +85,10 @@ def _cocco_gomes_maenhout() -> Plan:
 
 
 def _households() -> dict[str, Plan]:
-    """Invented, like `_life`. Each loan is in the terms of a lender's statement."""
+    """Invented, like `_life`. Each loan is in the terms of a lender's statement.
+
+    Each cutback level is about a quarter of the household's income.
+    """
     career = {"retirement_age": 67, "replacement_rate": 0.5, "paid": "year-start"}
     risky = {"permanent_risk": 0.08, "transitory_risk": 0.15}
     return {
@@ -96,6 +99,7 @@ def _households() -> dict[str, Plan]:
             {"amount": 48_000, "growth": 0.01, **risky, **career},
             assets=[_SHARES],
             loans=[{"name": "Student loan", "balance": 40_000, "rate": 0.06, "years": 10}],
+            cutback_level=12_000,
         ),
         "A family with a mortgage": _life(
             "us-ssa-2017-male",
@@ -105,6 +109,7 @@ def _households() -> dict[str, Plan]:
             assets=[_SHARES],
             loans=[{"name": "Mortgage", "balance": 300_000, "rate": 0.04, "years": 25}],
             streams=[{"name": "Children", "amount": -12_000, "until_age": 53}],
+            cutback_level=22_000,
         ),
         "An early retiree": _life(
             "uk-2017-2019-female",
@@ -116,6 +121,7 @@ def _households() -> dict[str, Plan]:
                 {"name": "Company pension", "amount": 9_000, "from_age": 60, "indexed": False},
                 {"name": "Essential spending", "amount": -18_000},
             ],
+            cutback_level=5_000,
         ),
     }
 

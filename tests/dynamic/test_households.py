@@ -36,15 +36,27 @@ def test_reference_households(name):
     assert not [warning for warning in best.warnings + tree.warnings if "cut-off" in warning]
 
 
-@pytest.mark.parametrize(("rate", "years"), [(0.06, 20), (0, 7), (0.2, 1)])
-def test_a_loans_instalments_repay_it(rate, years):
-    plan = lab.Plan().replace(loans=[{"balance": 90, "rate": rate, "years": years}], inflation=0.03)
-    nominal = ledger(plan).commitments * 1.03 ** np.arange(61)
+@pytest.mark.parametrize(("rate", "months"), [(0.06, 240), (0, 84), (0.2, 1), (0.03, 30)])
+def test_the_instalments_in_the_accounts_repay_the_loan(rate, months):
+    loan = {"balance": 90, "rate": rate, "years": months / 12}
+    plan = lab.Plan().replace(loans=[loan], inflation=0.03)
+    nominal = -lab.studies.money_by_age(plan)["amount"].to_numpy() * 1.03 ** np.arange(61)
+    months_in_year = np.clip(months - 12 * np.arange(61), 0, 12)
     owed = 90
-    for payment in np.repeat(nominal[:years] / 12, 12):
+    for payment in np.repeat(nominal / np.maximum(months_in_year, 1), months_in_year):
         owed = owed * (1 + rate / 12) - payment
     assert owed == pytest.approx(0, abs=1e-9)
-    assert not nominal[years:].any()
+    assert not nominal[months_in_year == 0].any()
+
+
+@pytest.mark.parametrize(("years", "tax"), [(3, 0), (2.5, 0.25), (0.5, 0)])
+def test_a_loan_at_the_rate_on_cash_is_as_good_as_that_much_less_cash(years, tax):
+    plan = lab.Plan().replace(age=85, mortality="none", capital_gains_tax=tax, inflation=0.03)
+    on_cash = (1 + (1 - tax) * np.expm1(0.04)) * 1.03
+    loan = {"balance": 30, "rate": 12 * (on_cash ** (1 / 12) - 1), "years": years}
+    owing, poorer = (lab.whole_life(plan.replace(x)) for x in ({"loans": [loan]}, {"wealth": 70}))
+    assert owing.certainty_equivalent == pytest.approx(poorer.certainty_equivalent, rel=1e-5)
+    assert owing.consumption == pytest.approx(poorer.consumption, rel=1e-5)
 
 
 def test_streams_and_the_pension_start_and_stop_at_their_ages():

@@ -100,6 +100,7 @@ def test_budgets_hold_each_nodes_relief_and_returns_follow_its_signal():
     pay = (nodes["permanent_pay"] * nodes["transitory_pay"]).to_numpy()
     assert pay.min() < 0.9 < pay.max()
     loan = 12 * 30 / np.sum((1 + 0.05 / 12) ** -np.arange(1, 73))
+    loan *= np.mean((np.exp(0.04) * 1.02) ** (-np.arange(1, 13) / 12))
     receipts = 20 * pay + 4 / 1.02 - (3 + loan / 1.02) * np.minimum(1, pay / 0.9)
     budgets = [-node.budget.constant for node in model.nodes if node.stage == 1]
     assert budgets == pytest.approx(receipts)

@@ -32,7 +32,12 @@ def in_format_3(table):
     table["income"] |= {"hardship": 0.5}
     for asset in table["assets"]:
         asset |= {"signal_effect": 0, "signal_correlation": 0}
-    return table
+    return in_format_4(table)
+
+
+def in_format_4(table):
+    table["investor"] |= {"cutback_level": 0}
+    return table | {"format": 4}
 
 
 def test_format_1_opens_whole_with_the_newer_inputs_switched_off():
@@ -50,6 +55,11 @@ def test_format_2_opens_whole():
 
 def test_format_3_opens_whole():
     table, plans = stored(3)
+    assert [plan.to_dict() for plan in plans] == [in_format_4(table)] * 3
+
+
+def test_format_4_opens_whole():
+    table, plans = stored(4)
     assert [plan.to_dict() for plan in plans] == [table] * 3
 
 
@@ -85,7 +95,7 @@ def test_files_as_windows_editors_save_them(encoding, newline):
         (b"[tree]\nintervals = [1,\n", "line 2"),
         ("format =\xa01".encode(), "line 1.*no-break space"),
         (b"```toml\nformat = 2\n```", "line 1.*backticks"),
-        (b"format = 4", "newer Lifecycle Lab"),
+        (b"format = 5", "newer Lifecycle Lab"),
         (b"a = " + b"[" * 5000, "no plan"),
         (codecs.BOM_UTF8 + b"\x00\x01PK", "not text"),
         (b"", "empty"),
@@ -125,7 +135,7 @@ def test_a_damaged_link_never_opens_as_another_plan():
 @pytest.mark.parametrize(
     ("version", "content", "words"),
     [
-        (4, b"{}", "newer Lifecycle Lab"),
+        (5, b"{}", "newer Lifecycle Lab"),
         (1, b"{" + b" " * 5_000_000 + b"}", "damaged"),
         (1, b'{"investor": {"mortality": "../table.csv"}}', "investor.mortality"),
     ],

@@ -63,8 +63,10 @@ def test_money_in_and_out_by_name(tmp_path):
         "net": [7, 15, 10, 13],
     }
     assert money.loc[:95].round(9).to_dict("list") == expected
-    assert book["Stages"]["receipts"][0] == pytest.approx(7)
-    worth = money["net"] @ np.exp(-0.04 * np.arange(9))
+    # The car's instalments fall month by month, so they are worth less than their sum.
+    saved = -money["Car"] * (1 - np.mean((1.1 * np.exp(0.04)) ** (-np.arange(1, 13) / 12)))
+    assert book["Stages"]["receipts"][0] == pytest.approx(7 + saved[92])
+    worth = (money["net"] + saved) @ np.exp(-0.04 * np.arange(9))
     assert book["Balance sheet"]["value"].sum() == pytest.approx(100 + worth)
     assert book["Plan"].set_index("input")["value"]["loans[0].balance"] == 22
 

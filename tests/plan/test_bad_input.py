@@ -130,7 +130,7 @@ def given(**fan):
         (given(probabilities=[0.5, 0.2, 0.2]), "tree.fans[0].probabilities", "sum to 1, not 0.9"),
         (given(returns=[[0.2, 0.1], [-0.2, 0], [0, -0.2]]), "tree.fans[0].returns", "is -0.2"),
         (given(returns=[[1.2], [0.8], [1]]), "tree.fans[0].returns", "3 rows"),
-        ({"format": 4, "new_section": {}}, "format", "newer Lifecycle Lab"),
+        ({"format": 5, "new_section": {}}, "format", "newer Lifecycle Lab"),
     ],
 )
 def test_refusal(table, field, words):

@@ -13,9 +13,9 @@ LAYERS = [
     "model",
     "scenarios",
     "dynamic",
+    "simulation",
     "slp",  # a module, not a folder
     "solver",
-    "simulation",
     "optimum",
     "studies",
     "files",

@@ -4,7 +4,7 @@ import pytest
 import lifecycle_lab as lab
 from lifecycle_lab import studies
 from lifecycle_lab.model.states import State
-from lifecycle_lab.simulation.rolling import RollingHorizon
+from lifecycle_lab.solver.rolling import RollingHorizon
 
 LEVELS = ["p5", "p25", "p50", "p75", "p95"]
 

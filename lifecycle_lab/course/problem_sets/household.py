@@ -49,9 +49,18 @@ class _Household(Investor):
         """What cash earns before inflation, compounded continuously."""
         return self.r + log(1 + self.inflation)
 
+    def instalments_worth(self, rate: float, years: float) -> float:
+        """Each falls at a month's end."""
+        return self.payment / 12 * exp(-rate / 12) * geometric_sum(rate / 12, 12 * years)
+
+    @property
+    def set_aside(self) -> float:
+        """Today, for this year's instalments."""
+        return self.instalments_worth(self.nominal_rate, 1)
+
     @property
     def debt(self) -> float:
-        return self.payment * geometric_sum(self.nominal_rate, self.loan_years)
+        return self.instalments_worth(self.nominal_rate, self.loan_years)
 
     @property
     def total_wealth(self) -> float:
@@ -63,7 +72,7 @@ class _Household(Investor):
 
     @property
     def saved(self) -> float:
-        return self.wealth + self.pay - self.payment - self.consumption
+        return self.wealth + self.pay - self.set_aside - self.consumption
 
 
 def _drawn(draw: Draw) -> _Household:
@@ -136,9 +145,9 @@ def _loan(you: _Household) -> Part:
     return Part(
         "The loan as a bond that you have sold",
         "At a monthly rate $i,$ a twelfth of the yearly one, each of $N$ level instalments is the "
-        "balance times $i/(1 - (1 + i)^{-N}).$ Find a year's payments. Count them as paid at the "
-        "start of each year, from today, and find their present value $D$ at the rate on cash. "
-        "They do not rise with prices.",
+        "balance times $i/(1 - (1 + i)^{-N}).$ Find a year's payments. Each instalment falls at a "
+        "month's end, and does not rise with prices. Find the present value $D$ of them all, at "
+        "the rate on cash.",
         [
             Step(
                 1,
@@ -149,14 +158,14 @@ def _loan(you: _Household) -> Part:
             Step(
                 2,
                 "Inflation as well as interest",
-                f"Each year's real value is the last one's divided by {n(1 + you.inflation)}. So "
-                f"discount at {n(you.r)} + ln {n(1 + you.inflation)} = {n(you.nominal_rate)}. The "
-                f"geometric sum of {n(you.loan_years)} terms is {n(you.debt / you.payment)}, and "
-                f"$D$ = {n(you.debt)}.",
+                f"Inflation wears each one down, so discount at $\\rho$ = {n(you.r)} + ln "
+                f"{n(1 + you.inflation)} = {n(you.nominal_rate)} a year. The sum of "
+                f"$e^{{-\\rho j/12}}$ over the {n(months)} months is "
+                f"{n(12 * you.debt / you.payment)}, and $D$ = {n(you.debt)}.",
             ),
         ],
         {"A year's payments": you.payment, "Present value of the loan": you.debt},
-        f"Ignoring inflation gives $D$ = {n(you.payment * geometric_sum(you.r, you.loan_years))}.",
+        f"Ignoring inflation gives $D$ = {n(you.instalments_worth(you.r, you.loan_years))}.",
     )
 
 
@@ -186,7 +195,7 @@ def _portfolio(you: _Household) -> Part:
     return Part(
         "What the savings should be",
         "What amount do you hold in shares? What share is that of the savings that are left "
-        "after this year's pay, loan payments and consumption?",
+        "after this year's pay and consumption, and the present value of its twelve instalments?",
         [
             Step(
                 2,
@@ -197,7 +206,8 @@ def _portfolio(you: _Household) -> Part:
             Step(
                 1,
                 "The right denominator",
-                f"The savings are {n(you.wealth)} + {n(you.pay)} − {n(you.payment)} − "
+                f"This year's instalments are worth {n(you.set_aside)} today. "
+                f"The savings are {n(you.wealth)} + {n(you.pay)} − {n(you.set_aside)} − "
                 f"{n(you.consumption)} = {n(you.saved)}. Shares are {percent(held / you.saved)} of "
                 f"them, so you {cash}.",
             ),

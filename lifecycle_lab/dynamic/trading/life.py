@@ -32,8 +32,8 @@ class CostlyLife(Life):
 
     def decide(self, year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         cash, state = np.maximum(cash_on_hand, 0), state.repeated(len(cash_on_hand) // len(state))
-        consumption, saved, weights = self._decision(self.regions[year], cash, state)
-        return consumption, weights * saved[:, None]
+        spending, saved, weights = self._decision(self.regions[year], cash, state)
+        return spending, weights * saved[:, None]
 
     def decide_exactly(
         self, year: int, cash_on_hand: Floats, state: State
@@ -45,8 +45,8 @@ class CostlyLife(Life):
             markups = Markups([np.zeros(2)] * len(markups.axes), markups.spreads)
         left = cash_on_hand - self.loss(year, cash_on_hand, state)
         region = self._solved_afresh(year, left, state, markups)
-        consumption, _, weights = self._decision(region, cash_on_hand, state)
-        return consumption, weights
+        spending, _, weights = self._decision(region, cash_on_hand, state)
+        return spending, weights
 
     def loss(self, year: int, cash_on_hand: Floats, state: State) -> Floats:
         """What the investor would pay for one free trade now."""
@@ -64,10 +64,8 @@ class CostlyLife(Life):
     def equivalent(self, year: int, cash_on_hand: Floats, state: State) -> Floats:
         return super().equivalent(year, cash_on_hand - self.loss(year, cash_on_hand, state), state)
 
-    def equivalent_of(
-        self, year: int, consumption: Floats, holdings: Floats, state: State
-    ) -> Floats:
-        free = super().equivalent_of(year, consumption, holdings, state)
+    def equivalent_of(self, year: int, spending: Floats, holdings: Floats, state: State) -> Floats:
+        free = super().equivalent_of(year, spending, holdings, state)
         next_trade, investor = self._next_trade(year, state), self.plan.investor
         if next_trade is None:
             return free
@@ -117,13 +115,13 @@ class CostlyLife(Life):
     def _decision(
         self, region: Region, cash: Floats, state: State
     ) -> tuple[Floats, Floats, Floats]:
-        """Consumption, savings and their weights. Consumption is what the trade leaves."""
+        """Spending, savings and their weights. Spending is what the trade leaves."""
         trader = Trader(region, state)
         if state.holdings is None:
             spare = self._spare(trader, cash)
             risky = trader.weights_at(spare, region.markups.indices_of_zero).T
-            consumption = np.minimum(trader.consumption(spare), cash)
-            return consumption, cash - consumption, self._with_cash(risky)
+            spending = np.minimum(trader.policy.spending(spare), cash)
+            return spending, cash - spending, self._with_cash(risky)
         trade = self._trade(trader, cash, state)
         saved = np.clip(trade.saved, 0, cash)
         # Interpolation leaves a sliver of a trade in an asset that is best left alone.
@@ -133,8 +131,8 @@ class CostlyLife(Life):
         weights = self._with_cash(risky / np.maximum(saved, TINY)[:, None])
         weights[saved == 0] = idle_weights(self.plan)
         trades = weights[:, :-1] * saved[:, None] - state.holdings
-        consumption = cash - saved - trading_costs(self.plan, trades).sum(axis=1)
-        return np.maximum(consumption, 0), saved, weights
+        spending = cash - saved - trading_costs(self.plan, trades).sum(axis=1)
+        return np.maximum(spending, 0), saved, weights
 
     def _with_cash(self, risky: Floats) -> Floats:
         weights = np.column_stack([risky, 1 - risky.sum(axis=1)])
@@ -148,7 +146,9 @@ class CostlyLife(Life):
         trader, savings = Trader(coarse, state), coarse.savings[1:]
         if len(savings) > 1:
             spare = self._spare(trader, cash)
-            saved = np.maximum((spare - trader.consumption(spare)) / trader.policy.unit, savings[0])
+            saved = np.maximum(
+                (spare - trader.policy.spending(spare)) / trader.policy.unit, savings[0]
+            )
             low, high = np.log(saved.min()) - _FINE_STEP, np.log(saved.max()) + _FINE_STEP
             savings = np.exp(np.arange(low, high + _FINE_STEP / 2, _FINE_STEP))
             if len(savings) > _MOST_SAVINGS:

@@ -97,7 +97,7 @@ class Trader:
 
     def _saved(self, spare: Floats) -> Floats:
         """Never quite 0, so that weights are those of the first unit that would be saved."""
-        return np.maximum(spare - self.consumption(spare), _NUDGE * spare)
+        return np.maximum(spare - self.policy.spending(spare), _NUDGE * spare)
 
     def _locate(self, saved: Floats) -> tuple[Floats, Indices]:
         """The savings in the unit and their pieces of the table, as flat lists."""

@@ -9,7 +9,8 @@ same at market prices (m = 0). Both pay trading costs in all later years.
 3. He spends m · W + c - c₀ more than the baseline. So the *compensating variation*, the money that
    makes up for facing the markups, is  D = m · W + c - c₀ - ΔM.
 
-Arrays are in money, markups × savings, and their last row is the baseline's.
+Arrays are in money, markups × savings, and their last row is the baseline's. With a cutback level,
+c in step 3 is spending.
 """
 
 from __future__ import annotations
@@ -20,8 +21,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Indices
+from ...model.cutback import Cutback
 from ...model.states import State
-from ..policy import CONSUMPTION
 from ..portfolio import unconverged
 from ..solved_year import SolvedYear
 from .next_trade import NextTrade, log_mean_slope
@@ -63,11 +64,13 @@ def best_targets(
     held = problems.holdings(best.positions).T[:-1].reshape(-1, *later.shape)
 
     # Steps 2 and 3
-    spare = savings + np.exp(log_free_consumption)
-    spent = policy.column(CONSUMPTION, np.array([spare, 1.001 * spare])[..., None])[..., 0]
-    propensity = (spent[1] - spent[0]) / (0.001 * spare)  # to consume, at the margin
-    gain = _equivalent_cash(consumption, later, later_weight, propensity, investor.risk_aversion)
-    compensation = (rows.T[..., None] * held).sum(axis=0) + consumption - consumption[-1] - gain
+    cutback, gamma = solved.policy.cutback, investor.risk_aversion
+    spending = cutback.spending(consumption)
+    spare = savings + cutback.spending(np.exp(log_free_consumption))
+    spent = policy.spending(np.array([spare, 1.001 * spare])[..., None])[..., 0]
+    propensity = (spent[1] - spent[0]) / (0.001 * spare)  # to spend, at the margin
+    gain = _equivalent_cash(spending, later, later_weight, propensity, cutback, gamma)
+    compensation = (rows.T[..., None] * held).sum(axis=0) + spending - spending[-1] - gain
 
     # With ΔM more, the baseline would save (1 - propensity) ΔM more. The table is read at the
     # baseline's savings, so each entry is scaled back to those. A first entry is for savings of 0.
@@ -89,16 +92,22 @@ def best_targets(
 
 
 def _equivalent_cash(
-    consumption: Floats, later: Floats, later_weight: float, propensity: Floats, gamma: float
+    spending: Floats,
+    later: Floats,
+    later_weight: float,
+    propensity: Floats,
+    cutback: Cutback,
+    gamma: float,
 ) -> Floats:
     """ΔM, where  V(M₀ + ΔM) - V(M₀) = U(c) - U(c₀) + (K - 1) (U(ω) - U(ω₀)).
 
     Each difference is written as a change times a mean slope. By the envelope theorem V's slope is
-    U'(c), and the baseline's consumption rises by `propensity` × ΔM.
+    U'(c), and the baseline's spending rises by `propensity` × ΔM.
     """
-    baseline = consumption[-1]
-    log_slope = log_mean_slope(consumption, baseline, gamma)
+    baseline, consumption = spending[-1], cutback.consumption(spending)
+    log_slope = log_mean_slope(consumption, consumption[-1], gamma)
     substitution_rate = np.exp(log_mean_slope(later, later[-1], gamma) - log_slope)
-    in_consumption = consumption - baseline + later_weight * substitution_rate * (later - later[-1])
-    richer = np.clip(baseline + propensity * in_consumption, baseline / 2, 2 * baseline)
-    return in_consumption * np.exp(log_slope - log_mean_slope(richer, baseline, gamma))
+    in_spending = spending - baseline + later_weight * substitution_rate * (later - later[-1])
+    richer = np.clip(baseline + propensity * in_spending, baseline / 2, 2 * baseline)
+    log_richer_slope = log_mean_slope(cutback.consumption(richer), consumption[-1], gamma)
+    return in_spending * np.exp(log_slope - log_richer_slope)

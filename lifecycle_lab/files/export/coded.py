@@ -23,6 +23,7 @@ _COLUMNS = {
     "sell_{}": "X{}",
     "estate": "Z",
     "survivor_wealth": "S",
+    "payments_met": "M",
 }
 _ROWS = {
     "arrival": "WEA",

@@ -66,6 +66,7 @@ def comments(book: CodedProgram) -> list[str]:
         f"* One unit is {book.unit:g} of the plan's money. The minimum is {-book.optimum:.10g}.",
         "* C consumption, B wealth on arrival, W holdings, P purchases, X sales.",
         "* N taxed short positions. With insurance, Z the estate and S a survivor's wealth.",
+        "* With a cutback level, M is that level times the share of the payments met.",
         "* A budget's right-hand side is the node's pay, streams and cash flows, less its loans.",
         "* V segments of utility, and in SMPS, U their sum times their slopes.",
         *holdings,

@@ -7,6 +7,7 @@ import time
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pulp
 
 from ...errors import InfeasiblePlan, PlanError, SolverError
@@ -21,6 +22,7 @@ from ...solver.textbook.data import Textbook
 from .settled import settled
 
 _OPTIMAL, _INFEASIBLE, _UNBOUNDED = 1, -1, -2  # PuLP's codes
+_SPLIT = 0.05  # within a segment, the split between consumption and payments is a tie
 
 
 class _Outcome(NamedTuple):
@@ -30,6 +32,7 @@ class _Outcome(NamedTuple):
     x: Floats | None
     fingerprint: int
     seconds: float
+    consumption_error: float  # the largest share by which a node's differs from that in x
 
 
 def to_pulp(plan: Plan | None = None) -> pulp.LpProblem:
@@ -91,6 +94,11 @@ def from_pulp(problem: pulp.LpProblem) -> Solution:
         )
     program = book.program
     warnings = cautions.about_a_changed_model(program, outcome.x, book.breakpoints)
+    if outcome.consumption_error > _SPLIT:
+        warnings.append(
+            "The model no longer shares its spending between consumption and payments as the "
+            "cutback level says, but these frames do. Read consumption from the model's variables."
+        )
     return Solution(program, outcome.x, book.breakpoints, "pulp", warnings, outcome.seconds)
 
 
@@ -112,7 +120,13 @@ def _solve(problem: Any, method: str, *arguments: Any, **options: Any) -> Any:
     result = getattr(type(problem), method)(problem, *arguments, **options)
     status = int(getattr(result, "status", result))
     x = problem._book.solved(problem.nodes) if status == _OPTIMAL else None
-    problem._outcome = _Outcome(status, x, _fingerprint(problem), time.monotonic() - started)
+    seconds, error = time.monotonic() - started, 0.0
+    if x is not None:
+        program, unit = problem._book.program, problem.money_unit
+        in_x = np.concatenate([program.consumption(x, t) for t in range(len(program.stages))])
+        own = [node.consumption.value() * unit for node in problem.nodes[: len(in_x)]]
+        error = float(np.max(np.abs(own - in_x) / np.maximum(in_x, in_x[0] + 1e-300)))
+    problem._outcome = _Outcome(status, x, _fingerprint(problem), seconds, error)
     return result
 
 

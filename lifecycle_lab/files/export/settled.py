@@ -57,10 +57,16 @@ def _objective_at(book: Textbook, x: Floats) -> float:
     total = 0.0
     for term in book.program.terms:
         nodes = [node for node in book.nodes if node.stage == term.stage]
-        for node, amount in zip(nodes, (term.amounts(x) / book.unit).tolist(), strict=True):
-            *bounded, last = node.segments[term.kind]
-            for segment in bounded:
-                filled = min(amount, segment.upBound)
-                total, amount = total + filled * gains.get(segment.name, 0.0), amount - filled
-            total += amount * gains.get(last.name, 0.0)
+        by_kind = {term.kind: term.cutback.consumption(term.amounts(x))}
+        if term.cutback.exists:
+            by_kind["payments"] = np.minimum(by_kind[term.kind], term.cutback.level)
+        for kind, amounts in by_kind.items():
+            for node, amount in zip(nodes, (amounts / book.unit).tolist(), strict=True):
+                for segment in node.segments[kind]:
+                    filled = (
+                        amount
+                        if segment is node.segments[kind][-1]
+                        else min(amount, segment.upBound)
+                    )
+                    total, amount = total + filled * gains.get(segment.name, 0.0), amount - filled
     return total

@@ -34,7 +34,7 @@ _CASH_ON_HAND = (0.5, 1, 1.5, 2, 3, 5, 10, 20, 40)  # multiples of the certainty
 _SIGNALS = (-2, -1, 0, 1, 2)  # standard deviations from its long-run mean
 _ACCOUNTS = (
     "Money gives what comes in and goes out at each age, in today's prices, at mean pay and before "
-    "any relief in hardship. Payments are negative, and consumption comes on top of them.",
+    "any relief or cut. Payments are negative, and consumption comes on top of them.",
     "Balance sheet gives the present value of each at the after-tax risk-free rate, as the closed "
     "form counts it. So a loan's value differs from its balance.",
 )

@@ -10,7 +10,7 @@ from ..._display import Answer, money
 from ...plan import Plan, expect_plan
 from ..features import has_bounds, has_costs, has_future_money, has_signal
 from ..income import has_risky_pay
-from ..ledger import ledger
+from ..ledger import ledger, paid_in_full
 from ..solvency import shortfall_within
 from ..stages import intervals, stages
 from . import tails
@@ -61,7 +61,7 @@ def closed_form(plan: Plan) -> ClosedForm:
     if total <= 0:
         raise shortfall_within(plan, 0, None, -total)
     ratio = tails.wealth_to_consumption(plan, plan.investor.age)
-    first = stages(plan)[0]
+    first = stages(paid_in_full(plan))[0]
     spent = first.annuity * total / ratio
     invested = plan.wealth + first.receipts - spent
     risky = tails.portfolio(plan)[0] * (total - spent)
@@ -94,6 +94,7 @@ def _ignored(plan: Plan, invested: float) -> list[str]:
         "It may borrow against future income; the program may not.": expects,
         "It ignores the risk in pay, and counts mean pay as certain.": has_risky_pay(plan),
         "It ignores hardship, and pays every commitment whole.": ledger(plan).relieved[1:].any(),
+        "It ignores the cutback level, and meets every payment.": ledger(plan).cuttable.any(),
         "It ignores the signal, and takes each drift at its long-run mean.": has_signal(plan),
         f"It assumes fair annuities and life insurance; the tree has {_ON_THE_TREE[offered]}.": (
             mortal and tail != "annual" and offered != "both"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..fields import Custom, Number, Text, as_list, field, read_section, refuse, suggest
-from .limits import LAST_AGE, PROBABILITY
+from .limits import LAST_AGE, MAX_MONEY, PROBABILITY
 
 LIFE_TABLES = {
     "austria-2005-male": "Austria 2005, men",
@@ -109,5 +109,17 @@ class Investor:
         "austria-2005-male",
         Custom(
             "Mortality", "Each year's probability of dying, from a life table.", _read_mortality
+        ),
+    )
+    cutback_level: float = field(
+        0.0,
+        Number(
+            "Cutback level",
+            "With less than this left to spend in a year, you would cut your bills and loan "
+            "payments too. Try a quarter of income. 0 turns this off.",
+            0,
+            MAX_MONEY,
+            "money",
+            reason="Give a yearly amount, or 0 to turn cutting back off.",
         ),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import MISSING, dataclass
+from typing import Any
 
 from ..fields import Flag, Number, Text, field
 from .limits import LAST_AGE, MAX_MONEY, money, yearly_rate
@@ -10,6 +11,14 @@ from .limits import LAST_AGE, MAX_MONEY, money, yearly_rate
 
 def _age(label: str, help: str, high: int, if_unset: str) -> Number:
     return Number(label, help, 0, high, "years", whole=True, optional=True, if_unset=if_unset)
+
+
+class _Term(Number):
+    """Whole years are kept as an integer."""
+
+    def read(self, value: Any, path: str) -> Any:
+        years = super().read(value, path)
+        return int(years) if years.is_integer() else years
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,14 @@ class Loan:
             "Interest rate", "The nominal yearly rate on the statement.", -0.05, 0.6, (0, 0.12)
         ),
     )
-    years: int = field(
+    years: float = field(
         MISSING,
-        Number("Years left", "Whole years until it is paid off.", 1, 100, "years", whole=True),
+        _Term(
+            "Years left",
+            "Until it is paid off, to the nearest month: 2.5 is 30 months.",
+            0.08,
+            100,
+            "years",
+            reason="The shortest term is a month. Enter a debt that is due now as a cash flow.",
+        ),
     )

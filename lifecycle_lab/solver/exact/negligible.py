@@ -92,8 +92,8 @@ def _survivors(
 ) -> tuple[Floats, Floats, Floats]:
     """What each spends in the interval, consumes a year, and could spend at most."""
     if stage < len(program.stages):
-        consumption = program.at(x, stage)[nodes, CONSUMPTION]
-        spending = program.stages[stage].annuity * consumption
+        consumption = program.consumption(x, stage)[nodes]
+        spending = program.stages[stage].annuity * program.at(x, stage)[nodes, CONSUMPTION]
         return spending, consumption, np.maximum(program.spare(x, stage)[nodes], spending)
     # At a leaf, consumption is where U' equals the tail's marginal value of money.
     tail, last = program.terms[-1], program.stages[-1]

@@ -92,11 +92,19 @@ def _place(program: Program, term: Term, low: float, high: float) -> Floats:
     node, and mapped back linearly. Curvature depends on units, so total wealth becomes 100.
     """
     plan, likeliest = program.plan, np.array([largest(term.probabilities)])
-    first, last = term.curve.equivalent(np.array([[low, high]]), likeliest)[0]
+    ends, cutback = np.array([[low, high]]), term.cutback
+    in_utility = (
+        cutback.consumption(ends) if cutback.exists else term.curve.equivalent(ends, likeliest)
+    )
+    first, last = in_utility[0]
     if not last > first * (1 + 1e-3):  # U is straight over so short a stretch
         return np.linspace(low, high, plan.method.breakpoints)
     unit = program.total_wealth / 100
     points = unit * PLACEMENTS[placement(plan)](
         first / unit, last / unit, plan.method.breakpoints, plan.investor.risk_aversion
     )
-    return low + (points - first) * (high - low) / (last - first)
+    if not cutback.exists:
+        return low + (points - first) * (high - low) / (last - first)
+    if first < cutback.level < last and len(points) > 2:  # the nearest one moves to the kink
+        points[1 + largest(-np.abs(points[1:-1] - cutback.level))] = cutback.level
+    return cutback.spending(points)

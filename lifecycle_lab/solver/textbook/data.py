@@ -38,9 +38,11 @@ class Textbook:
         self._consumption = consumption / unit
         plan = program.plan
         self.labels, self.nodes = plain_names(plan.names), self._nodes()
+        cutbacks = [s.cutback.spread_over(1 / s.annuity).in_units_of(unit) for s in program.stages]
         added: list[slp.Extension] = [
             lambda model, node: clock.check(),
             partial(extensions.insurance, offers=program.offers),
+            partial(extensions.cutting_back, cutbacks=cutbacks),
         ]
         if program.tail is not None and program.life is not None:
             factor, value_at = program.tail.annuity_factor, self._whole_life_value
@@ -100,11 +102,17 @@ class Textbook:
                     node.short_tax = dict(zip(names[:-1], charges[k], strict=True))
             for term, points in zip(program.terms, self.breakpoints, strict=True):
                 if term.stage == stage:
-                    by_node = np.broadcast_to(points / self.unit, (len(here), points.shape[-1]))
+                    scaled = term.cutback.consumption(points) / self.unit
+                    by_node = np.broadcast_to(scaled, (len(here), points.shape[-1]))
                     for node, own in zip(here, by_node, strict=True):
                         node.breakpoints[term.kind] = own
             nodes, parents = nodes + here, here
         return nodes
+
+    def payments_met(self, node: slp.Node) -> float:
+        """A year, of those that may be cut, in the solver's answer."""
+        payments, level = self.program.stages[node.stage].cutback
+        return payments / level * sum(each.value() for each in node.segments.get("payments", []))
 
     def solved(self, nodes: Sequence[slp.Node]) -> Floats:
         """The program's x, from the values that a solver gave to the variables of `nodes`."""
@@ -115,7 +123,7 @@ class Textbook:
             row[ARRIVAL] = node.wealth.value()
             row[program.estate(node.stage)] = node.estate.value()
             if node.consumption is not None:
-                row[CONSUMPTION] = node.consumption.value()
+                row[CONSUMPTION] = node.consumption.value() + self.payments_met(node)
                 amounts = (node.holdings, node.sold_short, node.bought, node.sold)
                 row[CONSUMPTION + 1 : program.decided.stop] = [
                     variable.value() for each in amounts for variable in each.values()

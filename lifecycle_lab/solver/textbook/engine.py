@@ -56,7 +56,7 @@ def solve_on(
     """The optimum of the linear program with these breakpoints."""
     from .data import Textbook, solvers_unit  # PuLP loads only for those who use it
 
-    about_today = float(np.median(breakpoints[0]))
+    about_today = float(np.median(program.stages[0].cutback.consumption(breakpoints[0])))
     book = Textbook(program, breakpoints, about_today, solvers_unit(program), clock)
     problem = book.problem
     # As a minimum, since versions of CBC differ in how they read a maximum

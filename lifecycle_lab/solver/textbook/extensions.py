@@ -7,6 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
+from ...model.cutback import Cutback
 from ...model.insurance import Offer
 from ...slp import Model, Node, Utility
 
@@ -35,6 +38,23 @@ def insurance(model: Model, node: Node, offers: Sequence[Offer]) -> None:
         model.require(node, "estate_limit", given_up >= 0)
     if payout is None:
         model.require(node, "estate_limit", -given_up >= 0)
+
+
+def cutting_back(model: Model, node: Node, cutbacks: Sequence[Cutback]) -> None:
+    """The household meets the share s of the interval's payments X, and gains (X/f) U(s f).
+
+    The variable is s f, from 0 to the cutback level f. At the optimum that is the lesser of f and
+    consumption, so it takes consumption's breakpoints. Those above f are crowded just below it.
+    """
+    if model.is_leaf(node) or not cutbacks[node.stage].exists:
+        return
+    payments, level = cutbacks[node.stage]
+    met = model.variable(node, "payments_met", high=level)
+    node.receipts -= payments / level * met
+    points = node.breakpoints["consumption"]
+    crowded = level * (1 - 1e-6 * np.arange(len(points))[::-1])
+    node.breakpoints["payments"] = np.minimum(points, crowded)
+    model.add_utility(node, "payments", met, model.stages[node.stage].alive * payments / level)
 
 
 def whole_life_tail(

@@ -14,9 +14,9 @@ from ...model.mortality import years_left
 from ...plan import Plan
 from ...simulation.regret import Regrets
 from ...simulation.resampling import follow_and_price
-from ...simulation.rolling import RollingHorizon
 from ...simulation.simulator import Following
 from ...simulation.spending_rules import closed_form_rule
+from ...solver.rolling import RollingHorizon
 from ..answers import CLOSED_FORM, SLP, optimum_or_reason, study_frame
 from ..lifetime import checked, live
 from ..running import attempt

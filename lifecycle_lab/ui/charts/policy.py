@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._ties import SAME_SHARE, descending, largest
+from ...model.ledger import ledger
 from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...studies.cohort import Cohort
@@ -82,7 +83,9 @@ def by_age(best: WholeLife, lives: pd.DataFrame) -> list[Panel]:
     for age in ages:
         least = best.least_cash_on_hand(age)
         policy = best.policy(age, least + max(most - least, most / 4) * spacing)
-        saves = policy.index - policy["consumption"] > 1e-6 * policy.index
+        cutback = ledger(best.plan).cutback(age - best.plan.investor.age)
+        before_payments = policy.index + cutback.payments
+        saves = cutback.spending(policy["consumption"]) < (1 - 1e-6) * before_payments
         columns = {
             "age": age,
             "cash_on_hand": policy.index,

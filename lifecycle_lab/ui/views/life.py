@@ -15,7 +15,7 @@ from ...model.ledger import ledger
 from ...model.mortality import credit
 from ...optimum.answer import WholeLife
 from ...plan import Plan
-from ...simulation.rolling import RollingHorizon
+from ...solver.rolling import RollingHorizon
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
 from ...studies.cohort import Cohort, cohort

@@ -146,11 +146,12 @@ def test_set_3_against_sums_over_every_year():
         discount, months = np.exp(-x["r"] * years), np.arange(12 * x["loan_years"]) + 1
         human = discount @ np.where(x["age"] + years < 65, x["pay"], x["pension"])
         payment = 12 * x["balance"] / np.sum((1 + x["loan_rate"] / 12) ** -months)
-        debt = discount @ ((years < x["loan_years"]) * payment / (1 + x["inflation"]) ** years)
+        worth = payment / 12 * (np.exp(x["r"]) * (1 + x["inflation"])) ** (-months / 12)
+        debt = worth.sum()
         factor, _ = smooth_life(x, g, np.ones(len(years)))
         consumption = (x["wealth"] + human - debt) / factor
         held = share * consumption * (factor - 1)
-        saved = x["wealth"] + x["pay"] - payment - consumption
+        saved = x["wealth"] + x["pay"] - worth[:12].sum() - consumption
         change = (x["wealth"] - x["balance"] + human) / factor - consumption
         assert problem.answers == pytest.approx(
             {

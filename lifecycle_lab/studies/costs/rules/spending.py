@@ -13,6 +13,7 @@ from ....model.arrays import Floats
 from ....model.closed_form import tails
 from ....model.features import has_future_money
 from ....model.income import has_risky_pay, working_years
+from ....model.ledger import ledger
 from ....model.mortality import survival_from_today
 from ....plan import Plan
 from ....simulation.portfolio_rules import mix
@@ -47,6 +48,8 @@ def _price_closed_form(setting: Setting, cancel: Cancel | None) -> Price:
 
 
 def _why_the_formula_fails(plan: Plan) -> str:
+    if ledger(plan).cuttable.any():
+        return "The formula counts on future income and plans for no cuts, so some lives run short."
     if has_risky_pay(plan):
         return "The formula takes future pay for certain, so it saves too little for bad years."
     counts_on_annuities = plan.investor.mortality != "none" and tails.form(plan) != "annual"
@@ -139,7 +142,7 @@ def _running_out(
     rule = withdrawal_rule(plan, weights, life, cuts_back=False)
     is_short = np.array(
         [
-            each.consumption < wanted[each.year]
+            each.consumption < wanted[each.year] * (1 - 1e-12)
             for each in follow(plan, Following(rule), lives, seed)
         ]
     )

@@ -17,9 +17,9 @@ from ..model.states import VARIABLES, State
 from ..model.transition import transition
 from ..plan import Plan
 from ..scenarios.tree import DEFAULT_TREE, METHODS, branching, build_tree
-from ..solver import exact
-from ..solver.affordability import affordable_part, shortfall
-from ..solver.program import CONSUMPTION, Program
+from . import exact
+from .affordability import affordable_part, shortfall
+from .program import CONSUMPTION, Program
 
 _FORESIGHT = 15  # years: a small fan over a longer interval may allow arbitrage
 _BATCH = 20_000  # scenarios in one solve
@@ -37,7 +37,7 @@ class RollingHorizon:
         self._has_lookahead, self._cancel = lookahead is not None, cancel
 
     def decide(self, year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
-        """Consumption and new holdings."""
+        """Spending and new holdings."""
         wealth = cash_on_hand - ledger(self._plan).year(year).at(state)
         plan = self._with_tree(year, float(np.median(wealth)))
         if self.scales(year) and (found := self._interpolated(plan, year, cash_on_hand, state)):
