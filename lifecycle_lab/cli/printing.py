@@ -72,9 +72,10 @@ def _about_the_optimum(solution: Solution, best: WholeLife | str) -> list[str]:
         return [f"It has no answer: {best}"]
     notes = []
     if far := departure(solution, best):
-        notes.append(far.sentence)
-        if far.tail_cures:
-            notes.append('To narrow that gap, set tail = "whole-life" under [method].')
+        notes.append(far.text)
+        for cure in far.cures:
+            section, key = cure.key.split(".")
+            notes.append(f"{cure.label}: set {key} = {json.dumps(cure.value)} under [{section}].")
     notes.append(equivalent_in_words(best.plan, best.certainty_equivalent))
     return notes + [warning for warning in best.warnings if warning not in solution.warnings]
 

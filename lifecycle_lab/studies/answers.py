@@ -7,6 +7,7 @@ amount put into annuities follow.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,13 @@ from .._progress import Progress
 from ..dynamic.trading import fits_a_grid
 from ..errors import PlanError, SolverError
 from ..model.arrays import Floats
-from ..model.closed_form import closed_form
+from ..model.closed_form import ClosedForm, closed_form
 from ..model.ledger import ledger
 from ..model.mortality import survival_from_today
+from ..model.stages import intervals
 from ..optimum.answer import WholeLife, whole_life
 from ..plan import Plan
+from ..scenarios.tree import DEFAULT_TREE
 from ..solver.solution import Solution
 
 CLOSED_FORM, SLP, OPTIMUM = "closed form", "SLP", "optimum"
@@ -70,6 +73,20 @@ def is_insured(plan: Plan) -> bool:
     return plan.insurance.offered != "none"
 
 
+def shown_formula(plan: Plan) -> ClosedForm:
+    """The closed form, as it is set beside the other answers.
+
+    Its portfolio is what the first interval's spending leaves, as the SLP's is. But it need not set
+    that spending aside. Where doing so would look like a debt, only this year's is taken off.
+    """
+    formula, years = closed_form(plan), intervals(plan)[0]
+    if formula.invested > 0 or years == 1:
+        return formula
+    yearly = closed_form(plan.replace(DEFAULT_TREE, intervals=[1]))
+    base = f"Its portfolio is what this year's spending leaves, as {years} years' would leave none."
+    return replace(yearly, ignores=[*yearly.ignores, base])
+
+
 def figures(answer: Answer, in_money: bool = False, insured: bool = False) -> Floats:
     portfolio = answer.holdings if in_money else answer.weights
     row = [answer.consumption, *portfolio.values()]
@@ -85,7 +102,7 @@ def needs_money(*answers: Answer) -> bool:
 
 def closed_form_figures(plan: Plan, insured: bool = False) -> Floats:
     """Weights are NaN where the closed form leaves a net debt, as shares of it would mislead."""
-    answer = closed_form(plan)
+    answer = shown_formula(plan)
     row = figures(answer, insured=insured)
     if answer.invested < 0:
         row[1 : 1 + len(plan.names)] = np.nan
@@ -136,7 +153,7 @@ def comparison(
     """
     plan, insured = solution.plan, is_insured(solution.plan)
     try:
-        formula = closed_form(plan)
+        formula = shown_formula(plan)
         in_money = needs_money(formula, solution)
         closed, notes = figures(formula, in_money, insured), formula.ignores
     except PlanError as error:  # it counts future income more cautiously than the program

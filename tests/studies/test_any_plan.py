@@ -9,7 +9,7 @@ from lifecycle_lab import studies
 from lifecycle_lab.optimum.fine_tree import on_fine_tree
 from lifecycle_lab.studies.answers import optimum_or_reason
 from lifecycle_lab.studies.explain.departure import departure
-from lifecycle_lab.studies.explain.reasons import main_reason
+from lifecycle_lab.studies.explain.reasons import formula_and_slp
 
 pytestmark = pytest.mark.slow
 
@@ -45,7 +45,7 @@ def check_every_study(plan):
     far = departure(solution, best)
     assert far or solution.consumption == pytest.approx(best.consumption, rel=0.01)
     formula = lab.closed_form(plan).consumption
-    assert main_reason(solution) or solution.consumption == pytest.approx(formula, rel=1e-3)
+    assert formula_and_slp(solution) or solution.consumption == pytest.approx(formula, rel=1e-3)
 
     frictions = studies.friction_costs(plan, workers=1).set_index("friction")["wealth_share"]
     assert frictions.filter(regex="^At|costs").dropna().between(-1e-4, 1).all()

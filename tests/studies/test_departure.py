@@ -1,7 +1,5 @@
 """The optimum beside the other answers: how far the SLP is from it, and why."""
 
-from dataclasses import replace
-
 import numpy as np
 import openpyxl
 import pytest
@@ -11,7 +9,6 @@ import lifecycle_lab as lab
 from lifecycle_lab import studies
 from lifecycle_lab.studies.answers import equivalent_in_words
 from lifecycle_lab.studies.explain import reasons
-from lifecycle_lab.studies.explain.ablation import Comparison, Feature, distance, main_cause
 from lifecycle_lab.studies.explain.departure import departure
 
 PLAN = lab.Plan().replace(engine="exact")
@@ -50,8 +47,8 @@ def life(name):
 )
 def test_a_far_slp_is_explained(plan, words, tail_cures):
     found = departure(lab.solve(plan), lab.whole_life(plan))
-    assert [word for word in words if word not in found.sentence] == []
-    assert found.tail_cures == tail_cures
+    assert [word for word in words if word not in found.text] == []
+    assert ("method.tail" in [cure.key for cure in found.cures]) == tail_cures
 
 
 @pytest.mark.parametrize("plan", [WHOLE, PLAN.replace(tail="annual"), life("graduate")])
@@ -59,11 +56,10 @@ def test_a_near_slp_is_not_explained(plan):
     assert departure(lab.solve(plan), lab.whole_life(plan)) is None
 
 
-@pytest.mark.parametrize("plan", [PLAN, life("graduate"), life("risky-pay"), life("annuities")])
-def test_the_usual_reasons_need_no_further_solve(plan, monkeypatch):
-    solution = lab.solve(plan)
+def test_the_default_plans_reasons_need_no_further_solve(monkeypatch):
+    solution = lab.solve(PLAN)
     monkeypatch.delattr(reasons, "solve")
-    assert "the closed form" in reasons.main_reason(solution)
+    assert all(why.parts for why in reasons.formula_and_slp(solution).values())
 
 
 HOUSEHOLD = WHOLE.replace(
@@ -90,15 +86,15 @@ PENSION, RENT = {"amount": 20}, {"amount": -20}
 )
 def test_every_explanation_knows_households_and_the_signal(changes, words):
     plan = HOUSEHOLD.replace(changes)
-    assert words in reasons.main_reason(lab.solve(plan))
-    assert words in reasons.economy_cause(lab.whole_life(plan), None)
+    assert words in reasons.formula_and_slp(lab.solve(plan))["consumption"].ending
+    assert words in reasons.formula_and_optimum(lab.whole_life(plan))["consumption"].ending
 
 
 def test_an_slp_that_waits_for_its_costless_tail_is_told_so():
     plan = WHOLE.replace(assets=[{"buy_cost": 0.05, "drift": 0.07}], age=85, intervals=[1])
     found = departure(lab.solve(plan), lab.whole_life(plan))
-    assert "free once its tree ends" in found.cause
-    assert not found.tail_cures
+    assert "free once its tree ends" in found.text
+    assert not found.cures
 
 
 @pytest.mark.parametrize("tail", ["richard", "paper", "annual", "whole-life"])
@@ -115,33 +111,6 @@ def test_the_shortcut_gives_the_answer_of_a_solve(changes, tail, monkeypatch):
     solved = lab.solve(plan)
     monkeypatch.delattr(reasons, "solve")
     assert_close(reasons._slp(plan, None), solved.consumption, solved.weights.values(), 1e-5, 0.01)
-
-
-@pytest.mark.parametrize(("age", "words"), [(40, "continuously"), (60, "annuities")])
-def test_the_main_reason_is_the_larger_half_of_the_gap(age, words):
-    """Fair insurance leaves only the timing, and that is most of the gap for the young."""
-    plan = PLAN.replace(age=age)
-    formula, solution = lab.closed_form(plan), lab.solve(plan)
-    timing = distance(formula, lab.solve(plan.replace(offered="both")))
-    assert (timing > distance(formula, solution) / 2) == (words == "continuously")
-    assert words in reasons.main_reason(solution)
-
-
-def test_a_removal_that_overshoots_is_the_main_cause():
-    """The gap goes +1, +0.8, -2, 0. The last removal closes most, but it closes another gap."""
-    excess = {40: 0.01, 41: 0.008, 42: -0.02, 43: 0.0}
-    exact = lab.closed_form(PLAN)
-
-    def approximate(plan):
-        return replace(exact, consumption=exact.consumption * (1 + excess[plan.investor.age]))
-
-    features = [
-        Feature(lambda _: True, lambda _, age=age: {"age": age}, lambda *_, age=age: f"to {age}")
-        for age in (41, 42, 43)
-    ]
-    comparison = Comparison("", approximate, lambda _: exact)
-    assert main_cause(PLAN, comparison, comparison.gap(PLAN), features, "the rest") == "to 42"
-    assert main_cause(PLAN, comparison, comparison.gap(PLAN), features[:1], "rest") == "rest"
 
 
 def test_the_gap_shows_two_large_parts_that_cancel():
@@ -176,8 +145,7 @@ def test_the_whole_life_tail_leaves_only_the_economy():
 def test_a_missed_crash_is_the_cause_of_the_trees_step():
     frame = studies.gap(life("house").replace(tail="whole-life"))
     assert frame["tree"][1] > 10 * abs(frame["horizon"][1])
-    assert "rare bad year" in frame.attrs["causes"]["tree"]
-    assert "fine tree" in frame.attrs["causes"]["horizon"]
+    assert "rare bad year" in frame.attrs["weight_causes"]["tree"]
 
 
 def test_the_certainty_equivalent_says_when_it_is_no_standard_of_living():

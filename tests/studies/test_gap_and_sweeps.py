@@ -3,7 +3,7 @@ import pytest
 
 import lifecycle_lab as lab
 from lifecycle_lab import studies
-from lifecycle_lab.studies.explain.reasons import main_reason
+from lifecycle_lab.studies.explain.reasons import formula_and_slp
 
 PLAN = lab.Plan()
 EXACT = PLAN.replace(engine="exact", intervals=[1, 1])
@@ -58,11 +58,12 @@ def test_the_loss_of_utility_is_what_the_nodes_say():
     ],
 )
 def test_the_main_reason(changes, words):
-    assert words in main_reason(lab.solve(PLAN.replace(changes)))
+    reasons = formula_and_slp(lab.solve(PLAN.replace(changes)))
+    assert any(words in cause for why in reasons.values() for cause in why.parts)
 
 
 def test_no_reason_is_given_where_the_answers_agree():
-    assert main_reason(lab.solve(PLAN.replace(tail="annual"))) is None
+    assert formula_and_slp(lab.solve(PLAN.replace(tail="annual"))) == {}
 
 
 def test_a_sweep_is_its_single_solves_and_keeps_going_past_a_failure():

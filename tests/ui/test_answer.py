@@ -28,7 +28,7 @@ def labels(elements, chart=0):
 def test_the_figures_come_before_any_other_solve_and_later_steps_change_only_rows(monkeypatch):
     view = steps(PLAN)
     with monkeypatch.context() as patch:
-        for slow in ("main_reason", "optimum_or_reason", "departure"):
+        for slow in ("formula_and_slp", "optimum_or_reason", "departure"):
             patch.setattr(answer, slow, None)
         first = next(view).elements
     *_, last = (step.elements for step in view)
@@ -140,3 +140,25 @@ def test_the_closed_forms_loan_does_not_dwarf_a_graduates_allocation(wealth):
     ends = [0, *(row["_bar"] for row in rows if row["_bar"] is not None)]
     assert max(solution.weights.values()) == max(ends) - min(ends)
     assert f"closed form owes {money(-formula.holdings['cash'])}" in [row["_label"] for row in rows]
+
+
+def test_a_long_interval_says_what_is_set_aside_and_shows_no_debt():
+    plan = PLAN.replace(age=70, wealth=640_000, intervals=[20, 20, 20])
+    assert lab.closed_form(plan).invested < 0
+    *_, last = steps(plan)
+    sums = r"consume ([\d,]+), set aside ([\d,]+) .*? next 19 years .*? remaining ([\d,]+)"
+    parts = re.search(sums, text(last.elements)).groups()
+    assert sum(int(each.replace(",", "")) for each in parts) == pytest.approx(640_000, abs=2)
+    assert labels(last.elements, 1)[:3] == ["8.33%", "8.33%", "83.33%"]  # Merton's
+    assert "debt" not in text(last.elements)
+    assert lab.studies.gap(plan)["quantity"][1] == "weight"
+
+
+def test_one_click_takes_long_intervals_to_the_optimums_weights():
+    board = lab.dashboard(PLAN.replace(age=60, intervals=[20], tail="annual"))
+    (cure,) = (node for node in walk(board._results) if "data-action" in node["attrs"])
+    assert re.fullmatch("Decide every year to mend .*the weights", text([cure]))
+    action, details = json.loads(cure["attrs"]["data-action"])
+    act(board, action, **details)
+    assert board.plan.tree.intervals == (1,)
+    assert "The SLP is close to it." in text(board._results)

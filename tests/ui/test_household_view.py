@@ -7,6 +7,7 @@ from plans import AWKWARD_NAMES
 import lifecycle_lab as lab
 from lifecycle_lab._display import money
 from lifecycle_lab.cli import printing
+from lifecycle_lab.studies.lifetime import human_capital
 from lifecycle_lab.ui.views.household import accounts
 
 PLAN = lab.Plan().replace(engine="exact", intervals=[1], age=92)
@@ -54,3 +55,9 @@ def test_a_saver_has_no_accounts_in_the_answer_and_one_bar_in_their_own_view():
     (rows,) = specs(widget._results)[0]["datasets"].values()
     assert [(row["name"], row["value"]) for row in rows] == [("Savings", 100)]
     widget.close()
+
+
+@pytest.mark.parametrize("name", ["A family with a mortgage", "An early retiree"])
+def test_human_capital_is_pay_and_pensions_as_in_whole_life(name):
+    plan = lab.presets[name]
+    assert f"Human capital{money(human_capital(plan)[0])}" in text(accounts(plan))

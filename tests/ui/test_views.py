@@ -72,7 +72,7 @@ def test_every_view_has_charts_and_named_columns(view, plan):
 
 
 def test_why_they_differ_measures_both_answers_from_the_optimum():
-    opening = text(draw("gap", lab.Plan().replace(engine="exact"))[:1])
+    opening = text(draw("gap", lab.Plan().replace(engine="exact"))[:2])
     assert "annuities" in opening
     assert "4.704; the closed form is 13.8% above it, and the SLP is 13.1% above it" in opening
 

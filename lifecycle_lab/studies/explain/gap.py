@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 
@@ -11,20 +9,26 @@ from ..._clock import Cancel
 from ..._progress import Progress, reporter
 from ..._ties import key_of_largest
 from ...dynamic.trading import fits_a_grid
-from ...errors import PlanError
-from ...model.closed_form import closed_form
 from ...optimum.answer import WholeLife
 from ...optimum.fine_tree import solve_finely
 from ...plan import Plan
 from ...solver.solution import Solution
 from ...solver.solve import solve
-from ..answers import figures, needs_money, optimum_or_reason, quantities, study_frame
+from ..answers import (
+    figures,
+    needs_money,
+    optimum_or_reason,
+    quantities,
+    shown_formula,
+    study_frame,
+)
 from ..costs.welfare import loss
-from . import causes
-from .departure import diagnose
-from .reasons import economy_cause, main_reason
+from . import causes, reasons
+from .ablation import CONSUMPTION, MEASURES, WEIGHTS, difference, size
 
 _STEPS = 4
+_A_POINT = 0.01  # of the portfolio
+NO_GAP = "the two answers agree to within 0.05%"
 
 
 def gap(
@@ -50,7 +54,8 @@ def gap(
     horizon         exact on a fine tree, less the optimum: what the short tree and its tail add
 
     With `in_money`, or where a portfolio is empty or in debt, the rows are holdings, not weights.
-    `attrs["causes"]` has a clause for each part, and `attrs["largest"]` names the largest part.
+    `attrs["causes"]` has a clause for each part of consumption's gap, and `attrs["weight_causes"]`
+    for each part of the weights'. `attrs["largest"]` names the largest part of the two together.
     If there is no optimum, its three columns are NaN and `attrs["optimum_error"]` says why.
     `attrs["is_approximate"]` says that trading costs leave it only an approximation.
 
@@ -58,7 +63,7 @@ def gap(
     >>> print(f"{spent.closed_form:.2f} {spent.economy:+.2f} = {spent.optimum:.2f}")
     5.35 -0.65 = 4.70
     """
-    formula, report = closed_form(plan), reporter(progress)
+    formula, report = shown_formula(plan), reporter(progress)
     report(0, _STEPS)
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
@@ -86,36 +91,40 @@ def gap(
     # Compare the parts in shares of consumption and of the portfolio. A move shows in two weights.
     portfolio = np.abs(closed[1:]).sum() if in_money else 1.0
     units = np.append(closed[0], np.full(len(plan.names), 2 * max(portfolio, 1e-9 * closed[0])))
-    why = _model_causes(best, fine, cancel)
-    why |= {"tree": causes.tree_cause(plan), "linearisation": causes.SEGMENTS}
-    # The horizon's cause was found on a small tree. If it is that tree's outcomes, it explains
-    # the tree's step.
-    if why.get("horizon") in (causes.FEW_OUTCOMES, causes.MISSED_CRASH):
-        if why["tree"] == causes.FEW_OUTCOMES:
-            why["tree"] = why["horizon"]
-        why["horizon"] = causes.FINE_OUTCOMES
-    sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why}
+    why = _causes(exact, fine, best, cancel)
+    sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why[WEIGHTS]}
     report(_STEPS, _STEPS)
     return study_frame(
         "gap",
         [quantities(plan, in_money) | columns],
         scenarios=own.scenarios,
         fine_scenarios=fine.scenarios,
-        causes=why,
+        causes=why[CONSUMPTION],
+        weight_causes=why[WEIGHTS],
         largest=key_of_largest(sizes, within=1e-5),
         is_approximate=not fits_a_grid(plan),
         optimum_error=best if isinstance(best, str) else "",
     )
 
 
-def _model_causes(best: WholeLife | str, fine: Solution, cancel: Cancel | None) -> dict[str, str]:
-    plan = fine.plan
-    usual_tree = fine
-    with suppress(PlanError):  # causes are found by many solves, so a small tree is better
-        usual_tree = solve(plan.replace(branching=None), cancel=cancel)
+def _causes(
+    exact: Solution, fine: Solution, best: WholeLife | str, cancel: Cancel | None
+) -> dict[str, dict[str, str]]:
+    """By measure, a clause for each part."""
+    plan, tree = exact.plan, causes.tree_cause(exact.plan)
     if isinstance(best, str):
-        return {"model": main_reason(usual_tree, cancel) or causes.NOTHING_ASSUMED}
+        found = {"model": reasons.formula_and_fine_tree(plan, fine, cancel)}
+    else:
+        found = {
+            "economy": reasons.formula_and_optimum(best, cancel),
+            "horizon": reasons.fine_tree_and_optimum(fine, best, cancel),
+        }
+        if size(difference(exact, fine), WEIGHTS) > _A_POINT:
+            tree = reasons.outcomes_cause(best)
     return {
-        "economy": economy_cause(best, cancel),
-        "horizon": diagnose(usual_tree, best, cancel).cause,
+        measure: {
+            part: why[measure].clause if measure in why else NO_GAP for part, why in found.items()
+        }
+        | {"tree": tree, "linearisation": causes.SEGMENTS}
+        for measure in MEASURES
     }

@@ -1,9 +1,10 @@
-"""The main cause of the gap between each pair of answers: the same ablation, on different rows."""
+"""Why each pair of answers differs: the same ablation, on different rows."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from ..._clock import Cancel
 from ..._display import Answer
@@ -12,67 +13,95 @@ from ...model.mortality import death_probabilities, years_left
 from ...model.stages import intervals
 from ...optimum.answer import WholeLife, whole_life
 from ...plan import Plan
+from ...scenarios.tree import DEFAULT_TREE
+from ...solver.linear.ranges import has_coarse_breakpoints
 from ...solver.solution import Solution
 from ...solver.solve import solve
+from ..answers import shown_formula
 from . import causes
-from .ablation import Comparison, difference, distance, main_cause
-from .causes import FEW_OUTCOMES, OF_A_FORMULA, OF_THE_METHOD, THE_FORMULA, THE_TAIL
+from .ablation import THE_FORMULA, THE_TAIL, Explanation, Gap, difference, explain
 
-_AGREEMENT = 5e-4
-
-
-def main_reason(solution: Solution, cancel: Cancel | None = None) -> str | None:
-    """Why the closed form and the SLP differ, as a clause to follow "because". None if they agree.
-
-    It is quick enough for every redraw: most plans need no further solve. Loans or a signal beside
-    pay need one or two.
-    """
-    plan, formula = solution.plan, closed_form(solution.plan)
-    if distance(formula, solution) < _AGREEMENT:
-        return None
-    comparison = Comparison(THE_FORMULA, closed_form, partial(_slp, cancel=cancel))
-    features = (*OF_THE_METHOD, causes.COSTS, *OF_A_FORMULA)
-    return main_cause(plan, comparison, difference(formula, solution), features, FEW_OUTCOMES)
+Reasons = dict[str, Explanation]  # for each measure in which the two answers differ
 
 
-def economy_cause(best: WholeLife, cancel: Cancel | None) -> str:
-    """Why the closed form misses the optimum."""
-    comparison = Comparison(THE_FORMULA, closed_form, partial(_optimum, cancel=cancel))
-    gap, features = difference(closed_form(best.plan), best), (causes.COSTS, *OF_A_FORMULA)
-    return main_cause(best.plan, comparison, gap, features, causes.NOTHING_ASSUMED)
-
-
-def tail_cause(solution: Solution, mended: Answer, cancel: Cancel | None) -> str:
-    """Why the SLP misses `mended`, its answer with the whole-life tail."""
-
-    def with_whole_life_tail(plan: Plan) -> Answer:
-        is_known = plan.replace(tail=solution.plan.method.tail) == solution.plan
-        return mended if is_known else _slp(plan.replace(tail="whole-life"), cancel)
-
-    comparison = Comparison(THE_TAIL, partial(_slp, cancel=cancel), with_whole_life_tail)
-    gap = difference(solution, mended)
-    return main_cause(solution.plan, comparison, gap, OF_A_FORMULA, FEW_OUTCOMES)
-
-
-def method_cause(solution: Solution, best: WholeLife, cancel: Cancel | None) -> str:
-    """Why the SLP misses the optimum although it has the whole-life tail."""
+def formula_and_slp(solution: Solution, cancel: Cancel | None = None) -> Reasons:
     plan = solution.plan
+    return explain(
+        plan,
+        difference(shown_formula(plan), solution),
+        lambda simpler: difference(shown_formula(simpler), _slp(simpler, cancel)),
+        causes.FORMULA_AND_SLP,
+        THE_FORMULA,
+    )
 
-    def optimum(simpler: Plan) -> Answer:  # the tree and the method do not change it
-        return best if simpler.assets == plan.assets else _optimum(simpler, cancel)
 
-    comparison = Comparison("the SLP", partial(_slp, cancel=cancel), optimum)
-    features = (*OF_THE_METHOD, causes.COSTLESS_TAIL)
-    cause = main_cause(plan, comparison, difference(solution, best), features, FEW_OUTCOMES)
-    if cause == FEW_OUTCOMES and plan.tree.method == "cubature":
-        must_save = best.least_cash_on_hand(plan.investor.age) > 0
-        return causes.MISSED_CRASH if must_save or _is_leveraged(best) else cause
-    return cause
+def formula_and_optimum(best: WholeLife, cancel: Cancel | None = None) -> Reasons:
+    gap, find = difference(shown_formula(best.plan), best), _to_optimum(shown_formula, best, cancel)
+    return explain(best.plan, gap, find, causes.FORMULA_AND_OPTIMUM, THE_FORMULA)
+
+
+def slp_and_optimum(
+    solution: Solution, best: WholeLife, measures: Iterable[str], cancel: Cancel | None = None
+) -> Reasons:
+    gap, find = difference(solution, best), _to_optimum(partial(_slp, cancel=cancel), best, cancel)
+    features = [
+        each._replace(cause=outcomes_cause(best)) if each.cause is causes.tree_cause else each
+        for each in causes.SLP_AND_OPTIMUM
+    ]
+    return explain(solution.plan, gap, find, features, THE_TAIL, measures)
+
+
+def formula_and_fine_tree(plan: Plan, fine: Solution, cancel: Cancel | None) -> Reasons:
+    return explain(
+        plan,
+        difference(shown_formula(plan), fine),
+        lambda simpler: difference(shown_formula(simpler), _on_finer_tree(simpler, cancel)),
+        causes.FORMULA_AND_FINE_TREE,
+        THE_FORMULA,
+    )
+
+
+def fine_tree_and_optimum(fine: Solution, best: WholeLife, cancel: Cancel | None) -> Reasons:
+    find = _to_optimum(partial(_on_finer_tree, cancel=cancel), best, cancel)
+    return explain(best.plan, difference(fine, best), find, causes.FINE_TREE_AND_OPTIMUM, THE_TAIL)
+
+
+def sentences(gaps: dict[str, str], reasons: Reasons) -> list[str]:
+    """The words for each measure's gap, ended by its reason. Two with one reason share it."""
+    said: dict[str, list[str]] = {}
+    for measure, words in gaps.items():
+        said.setdefault(reasons[measure].ending if measure in reasons else ".", []).append(words)
+    return [" and ".join(words) + ending for ending, words in said.items()]
+
+
+def outcomes_cause(best: WholeLife) -> str:
+    """What the plan's tree misses. Cubature has the moments, but not the worst that can happen."""
+    plan = best.plan
+    fears_debt = best.least_cash_on_hand(plan.investor.age) > 0 or _is_leveraged(best)
+    is_cubature = plan.tree.method == "cubature"
+    return causes.MISSED_CRASH if fears_debt and is_cubature else causes.tree_cause(plan)
+
+
+def _to_optimum(answer: Callable[[Plan], Answer], best: WholeLife, cancel: Cancel | None) -> Gap:
+    """The gap between a plan's `answer` and its optimum, which no tree or method changes."""
+
+    @cache
+    def optimum(plan: Plan) -> Answer:
+        return best if plan == best.plan else _optimum(plan, cancel)
+
+    tree, method = best.plan.tree, best.plan.method
+    return lambda plan: difference(answer(plan), optimum(replace(plan, tree=tree, method=method)))
+
+
+def _on_finer_tree(plan: Plan, cancel: Cancel | None) -> Answer:
+    """It stands in for the fine tree, which is too slow to solve many times."""
+    usual = plan.replace(DEFAULT_TREE, engine="exact")
+    return _by_formula(usual) or solve(usual.replace(causes.finer_tree(usual)), cancel=cancel)
 
 
 def solve_quickly(plan: Plan, cancel: Cancel | None) -> Solution:
     """The plan's own answer, by the exact engine where that gives the same one sooner."""
-    is_coarse = causes.has_coarse_breakpoints(plan)
+    is_coarse = has_coarse_breakpoints(plan)
     return solve(plan if is_coarse else plan.replace(engine="exact"), cancel=cancel)
 
 
@@ -82,22 +111,26 @@ def _is_leveraged(answer: Answer) -> bool:
 
 def _optimum(plan: Plan, cancel: Cancel | None) -> Answer:
     if causes.annual_form_is_exact(plan):
-        return closed_form(plan.replace(tail="annual"))
+        return closed_form(plan.replace(DEFAULT_TREE, tail="annual", intervals=[1]))
     return whole_life(plan, cancel=cancel, progress=False)
 
 
 def _slp(plan: Plan, cancel: Cancel | None) -> Answer:
-    """The SLP's consumption and weights, without a solve where the annual form gives them.
+    return _by_formula(plan) or solve_quickly(plan, cancel)
+
+
+def _by_formula(plan: Plan) -> Answer | None:
+    """The SLP's consumption and weights without a solve, where the annual form gives them.
 
     There the portfolio is the annual form's, and the ratio of wealth to consumption takes one step
     of that form for each of the tree's years, starting from the tail's.
     """
-    if not causes.annual_form_is_exact(plan) or any(each.is_in(plan) for each in OF_THE_METHOD):
-        return solve_quickly(plan, cancel)
+    if not causes.annual_form_is_exact(plan) or not causes.method_is_exact(plan):
+        return None
     yearly, investor, years = plan.replace(tail="annual"), plan.investor, sum(intervals(plan))
     annual = closed_form(yearly)
     if _is_leveraged(annual):  # the tree's worst outcome decides how far
-        return solve_quickly(plan, cancel)
+        return None
     if years >= years_left(plan):
         return annual
     growth = tails.portfolio(yearly)[1]

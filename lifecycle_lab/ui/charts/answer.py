@@ -11,9 +11,9 @@ from typing import Any
 
 from ..._display import Answer, money, percent
 from ...errors import PlanError
-from ...model.closed_form import closed_form
+from ...model.stages import intervals
 from ...solver.solution import Solution
-from ...studies.answers import APPROXIMATION, CLOSED_FORM, OPTIMUM, SLP, needs_money
+from ...studies.answers import APPROXIMATION, CLOSED_FORM, OPTIMUM, SLP, needs_money, shown_formula
 from . import plain
 from .theme import ACCENT, INK, OPTIMUM_COLOUR, SOFT, Panel, wrapped
 
@@ -40,7 +40,7 @@ def decisions(solution: Solution, pinned: Solution | None = None) -> dict[str, A
     """The answers that there are, in the order in which they are drawn."""
     found: dict[str, Answer | None] = {}
     with contextlib.suppress(PlanError):
-        found[CLOSED_FORM] = closed_form(solution.plan)
+        found[CLOSED_FORM] = shown_formula(solution.plan)
     others = {SLP: solution, PINNED: pinned}
     return found | {name: answer for name, answer in others.items() if answer is not None}
 
@@ -152,8 +152,12 @@ def allocation(answers: Decisions, height: int = _HEIGHT) -> Panel:
     names = [*(name for name in every if name != cash), cash]  # a pinned plan may have others
 
     rows, subtitle = _holdings(answers, main), "share of the portfolio"
+    years = intervals(main.plan)[0] if isinstance(main, Solution) else 1
+    spending = "this year's spending" if years == 1 else f"{years} years' spending"
     if needs_money(main):
-        subtitle = "in money, after this year's spending"
+        subtitle = f"in money, after {spending}"
+    elif years > 1:
+        subtitle = f"the SLP's, after {spending}"
 
     count = len(names) * len(answers)
     size = 16 if count <= 9 else 14

@@ -1,6 +1,6 @@
 """What to do this year: the closed form, the SLP and the whole-life optimum, and why they differ.
 
-The SLP's figures come first. The explanation and the optimum need more solves, and follow.
+The SLP's figures come first. The optimum and the explanations need more solves, and follow.
 """
 
 from __future__ import annotations
@@ -12,13 +12,13 @@ from ..._display import Answer, money, percent
 from ...model.closed_form import ClosedForm
 from ...model.features import has_signal
 from ...model.mortality import credit
+from ...model.stages import Stage, stages
 from ...optimum.answer import WholeLife
 from ...solver.linear.ranges import placement
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, comparison, optimum_or_reason, whole_life_kind
-from ...studies.explain.causes import THE_TAIL
 from ...studies.explain.departure import departure
-from ...studies.explain.reasons import main_reason
+from ...studies.explain.reasons import formula_and_slp, sentences
 from ...studies.household import committed
 from ...studies.signal import hedging_demand
 from ..charts import answer as charts
@@ -90,22 +90,32 @@ def _headline(solution: Solution, payments: dict[str, float]) -> Element:
 
 def _decision(answer: Answer) -> list[Child]:
     parts: list[Child] = ["consume ", bold(money(answer.consumption))]
+    rest = " of the rest"
+    if isinstance(answer, Solution) and (first := stages(answer.plan)[0]).years > 1:
+        parts += _set_aside(first, answer.consumption)
+        rest = f" of the remaining {money(answer.invested)}"
     if answer.invested <= 0:
         return [*parts, ", which is everything at hand"]
     *shares, cash = answer.weights.values()
     long, short = sum(w for w in shares if w > 0), -sum(w for w in shares if w < 0)
     if long < _NO_SHARE <= short:
-        return [
-            *parts,
-            " and sell risky assets short for ",
-            bold(percent(short, 1)),
-            " of the rest",
-        ]
-    parts += [" and put ", bold(percent(long, 1)), " of the rest in risky assets"]
+        return [*parts, " and sell risky assets short for ", bold(percent(short, 1)), rest]
+    parts += [" and put ", bold(percent(long, 1)), f"{rest} in risky assets"]
     if cash < -_NO_SHARE:
         parts.append(", by borrowing")
     if short >= _NO_SHARE:
         parts += [", selling ", bold(percent(short, 1)), " short"]
+    return parts
+
+
+def _set_aside(first: Stage, consumption: float) -> list[Child]:
+    """A long interval's consumption, income and payments are all settled at its start."""
+    later = bold(money((first.annuity - 1) * consumption))
+    years = "the year after" if first.years == 2 else f"the next {first.years - 1} years"
+    parts: list[Child] = [", set aside ", later, f" to consume over {years}"]
+    if first.receipts:
+        verb, what = ("add", "net income") if first.receipts > 0 else ("deduct", "net payments")
+        parts.append(f", {verb} {money(abs(first.receipts))} for {first.years} years' {what}")
     return parts
 
 
@@ -127,21 +137,22 @@ def _insurance(answer: Solution | WholeLife) -> list[Child]:
 def _closed_forms_verdict(scene: Scene, has_answer: bool) -> Element:
     if not has_answer:
         return el("p", "The closed form has no answer here.")
-    if reason := main_reason(scene.solution, scene.cancel):
-        return el("p", f"The closed form and the SLP differ mainly because {reason}.")
+    if reasons := formula_and_slp(scene.solution, scene.cancel):
+        said = sentences({measure: f"in {measure}" for measure in reasons}, reasons)
+        return el("p", f"The closed form and the SLP differ {' They differ '.join(said)}")
     return el("p", "The closed form agrees with the SLP.")
 
 
 def _optimums_verdict(scene: Scene, best: WholeLife) -> list[Child]:
-    """How far the SLP is from the optimum and why, with the cure if another tail is one."""
+    """How far the SLP is from the optimum and why, with a button for each cure."""
     far = departure(scene.solution, best, scene.cancel)
     if far is None:
         return [" The SLP is close to it."]
-    cure = None
-    if scene.plan.method.tail != "whole-life" and (far.tail_cures or THE_TAIL in far.cause):
-        switch = {"key": "method.tail", "value": "whole-life"}
-        cure = button("Use the whole-life tail", "set", switch, ".ll-cure")
-    return [f" {far.sentence} ", cure]
+    parts: list[Child] = [f" {far.text}"]
+    for cure in far.cures:
+        typed = cure.value if isinstance(cure.value, str) else ", ".join(map(str, cure.value))
+        parts += [" ", button(cure.label, "set", {"key": cure.key, "value": typed}, ".ll-cure")]
+    return parts
 
 
 def _hedge(scene: Scene, best: WholeLife) -> list[Child]:
@@ -184,13 +195,18 @@ def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
         "The closed form": ignores,
         "The SLP": [f"{_ENGINES[solution.engine]}, {how}, {solution.scenarios:,} scenarios."],
     }
+    if (years := stages(plan)[0].years) > 1:
+        topics["The SLP"].append(
+            f"It decides once for {years} years, so its weights are shares of what those leave. "
+            "The whole life's are shares of what this year leaves."
+        )
     topics["Insurance"] = [
         text for kind, text in _INSURANCE.items() if plan.insurance.offered in (kind, "both")
     ]
     parts: list[Child] = []
-    for topic, sentences in topics.items():
-        if sentences:
-            parts += [bold(f"{topic}. "), *(f"{sentence} " for sentence in sentences)]
+    for topic, said in topics.items():
+        if said:
+            parts += [bold(f"{topic}. "), *(f"{sentence} " for sentence in said)]
     return note(*parts, credit(plan.investor.mortality))
 
 
@@ -233,32 +249,25 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     kind = whole_life_kind(scene.plan)
     answers = {**charts.decisions(scene.solution, scene.pinned), kind: None}
     page = functools.partial(_page, scene, answers, accounts(scene.plan))
-    waiting = pending(f"Solving the whole life for the {kind}…")
-    yield page([waiting])
-
-    formula = _closed_forms_verdict(scene, CLOSED_FORM in answers)
-    yield page([waiting, formula])
+    yield page([pending(f"Solving the whole life for the {kind}…")])
 
     best = optimum_or_reason(scene.plan, scene.cancel, scene.progress)
     if isinstance(best, str):
         del answers[kind]
         reason = in_the_labs_words(best)
         why = warning(f"There is no whole-life {kind} to show. {reason}")
-        yield page([why, formula], is_whole=True)
+        yield page([why, _closed_forms_verdict(scene, CLOSED_FORM in answers)], is_whole=True)
         return
     answers[kind] = best
     optimum = [f"The {kind} is to ", *_decision(best), ".", *_insurance(best)]
-    hedge = []
+    verdicts, why = [el("p.ll-optimum", *optimum)], pending("Finding why the answers differ…")
     if has_signal(scene.plan) and best.invested > 0:
-        hedge = [pending("Solving it again without the hedge…")]
-    yield page([el("p.ll-optimum", *optimum), *hedge, formula])
+        yield page([*verdicts, pending("Solving it again without the hedge…")])
+        verdicts.append(el("p.ll-optimum", *_hedge(scene, best)))
+    yield page([*verdicts, why])
 
-    if hedge:
-        hedge = [el("p.ll-optimum", *_hedge(scene, best))]
-        yield page([el("p.ll-optimum", *optimum), *hedge, formula])
-
-    verdict = el("p.ll-optimum", *optimum, *_optimums_verdict(scene, best))
-    yield page([verdict, *hedge, formula], is_whole=True)
+    verdicts[0] = el("p.ll-optimum", *optimum, *_optimums_verdict(scene, best))
+    yield page([*verdicts, _closed_forms_verdict(scene, CLOSED_FORM in answers)], is_whole=True)
 
 
 VIEW = View(_draw)

@@ -11,7 +11,8 @@ from ..charts import household as charts
 from ..widget.elements import Child, Element, bold, el, figure, lead, note, row, table
 from .view import Scene, Values, View
 
-_LABELS = {household.PENSIONS: "Pensions, other income", household.WINDFALLS: "One-off receipts"}
+_AS_HUMAN_CAPITAL = {household.PENSIONS: household.HUMAN_CAPITAL}
+_LABELS = {household.WINDFALLS: "One-off receipts"}
 
 
 def accounts(plan: Plan) -> list[Element]:
@@ -19,7 +20,8 @@ def accounts(plan: Plan) -> list[Element]:
     surprise = _surprises(plan)
     if not ledger(plan).entries:
         return [note(*surprise)] if surprise else []
-    values = household.balance_sheet(plan).groupby("item", sort=False)["value"].sum()
+    items = household.balance_sheet(plan).replace({"item": _AS_HUMAN_CAPITAL})
+    values = items.groupby("item", sort=False)["value"].sum()
     rows = [
         [_LABELS.get(str(item), str(item).capitalize()), money(x)] for item, x in values.items()
     ]
@@ -27,7 +29,8 @@ def accounts(plan: Plan) -> list[Element]:
     chart = figure(*charts.by_age(household.money_by_age(plan)))
     if surprise:
         chart["children"].insert(1, note(*surprise))  # under the title, where it is seen
-    return [row(chart, el("div.ll-sheet", sheet), widths=(2, 1)), note(*_valuation(plan))]
+    valuation = _valuation(plan, household.HUMAN_CAPITAL in values)
+    return [row(chart, el("div.ll-sheet", sheet), widths=(2, 1)), note(*valuation)]
 
 
 def _surprises(plan: Plan) -> list[Child]:
@@ -50,10 +53,13 @@ def _surprises(plan: Plan) -> list[Child]:
     return []
 
 
-def _valuation(plan: Plan) -> list[str]:
+def _valuation(plan: Plan, has_income: bool) -> list[str]:
     sentences = ["Future amounts are discounted at the risk-free rate. "]
-    if plan.income.amount and working_years(plan):
-        sentences.append("Human capital is mean pay while alive, with no discount for its risk. ")
+    if has_income:
+        sentences.append(
+            "Human capital is all pay, pensions and other regular income from this year on, while "
+            "alive, with no discount for risk. "
+        )
     if owed := sum(loan.balance for loan in plan.loans):
         sentences.append(f"Debts are the instalments to come on the {money(owed)} owed.")
     return sentences
