@@ -27,6 +27,7 @@ def add_commands(command: AddCommand) -> None:
     life.add_argument("--csv", action="store_true", help="print qx by age")
     history = command("returns", _returns, "estimate a market from prices or returns")
     history.add_argument("--columns", nargs="+", metavar="NAME")
+    history.add_argument("--inflation", metavar="RATE", help="to take off nominal returns, as 3%%")
     for sub, options in ((life, _LIFE_OPTIONS), (history, _RETURN_OPTIONS)):
         sub.add_argument("file")
         for option in options:
@@ -49,7 +50,7 @@ def _life_table(args: argparse.Namespace) -> None:
 
 def _returns(args: argparse.Namespace) -> None:
     options = {name: getattr(args, name) for name in _RETURN_OPTIONS}
-    estimate = read_returns(args.file, columns=args.columns, **options)
+    estimate = read_returns(args.file, columns=args.columns, inflation=args.inflation, **options)
     print(estimate)
     if args.save:
         plan = _start(args)

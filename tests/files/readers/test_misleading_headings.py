@@ -102,7 +102,7 @@ def test_counts_alone_are_refused_with_a_cure_that_works(names, ages):
     "name", ["US High Yield", "Floating-Rate Loans", "HighYieldFund", "Hochzinsanleihen", "Taux"]
 )
 def test_a_fund_named_after_yields_has_returns(name):
-    estimate = read_returns(history({"Shares": RETURNS[0], name: RETURNS[1]}))
+    estimate = read_returns(history({"Shares": RETURNS[0], name: RETURNS[1]}), inflation=0)
     assert estimate.volatility[name] == pytest.approx(np.log1p(RETURNS[1]).std(ddof=1))
     assert estimate.warnings == []
 

@@ -114,7 +114,10 @@ def test_a_sheet_of_notes_speaks_for_the_workbook(xlsx):
     data = [["Date", "US"], *zip(map(str, MONTHS), RETURNS, strict=True)]
     notes = [["All series are excess returns."]]
     assert warned(xlsx({"Notes": notes, "Data": data}), "excess returns")
-    assert read_returns(xlsx({"Notes": [["Total returns."]], "Data": data})).warnings == []
+    assert (
+        read_returns(xlsx({"Notes": [["Total returns."]], "Data": data}), inflation=0).warnings
+        == []
+    )
 
 
 @pytest.mark.parametrize(

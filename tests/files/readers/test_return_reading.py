@@ -29,7 +29,7 @@ def said(estimate):
 
 
 def test_drift_is_the_mean_log_return_plus_half_the_variance():
-    estimate = read_returns(history({"A": A, "B": B}))
+    estimate = read_returns(history({"A": A, "B": B}), inflation=0)
     variance = 12 * LOGS.var(axis=0, ddof=1)
     assert estimate.volatility.to_numpy() == pytest.approx(np.sqrt(variance))
     assert estimate.drift.to_numpy() == pytest.approx(12 * LOGS.mean(axis=0) + variance / 2)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
-from ..tables.cells import Cell, as_label, fold, is_missing
+from ..tables.cells import Cell, as_label, fold, is_missing, is_number
 from ..tables.keys import Axis
+from ..tables.sheets import Sheet
 
 _OLDEST = 130
 _FILLER = re.compile(
@@ -32,6 +34,10 @@ _CODE_HEADING = re.compile(
     r"(?:sex[eo]?|gender|geschlecht|sesso|geslacht)(?: \d.*)?|plec.*|country|region|geo|n|index"
     r"|\w* ?(?:id|code)|\w*span|age interval.*|midperiod|decimals"
 )
+_WITH_UNIT = re.compile(
+    r"(?:[^\W\d] ?)?((\d{1,3})(?: ?[-~〜] ?\d{1,3})?) ?(\+?) ?([^\W\d]\D{0,24})"
+)
+_OLD = 55  # no table counts so many weeks or months, or has an open group that starts earlier
 
 
 class Age(NamedTuple):
@@ -66,6 +72,28 @@ def parse_age(cell: Cell) -> Age | None:
     elif (match := _RANGE.fullmatch(bare)) and 0 <= int(match[2]) - int(match[1]) <= 25:
         age = Age(int(match[1]), int(match[2]))
     return age if age and age.start <= _OLDEST else None
+
+
+def in_years(sheet: Sheet) -> Sheet:
+    """Ages with a unit in any language, as in 40歳 or 40 лет, spelt as `parse_age` knows them.
+
+    A unit is whatever follows several numbers up to old age. Further words make an open group.
+    """
+    matches = (_WITH_UNIT.fullmatch(c) for c in set(chain(*sheet.rows)) if isinstance(c, str))
+    found = [m for m in matches if m and not is_number(m[0])]
+    followed: dict[str, set[int]] = {}
+    for match in found:
+        followed.setdefault(match[4], set()).add(int(match[2]))
+    units = [u for u, ages in followed.items() if len(ages) > 2 and _OLD <= max(ages) <= _OLDEST]
+    spellings: dict[Cell, Cell] = {}
+    for match in (match for match in found if not parse_age(match[0])):
+        if match[4] in units:
+            spellings[match[0]] = f"{match[1]}{match[3]} years"
+        elif match[4].startswith(tuple(units)) and int(match[2]) >= _OLD:
+            spellings[match[0]] = f"{match[1]}+"
+    if not spellings:
+        return sheet
+    return replace(sheet, rows=[[spellings.get(cell, cell) for cell in row] for row in sheet.rows])
 
 
 def _is_run(cells: list[Cell], headed: bool) -> bool:

@@ -96,7 +96,8 @@ def _kinds(columns: list[Column]) -> list[tuple[str | None, bool]]:
 
     So one whose values are too erratic to tell takes the kind of the others.
     """
-    kinds = [_kind(column) for column in columns]
+    places = _place_codes(columns)
+    kinds = [_kind(column, places) for column in columns]
     for index, column in enumerate(columns):
         nearby = range(max(index - _NEARBY, 0), min(index + _NEARBY + 1, len(columns)))
         function, stated = kinds[index]
@@ -129,8 +130,24 @@ def _is_error_of(column: Column, stated: bool, table: Column) -> bool:
     return bool(sum(small[age] for age in old) < sum(large[age] for age in old) / 5)
 
 
-def _kind(column: Column) -> tuple[str | None, bool]:
-    kinds = [kind for label in own_labels(column) if (kind := vocabulary.kind_of(label))]
+def _place_codes(columns: list[Column]) -> set[str]:
+    """Among codes such as DE and FR, MX is Mexico and not a rate, and SE is no standard error."""
+    codes: dict[str | None, set[str]] = {}
+    for column in columns:
+        for heading, label in (*column.tags, *((None, label) for label in column.labels)):
+            if re.fullmatch("[A-Z]{2}", label):
+                codes.setdefault(heading, set()).add(label)
+    return {
+        code
+        for alike in codes.values()
+        if 2 * len(list(filter(vocabulary.kind_of, alike))) <= len(alike)
+        for code in alike
+    }
+
+
+def _kind(column: Column, places: set[str]) -> tuple[str | None, bool]:
+    labels = (label for label in own_labels(column) if label not in places)
+    kinds = list(filter(None, map(vocabulary.kind_of, labels)))
     kind = next((kind for kind in kinds if kind != "qx?"), None)
     if kind == "other":
         return None, True

@@ -104,13 +104,19 @@ def _readable(candidates: list[Candidate], request: Request) -> list[Candidate]:
         left = [c for c in candidates if c.kind]
     else:
         left = [c for c in candidates if c.kind == request.kind and c.stated]
+        # One label that names the kind does not rule out the other tables of the same shape.
+        shape = "qx" if request.kind == "mx" else request.kind
+        left += [c for c in unstated if c.kind == shape and left]
         left = left or [c for c in unstated if c.kind] or unstated
     # A table whose kind is unclear is still there for the sex and year that it names.
     unclear = [c for c in unstated if _fits(c, request)]
     if unclear and not any(_fits(c, request) for c in left):
         candidates, left = unclear, unclear if request.kind else []
+    if left and request.kind:
+        labelled = any(c.stated for c in left)
+        return [replace(c, kind=request.kind, stated=c.stated or not labelled) for c in left]
     if left:
-        return [replace(c, kind=request.kind, stated=True) for c in left] if request.kind else left
+        return left
     found = listing(dict.fromkeys(c.column.heading for c in candidates))
     if request.kind is not None:
         raise PlanError(f'kind is "{request.kind}", but the file has only {found}.', "kind")

@@ -16,7 +16,7 @@ from ..tables.columns import decimal_option, find_columns, join_continued
 from ..tables.questions import one_of, shorten
 from ..tables.sheets import choose_sheets, load_sheets
 from . import choice, conversion, select, xtbml
-from .ages import AGES, parse_age
+from .ages import AGES, in_years, parse_age
 from .candidates import Candidate, describe
 from .intervals import Interval, read_intervals
 from .units import USUAL_LEVELS, find_unit, level
@@ -84,7 +84,7 @@ def read_life_table(
     data = read_bytes(source)
     sheets, warnings = xtbml.load_xtbml(data) if xtbml.is_xtbml(data) else (load_sheets(data), [])
     ages = AGES.measuring([] if request.column is None else [request.column])
-    columns = join_continued(find_columns(choose_sheets(sheets, sheet), ages))
+    columns = join_continued(find_columns([*map(in_years, choose_sheets(sheets, sheet))], ages))
     if not columns:
         raise PlanError(
             'No life table was found. It needs a column of at least three ages, headed "age", '

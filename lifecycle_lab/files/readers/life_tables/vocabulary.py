@@ -45,8 +45,8 @@ _WORDS = {
     r"|^(?:deaths?|deces|population)(?: count| \d{4})*$",
     "lx": r"surviv|survie|sopravviv|superviv|sobreviv|lebende|levende|alive|number of lives"
     r"|number living|kvarlevande|dozywaj|dozivaj",
-    "mx": r"central|death ?rates?|sterbe(?:ziffer|rate)"
-    r"|(?:taux|tasas?|tass[oi]|taxas?) d\w mortal",
+    "mx": r"central (?:death|mortal|rate)|death ?rates?|sterbe(?:ziffer|rate)"
+    r"|(?:taux|tasas?|tass[oi]|taxas?) (?:centra|d\w mortal)",
     "qx?": r"mortality|sterblichkeit|mortalit[ea]|mortalidad",
 }
 _MALE = re.compile(

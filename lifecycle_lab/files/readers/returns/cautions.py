@@ -20,6 +20,7 @@ _WILD_SPREAD = 1.2
 _CASH_SPREAD = 0.04  # cash is less volatile than this, and may be idle or persistent
 _OFTEN_ZERO = 0.25
 _LONG_MEMORY = 0.5
+_AS_ONE = 0.01  # of two columns, one less their correlation
 _JUMP = 0.4
 _JUMP_IN_USUAL_MOVES = 15
 
@@ -39,16 +40,15 @@ def cautions(
     if excess := saying(words.EXCESS):
         found.append(
             f"{listing(excess)}: excess returns, over the risk-free rate or another portfolio. "
-            "Add the risk-free rate to the drift before using it in a plan."
+            "Add the real risk-free rate to the drift before using it in a plan."
         )
     note = words.note_saying(words.EXCESS_NOTE, notes + remarks)
     if note and len(excess) < len(histories):
         found.append(
             f'The file says "{shorten(note, 160)}". If these are excess returns, add the '
-            "risk-free rate to the drift before using it in a plan."
+            "real risk-free rate to the drift before using it in a plan."
         )
-    titled = [h.name for h in histories if words.captions_say(words.REAL, h.column)]
-    if real := saying(words.REAL) or titled:
+    if real := [history.name for history in histories if words.is_real(history.column)]:
         found.append(f"{listing(real)}: after inflation. Use a real risk-free rate as well.")
     quoted = set(saying(words.YIELD)) - set(saying(words.RETURN))
     if yields := [h.name for h in histories if h.name in quoted and not _is_a_fund(h, periods)]:
@@ -97,8 +97,10 @@ def cautions(
             found.append(
                 f'"{name}" moves by {change:+.0%} in one period. Check for a split or a slip.'
             )
-    if log_returns.shape[1] > 1 and np.linalg.eigvalsh(log_returns.corr())[0] < 1e-6:
-        found.append("Some columns are combinations of the others. A plan needs fewer of them.")
+    if log_returns.shape[1] > 1 and np.linalg.eigvalsh(log_returns.corr())[0] < _AS_ONE:
+        found.append(
+            "Some columns move as one, or are combinations of the others. A plan needs fewer."
+        )
     return found
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections import Counter
 from dataclasses import dataclass
+from itertools import combinations
 
 from ....errors import PlanError
 from ..tables.blocks import Block
@@ -13,6 +14,7 @@ from ..tables.columns import Column, require_one_sheet
 from ..tables.questions import AmbiguousFile, distinct_names, listing, shorten
 from . import vocabulary as words
 from .dates import PERIODS_PER_YEAR, find_frequency, read_days
+from .meaning import quote_one_asset
 
 MOST_UNASKED = 12
 MOST_COLUMNS = 200
@@ -152,6 +154,13 @@ def _by_asset(columns: list[Column], names: dict[Column, str]) -> dict[str, Colu
     return {names[column]: column for column in columns}
 
 
+def _twins(columns: list[Column]) -> tuple[Column, ...]:
+    """Two columns that quote one asset, whatever the language of their headings."""
+    values = {column: column.rough_values() for column in columns if columns[1:]}
+    pairs = ((a, b) for a, b in combinations(columns, 2) if a.rows == b.rows)
+    return next(((a, b) for a, b in pairs if quote_one_asset(values[a], values[b])), ())
+
+
 def _unasked(columns: list[Column], names: dict[Column, str]) -> dict[str, Column]:
     assets = [c for c in columns if not words.is_field(words.NOT_AN_ASSET, c)]
     assets = [column for column in assets if len(set(column.cells())) > 1] or assets
@@ -162,7 +171,9 @@ def _unasked(columns: list[Column], names: dict[Column, str]) -> dict[str, Colum
     if quoted or derived:
         assets = closing
     clear = not any(words.is_field(words.BESIDE_CLOSE, column) for column in assets)
-    if clear and 0 < len(assets) <= MOST_UNASKED:
-        return _by_asset(assets, names) if assets == closing else {names[c]: c for c in assets}
     cause = "It is not clear which columns are the assets."
+    if clear and 0 < len(assets) <= MOST_UNASKED:
+        if not (twins := _twins(assets)):
+            return _by_asset(assets, names) if assets == closing else {names[c]: c for c in assets}
+        cause = f"{listing(names[c] for c in twins)} move as one, like an asset's open and close."
     raise AmbiguousFile(cause, "columns", [names[column] for column in assets or columns])

@@ -37,6 +37,7 @@ STEP_DAYS = {
     "half-yearly": (160, 205),
     "yearly": (330, 400),
 }
+_NEARLY_A_YEAR = 355  # days
 DATE_ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 
 _HEADING = re.compile(
@@ -125,6 +126,17 @@ def find_frequency(days: Days) -> str | None:
         if fitting >= 0.7 and np.sum(steps < shortest) <= max(1, len(steps) // 50):
             return frequency
     return None
+
+
+def trading_days(days: Days, first: int, last: int) -> int:
+    """How many of these days make a year, which differs by exchange. Gaps do not count.
+
+    The usual 252 stands if the count is within a day of it, or there is under a year to count.
+    """
+    steps, usual = np.diff(days[(days >= first) & (days <= last)]), PERIODS_PER_YEAR["daily"]
+    steps = steps[steps <= STEP_DAYS["daily"][1]]
+    counted = round(365.25 / steps.mean()) if steps.sum() >= _NEARLY_A_YEAR else usual
+    return usual if abs(counted - usual) <= 1 else counted
 
 
 def period_numbers(days: Days, frequency: str) -> Days:

@@ -253,6 +253,20 @@ def _unit_by_size(values: Values, periods: int) -> str | None:
 # How a series moves. Steps between independent values have √2 times the values' own deviation.
 
 
+def quote_one_asset(one: Values, other: Values) -> bool:
+    """Whether two prices stay as close as an open and a close do, or a bid and an ask.
+
+    The ratio of two assets wanders off. That of two quotes is about one period's move, and new
+    each period, or else it is tiny.
+    """
+    known = (one > 0) & (other > 0)
+    if known.sum() < 12 or _is_often_negative(one) or _jumps_about(one[known]):
+        return False
+    ratio = np.log(one[known] / other[known])
+    moves = np.sqrt(np.mean(ratio**2)) / max(np.std(np.diff(np.log(one[known]))), 1e-12)
+    return bool(moves < 0.2 or (moves < 2.5 and _jumps_about(ratio)))
+
+
 def _is_often_negative(values: Values) -> bool:
     return bool(np.mean(values < 0) >= _OFTEN_NEGATIVE)
 

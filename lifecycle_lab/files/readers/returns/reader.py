@@ -16,6 +16,7 @@ from . import choice, dates, meaning
 from .cautions import cautions
 from .estimate import ReturnEstimate, moments
 from .histories import History, log_returns, read_history, settle_frequency
+from .inflation import deflate, inflation_option
 from .layouts import find_histories
 
 _MOST_REMARKS = 200
@@ -32,6 +33,7 @@ def read_returns(
     frequency: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    inflation: float | str | None = None,
     name: str | None = None,
 ) -> ReturnEstimate:
     """Estimate yearly drift, volatility and correlation from a history of prices or returns.
@@ -49,6 +51,8 @@ def read_returns(
             "half-yearly" or "yearly". It picks a block, or stands in for dates; it never resamples.
         date_order: "day-first", "month-first" or "year-first", for dates such as 01/02/03.
         decimal: The decimal mark, "point" or "comma", in numbers such as 1,234.
+        inflation: The period's yearly rate, such as 0.03 or "3%", to take off nominal returns.
+            0 says that they are real already.
         name: What to call the file in the result.
     """
     request = choice.Request(
@@ -62,6 +66,7 @@ def read_returns(
     kind = one_of("kind", kind, meaning.KINDS)
     unit = one_of("unit", unit, meaning.UNITS)
     decimal = decimal_option(decimal)
+    rate = inflation_option(inflation)
 
     warnings: list[str] = []
     sheets = load_sheets(read_bytes(source))
@@ -91,12 +96,15 @@ def read_returns(
     _settle_units(histories, unit, periods)
 
     frame, first, last = log_returns(histories, frequency, dated, warnings)
+    if frequency == "daily" and request.frequency is None:
+        periods = max(dates.trading_days(h.days, first, last) for h in histories)
     start, end = (dates.spell(day, histories[0].form) if dated else None for day in (first, last))
     period = f" from {start} to {end}" if dated else ""
     summary = (
         f"{_understood(histories, report.display_name(source, name))} {len(frame):,} {frequency} "
         f"returns{period}: {len(frame) / periods:.1f} years at {periods} a year."
     )
+    summary += deflate(frame, histories, rate, periods, warnings)
     figures = moments(frame, periods)
     warnings += cautions(histories, frame, periods, _remarks(sheets))
     return ReturnEstimate(**figures, start=start, end=end, summary=summary, warnings=warnings)

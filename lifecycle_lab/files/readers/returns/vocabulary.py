@@ -63,7 +63,14 @@ EXCESS = re.compile(
 NOT_PER_PERIOD = re.compile(
     r"annuali[sz]ed|\b(?:ytd|yoy|bps?)\b|year to date|basis points|^(?:net )?(?:change|chg)$"
 )
-REAL = re.compile(r"\breal\b(?! estate)|inflation adjusted")
+REAL = re.compile(
+    r"(?<!brazilian )(?<!\bin )\breal(?:e[nrs]?|i)?\b(?! (?:estate|assets?|property|time))"
+    r"|\breell?e?s?\b|\brealrendite|inflations? ?(?:adjusted|bereinigt)|deflated|実質"
+    r"|(?:after|net of|adjusted for) inflation|constant (?:\d{4} )?(?:prices|dollars|euros|pounds)"
+)
+NOMINAL = re.compile(
+    r"\bnomina|before inflation|\b(?:not|non|nicht|unadjusted) (?:\w+ ){0,2}inflation|名目"
+)
 WITH_DIVIDENDS = re.compile(r"total return|\b(?:tr|gross|net|adj\w*)\b|dividend|performance")
 _TICKER = r"\^?[A-Z][A-Z\d.=-]*"
 _FIELD = r"(Open|High|Low|Close|Volume)"
@@ -94,6 +101,15 @@ def captions_say(pattern: re.Pattern[str], column: Column) -> bool:
     """Whether the sheet's name or one of the nearest titles has the pattern."""
     titles = (column.sheet.name, *column.block.captions[:4])
     return any(pattern.search(fold(title)) for title in titles)
+
+
+def is_real(column: Column) -> bool:
+    """Whether it is said to be after inflation. Its own labels decide before a title does."""
+    if says(REAL, column) or says(NOMINAL, column):
+        return not says(NOMINAL, column)
+    beside = (fold(label) for labels in column.block.labels.values() for label in labels)
+    only_others = any(map(REAL.search, beside)) or captions_say(NOMINAL, column)
+    return captions_say(REAL, column) and not only_others
 
 
 def note_saying(pattern: re.Pattern[str], notes: Iterable[str]) -> str | None:
