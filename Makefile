@@ -10,7 +10,7 @@ PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
 # Every script in benchmarks/ that can be run. To choose some: make benchmark ONLY="solvers page"
 ONLY ?= $(basename $(notdir $(shell grep -l __main__ benchmarks/*.py)))
 
-.PHONY: run quick test floors lint benchmark
+.PHONY: run quick test floors colab lint benchmark
 
 run: $(VENV)/.run
 	$(BIN)/lifecycle-lab $(ARGS)
@@ -24,8 +24,15 @@ test: $(VENV)/.dev
 # The tests again, with the oldest version of each dependency that pyproject.toml allows. Use Python 3.11.
 floors:
 	@mkdir -p $(VENV)-floors
-	sed -nE 's/^ +"([a-z0-9-]+)[^>"]*>=([0-9.]+)[^;"]*([^"]*)".*/\1==\2\3/p' pyproject.toml > $(VENV)-floors/floors.txt
+	sed -nE '/# Colab/d; s/^ +"([a-z0-9-]+)[^>"]*>=([0-9.]+)[^;"]*([^"]*)".*/\1==\2\3/p' pyproject.toml > $(VENV)-floors/floors.txt
 	$(MAKE) test VENV=$(VENV)-floors PINS="--constraint $(VENV)-floors/floors.txt"
+
+# The library and its widgets in a kernel of Colab's versions, which installing must leave as they are.
+colab:
+	$(PYTHON) -m venv $(VENV)-colab
+	$(VENV)-colab/bin/python -m pip install --quiet --editable . pytest pytest-xdist \
+		$$(sed -nE 's/^ +"([a-z-]+)>=([0-9.]+).*# Colab.*/\1==\2/p' pyproject.toml)
+	$(VENV)-colab/bin/python -m pytest tests/product/test_hosts.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -42,7 +49,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: $(INSTALLED) | $(BIN)/pip
-	$(INSTALL) .
+	$(INSTALL) '.[server]'
 	@touch $@
 
 $(VENV)/.dev: $(INSTALLED) | $(BIN)/pip

@@ -54,7 +54,9 @@ def _become_kernel(
     sys.argv[1:] = arguments
     sys.path.append("")  # a notebook may import a module that lies beside it
 
-    kernel = IPKernelApp.instance(parent_handle=0)  # it outlives the process that forked it
+    # It outlives the process that forked it, so it watches no parent. With 0 in place of 1 it
+    # would take itself to be started by hand, and print advice about Ctrl+C.
+    kernel = IPKernelApp.instance(parent_handle=1)
     _redo_what_imports_took_from_the_process()
     kernel.initialize(arguments)
     _redo_what_imports_do_in_a_shell()

@@ -46,7 +46,8 @@ def test_the_package_and_binder_ask_for_a_python_that_passes():
 
 def test_every_library_that_we_import_is_declared_with_a_floor():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"] if ">=" in line}
+    lines = project["dependencies"] + project["optional-dependencies"]["server"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in lines if ">=" in line}
     imported = set()
     for path in (ROOT / "lifecycle_lab").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

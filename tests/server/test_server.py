@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import nbformat
 import psutil
@@ -197,6 +198,7 @@ def test_the_limit_on_open_files_is_raised_as_far_as_it_goes(course):
         client = Client(server)
         assert "at most 4 " in server.log()
         assert all('"printed">42' in client.read("") for _ in range(4))
+        assert "Ctrl-C will not work" not in server.log()
         assert "The room is full" in client.read("")
 
 
@@ -229,3 +231,12 @@ def test_an_idle_page_may_miss_a_ping_and_keep_its_connection(tmp_path, monkeypa
 def test_the_default_cap_makes_room_for_the_spares(monkeypatch):
     monkeypatch.setattr(capacity, "_allow_open_files", lambda wanted: wanted)
     assert [capacity.page_limit(None, preheat) for preheat in (1, 30, 100)] == [60, 60, 200]
+
+
+@pytest.mark.parametrize(("asked", "preheat"), [(None, 1), (None, 30), (200, 100)])
+def test_windows_admits_no_more_pages_than_its_loop_has_sockets_for(asked, preheat, monkeypatch):
+    monkeypatch.setattr(capacity, "sys", SimpleNamespace(platform="win32"))
+    pages = capacity.page_limit(asked, preheat)
+    assert pages >= 30
+    assert 12 * pages + 64 <= 512
+    assert capacity.page_limit(10, 1) == 10

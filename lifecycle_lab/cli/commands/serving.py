@@ -42,8 +42,10 @@ def add_commands(command: AddCommand) -> None:
 
 
 def _serve(args: argparse.Namespace) -> None:
+    from ..needs import check_needs
     from ..server.capacity import page_limit
 
+    check_needs()
     max_pages = page_limit(args.max_pages, args.preheat)
     skip_iri_grammar()  # before Voilà imports it
     from ..server.site import serve

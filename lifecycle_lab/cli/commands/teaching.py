@@ -47,6 +47,9 @@ def _course(args: argparse.Namespace) -> None:
 
 
 def _pages(args: argparse.Namespace) -> None:
+    from ..needs import check_needs
+
+    check_needs()
     skip_iri_grammar()
     from ...course.linking import LiveLab
     from ..publishing import write_pages

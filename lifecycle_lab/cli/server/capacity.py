@@ -12,6 +12,9 @@ DEFAULT_PAGES = 60
 # files for each ZeroMQ socket where Linux takes one, and these figures allow for that.
 FILES_A_PAGE = 40
 FILES_OF_THE_SERVER = 64
+# On Windows the server's loop watches at most 512 sockets, and dies at one more. A page holds up to
+# 12. The rest are left for the server itself and for visitors who wait for a place.
+WINDOWS_PAGES = 36
 
 
 def page_limit(max_pages: int | None, preheat: int) -> int:
@@ -22,6 +25,8 @@ def page_limit(max_pages: int | None, preheat: int) -> int:
             f"{preheat}. Raise --max-pages or lower --preheat."
         )
     wanted = max_pages or max(DEFAULT_PAGES, 2 * preheat)
+    if sys.platform == "win32":
+        return min(wanted, WINDOWS_PAGES)
     files = _allow_open_files(_files_for(wanted))
     possible = (files - FILES_OF_THE_SERVER) // FILES_A_PAGE
     least = max_pages or max(preheat, 1)
@@ -41,8 +46,7 @@ def _files_for(pages: int) -> int:
 
 def _allow_open_files(wanted: int) -> int:
     """Raise the limit on open files toward `wanted`, and return how many of them are allowed."""
-    if sys.platform == "win32":  # which has no such limit to raise
-        return wanted
+    assert sys.platform != "win32"
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)

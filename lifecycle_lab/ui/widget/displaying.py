@@ -18,20 +18,22 @@ from ..output.still import as_text
 from .hosts import Host, host
 
 _QUIET = 2.0  # seconds for which a live widget must stand unchanged before its charts are drawn
+_VIEW = "application/vnd.jupyter.widget-view+json"
 _NOT_RUNNING = "Run this cell to use it. Below is how it last stood."
 
 
 def display_widget(widget: ipywidgets.Widget) -> None:
     """`widget` is one of ours, or a box of ipywidgets that holds some."""
-    live = widget._repr_mimebundle_()
-    live = live[0] if isinstance(live, tuple) else live
-    if host() is Host.VOILA:
-        display(live, raw=True)
-        return
     surfaces = list(_surfaces_in(widget))
+    # A box of ipywidgets 7 has no bundle of its own. The metadata tell Colab how to load ours.
+    live, metadata = surfaces[0]._repr_mimebundle_()
+    live[_VIEW]["model_id"] = widget.model_id
+    if host() is Host.VOILA:
+        display(live, metadata=metadata, raw=True)
+        return
     for surface in surfaces:
         surface._still_id = surface.model_id
-    display({**live, "text/plain": _NOT_RUNNING}, raw=True)
+    display({**live, "text/plain": _NOT_RUNNING}, metadata=metadata, raw=True)
     for surface in surfaces:
         if host() is Host.NOTEBOOK:
             _LatestStill(surface)
