@@ -34,9 +34,9 @@ def test_a_released_lesson_runs_and_draws(path, monkeypatch):
         assert "has no answer" not in text(widget._results)
 
 
-@pytest.mark.parametrize("folder", sorted({path.parent for path in COPIES}), ids=lambda f: f.name)
-def test_a_released_lab_runs_and_draws(folder):
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*/lab.ipynb")), ids=lambda p: p.parent.name)
+def test_a_released_lab_runs_and_draws(path):
     names = {}
-    for cell in cells(folder / "lab.ipynb", "code"):
+    for cell in cells(path, "code"):
         exec(cell.source, names)
     assert specs(names["board"]._results)
