@@ -4,6 +4,7 @@ import re
 
 import pytest
 from course_pages import LESSONS, WIDGET_CALLS, cells
+from labels import label_faults
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
@@ -43,6 +44,10 @@ def test_lesson(number, visit, site):
         control.press("ArrowUp" if number == "08" else "ArrowDown")
         expect(results).not_to_have_text(before, use_inner_text=True)
         assert visitor.settle().check_charts() > 0
+
+    assert label_faults(page) == []
+    page.set_viewport_size({"width": 360, "height": 800})
+    assert label_faults(page) == []
 
 
 def test_answers_come_back_in_this_browser_only(visit, site):

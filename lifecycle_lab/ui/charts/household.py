@@ -12,14 +12,13 @@ from ..._display import money
 from ...errors import PlanError
 from ...studies.household import COMMITMENTS, DEBTS, SAVINGS
 from . import plain
-from .theme import CASH_COLOUR, INK, Panel
+from .theme import CASH_COLOUR, INK, PHONE_ROOM, Panel, fitting_legend, legend_columns
 
 # Cool for money in and warm for money out. Neighbours differ in lightness as well as in hue.
 _IN = ("#3d7ab8", "#9ccbea", "#44aa99", "#332288", "#b5dfd6", "#117733")
 _OUT = ("#d55e00", "#f2bd57", "#882255", "#e5a3c0", "#8c6d31", "#cc6677")
 _BAR_WIDTH = 0.88  # years
 _MOST_IN_LEGEND = 12
-_LEGEND_WIDTH = 58  # characters
 
 
 def _colours(frame: pd.DataFrame) -> dict[str, str]:
@@ -46,13 +45,12 @@ def by_age(frame: pd.DataFrame) -> list[Panel]:
     rows = frame[["age", "name", "amount"]].assign(
         _until=frame["age"] + _BAR_WIDTH, _base=end - amount, _end=end
     )
-    widths = [min(len(name), 24) + 3 for name in colours]
-    columns = len(widths) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths)
-    legend = {"title": None, "columns": columns, "symbolSize": 200, "symbolLimit": _MOST_IN_LEGEND}
+    named = list(colours)[:_MOST_IN_LEGEND]
+    legend = fitting_legend(named, symbolSize=200, symbolLimit=_MOST_IN_LEGEND)
     bars = plain.layer(
         "rect",
         {"aria": False},
-        x=plain.along("age", "", tickCount=8, tickMinStep=1, format="d"),
+        x=plain.years("age", "", tickCount=8),
         x2={"field": "_until"},
         y=plain.amount("_end", is_share=False, nice=False),
         y2={"field": "_base"},
@@ -63,7 +61,7 @@ def by_age(frame: pd.DataFrame) -> list[Panel]:
             plain.tip("amount", "Amount", is_share=False),
         ],
     )
-    height = 180 + 20 * math.ceil(min(len(widths), _MOST_IN_LEGEND) / columns)
+    height = max(200, 140 + 20 * math.ceil(len(named) / legend_columns(named, PHONE_ROOM)))
     return [Panel("Money in and out by age", plain.chart(rows, bars), height, "in today's prices")]
 
 

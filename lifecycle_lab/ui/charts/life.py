@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
-from .plain import Spec, along, amount, chart, layer, number, tip
+from .plain import Spec, amount, chart, layer, number, tip, years
 from .theme import ACCENT, MONEY_AXIS, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, by_source
 
 _TITLES = {
@@ -29,7 +29,7 @@ _PERCENTILES = {
     "p5": "5th percentile",
 }
 HEIGHT = 205
-AGE = along("age", "Age", format="d", tickMinStep=1)
+AGE = years("age", "Age")
 
 
 def by_age(frame: pd.DataFrame, column: str, axis: dict[str, Any], colour: str = ACCENT) -> Spec:

@@ -50,6 +50,12 @@ def along(column: str, title: str, **axis: Any) -> Spec:
     return number(column, title=title, axis={"grid": False, **axis}, scale=scale)
 
 
+def years(column: str, title: str, **axis: Any) -> Spec:
+    """A level axis of whole years. Over one year Vega ticks at halves, whatever its least step."""
+    whole = "datum.value % 1 ? '' : datum.label"
+    return along(column, title, format="d", tickMinStep=1, labelExpr=whole, **axis)
+
+
 def tip(column: str, title: str, is_share: bool) -> Spec:
     """A tooltip's line."""
     return number(column, title=title, format=".1%" if is_share else ",.4~r")

@@ -21,6 +21,7 @@ from .theme import (
     OPTIMUM_COLOUR,
     PERCENT_AXIS,
     Panel,
+    fitting_legend,
 )
 
 Curves = Mapping[str, Any]  # or a frame, with a column for each name
@@ -174,10 +175,7 @@ def _colour(names: list[str], kinds: list[str]) -> dict[str, Any]:
     for k, palette in enumerate(palettes):
         colours.append(palette[palettes[:k].count(palette) % len(palette)])
     symbols = [_LOOKS[kind].symbol for kind in kinds]
-    legend = {
-        "title": None,
-        "columns": 2,
-        "labelLimit": 320,
+    legend = fitting_legend(names) | {
         "symbolOpacity": 1,
         "symbolSize": 420,
         "symbolType": {"expr": f"{symbols}[datum.index]"},

@@ -16,6 +16,7 @@ from .theme import MONEY_AXIS, OPTIMUM_COLOUR, ORDERED_COLOURS, Panel, by_asset
 
 _OLDEST = 90  # in the last years the policy is to spend nearly everything, which flattens the rest
 _POINTS = 50
+_WIDTHS = (10, 7, 4.5, 2)
 _SIGNALS = np.linspace(-2, 2, 9)
 _NAMED_SIGNALS = {-1: "−1", 0: "0", 1: "+1"}
 MOST_NAMED = 4  # a longer legend would crowd the glide path out
@@ -23,13 +24,19 @@ _CASH = along("cash_on_hand", "Cash on hand", tickCount=4, **MONEY_AXIS)
 
 
 def ordered_lines(rows: pd.DataFrame, x: Spec, y: Spec, by: str, title: str) -> Spec:
-    """A line for each of up to four values in the column `by`, darker for each later one."""
+    """A line for each of up to four values in the column `by`, darker for each later one.
+
+    Each is thinner too, so that all show where they coincide, as they do at a bound.
+    """
     values = rows[by].unique().tolist()
     scale = {"domain": values, "range": list(ORDERED_COLOURS[-len(values) :])}
     key = {"titleOrient": "left", "columnPadding": 5, "labelOffset": 2, "offset": 4}
     colour = name(by, title=title, scale=scale, legend={**key, "symbolStrokeWidth": 4})
-    marks = layer("line", {"strokeWidth": 3}, y=y, color=colour)
-    return chart(rows[[by, x["field"], y["field"]]], marks, x=x)
+    lines = (
+        layer("line", {"strokeWidth": width}, f"datum.{by} == {value!r}")
+        for value, width in zip(values, _WIDTHS[-len(values) :], strict=True)
+    )
+    return chart(rows[[by, x["field"], y["field"]]], *lines, x=x, y=y, color=colour)
 
 
 def at_one_age(frame: pd.DataFrame) -> list[Panel]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from .life import HEIGHT
-from .plain import along, amount, chart, layer, name, number, tip
-from .theme import ACCENT, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, by_asset
+from .plain import amount, chart, layer, name, number, tip, years
+from .theme import ACCENT, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, by_asset, wrapped
 
 
 def horizons(frame: pd.DataFrame) -> list[Panel]:
@@ -28,7 +28,7 @@ def horizons(frame: pd.DataFrame) -> list[Panel]:
         strokeDash=name("source", scale=dashes, legend=key if len(assets) == 1 else None),
         tooltip=[name("asset"), name("source"), number("horizon"), tip("volatility", "risk", True)],
     )
-    x = along("horizon", "Horizon, in years", format="d", tickMinStep=1)
+    x = years("horizon", "Horizon, in years")
     subtitle = "" if len(assets) == len(risks) == 1 else assets[0]
     if len(assets) > 1:
         subtitle = "dotted: without the signal"
@@ -44,9 +44,9 @@ def hedging(frame: pd.DataFrame) -> list[Panel]:
         "bar",
         {},
         x=number("weight", title=None, axis=PERCENT_AXIS),
-        y=name("asset", title=None, sort=None),
+        y=name("asset", title=None, sort=None, axis={**wrapped(12), "labelLimit": 110}),
         yOffset=name("case", sort=None),
-        color=name("case", title=None, scale=colours),
+        color=name("case", legend={"title": None, "columns": 1}, scale=colours),
         tooltip=[name("asset"), name("case"), tip("weight", "weight", True)],
     )
     return [Panel("Hedging demand", chart(rows, bars), 60 + 60 * len(frame), "weights today")]

@@ -20,6 +20,7 @@ from .theme import (
     Panel,
     by_method,
     by_source,
+    fitting_legend,
 )
 
 Z95 = 1.96
@@ -148,7 +149,8 @@ def sweep(frame: pd.DataFrame, now: float | None = None, has_legend: bool = Fals
         frame = frame.assign(second=frame[second].astype(str))
         shades = {"name": "viridis", "extent": [0, 0.8]}
         scale = {"domain": list(frame["second"].unique()), "scheme": shades}
-        colour = name("second", title=describe(second).label, scale=scale)
+        key = fitting_legend(list(frame["second"].unique()), title=describe(second).label)
+        colour = name("second", title=key["title"], legend=key, scale=scale)
         cash = frame[(frame["quantity"] == "weight") & (frame["asset"] == "cash")]
         total = {part: 1 - cash[part] for part in ("value", "low", "high") if part in cash}
         weights = [("Risky share", "", cash.assign(**total))]

@@ -28,6 +28,9 @@ ORDERED_COLOURS = ("#f0a820", "#e0506e", "#2c56c4", "#121a24")
 METHOD_COLOURS = ("#332288", "#cc6677", "#999933", "#44aa99", "#1c2b3a")
 DASHES = {CLOSED_FORM: [7, 5], SLP: [1, 0], OPTIMUM: [2, 3]}
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+ROOM = "room"  # in an expression, the whole chart's width in pixels
+PHONE_ROOM = 288  # a lesson's chart, on a screen 360 pixels wide
+_Y_AXIS, _SYMBOL, _LETTER = 52, 34, 8  # pixels: an axis, a legend's mark with its gaps, a letter
 _LABELS = {"labelFontSize": 15, "titleFontSize": 15, "titleFontWeight": 500, "labelLimit": 220}
 CONFIG: dict[str, Any] = {
     "font": _FONT,
@@ -42,6 +45,7 @@ CONFIG: dict[str, Any] = {
         "labelPadding": 7,
         "labelSeparation": 8,
     },
+    "axisX": {"titleLimit": {"expr": f"{ROOM} - {_Y_AXIS}"}},
     "axisQuantitative": {"tickCount": 5, "labelOverlap": True},
     "axisBand": {"labelColor": INK, "labelFontSize": 16},
     "legend": {
@@ -112,7 +116,41 @@ def to_spec(chart: dict[str, Any]) -> dict[str, Any]:
         }
 
     fit = {"type": "fit", "contains": "padding"}
-    return {**lift(chart), "datasets": datasets, "config": CONFIG, "autosize": fit, "padding": 4}
+    # Vega shrinks `width` to the plot's, so ROOM takes its first value.
+    room = {"name": ROOM, "expr": "width", "react": False}
+    sizing = {"autosize": fit, "padding": 4, "params": [room]}
+    return {**lift(chart), "datasets": datasets, "config": CONFIG, **sizing}
+
+
+def legend_columns(names: Sequence[str], room: float) -> int:
+    """How many fit above the plot, in a chart that is `room` pixels wide."""
+    return max([1] + [n for n, width in _legend_widths(names).items() if width <= room])
+
+
+def _legend_widths(names: Sequence[str]) -> dict[int, int]:
+    """The width of chart that each number of columns needs. Names fill the rows first."""
+    widths = [_SYMBOL + _LETTER * len(name) for name in names]
+    counts = range(1, len(names) + 1)
+    return {n: round(_Y_AXIS + sum(max(widths[k::n]) for k in range(n))) for n in counts}
+
+
+def fitting_legend(names: Sequence[str], **options: Any) -> dict[str, Any]:
+    """A legend with as many columns as its chart has room for. A long name breaks at spaces."""
+    fitting = (f"{ROOM} >= {width} ? {n} : 1" for n, width in _legend_widths(names).items())
+    longest = f"({ROOM} - {_Y_AXIS + _SYMBOL})"
+    return {
+        "title": None,
+        "columns": {"expr": f"max(1, {', '.join(fitting)})"},
+        "labelExpr": _lines(f"max(floor({longest} / {_LETTER + 0.5}), 1)"),
+        "labelLimit": {"expr": longest},
+        **options,
+    }
+
+
+def _lines(length: int | str) -> str:
+    """An expression that breaks a label at spaces, into lines of up to `length` characters."""
+    line = f"regexp('(.{{1,' + {length} + '}})( |$)', 'g')"
+    return rf"split(trim(replace(datum.label, {line}, '$1\n')), '\n')"
 
 
 def by_asset(names: Sequence[str], legend: bool = False) -> dict[str, Any]:
@@ -121,19 +159,17 @@ def by_asset(names: Sequence[str], legend: bool = False) -> dict[str, Any]:
         CASH_COLOUR if name == "cash" else ASSET_COLOURS[k % len(ASSET_COLOURS)]
         for k, name in enumerate(names)
     ]
-    columns = max(1, 36 // (len(max(names, key=len)) + 4))
     return {
         "field": "asset",
         "type": "nominal",
         "scale": {"domain": list(names), "range": colours},
-        "legend": {"title": None, "columns": columns, "labelLimit": 300} if legend else None,
+        "legend": fitting_legend(names) if legend else None,
     }
 
 
 def wrapped(length: int, size: int = 15) -> dict[str, Any]:
     """Axis options that break a name at spaces, into centred lines of up to `length` characters."""
-    line = f"regexp('(.{{1,{length}}})( |$)', 'g')"
-    lines = rf"split(trim(replace(datum.label, {line}, '$1\n')), '\n')"
+    lines = _lines(length)
     return {
         "labelExpr": lines,
         "labelFontSize": size,
@@ -150,7 +186,7 @@ def by_source(sources: Sequence[str] = (CLOSED_FORM, SLP)) -> dict[str, Any]:
 
 def by_method(methods: Sequence[str], column: str = "method") -> dict[str, Any]:
     """Colour and shape together, so that neither has to be told apart alone."""
-    both = {"field": column, "type": "nominal", "legend": {"title": None, "columns": 3}}
+    both = {"field": column, "type": "nominal", "legend": fitting_legend(methods)}
     return {
         "color": {**both, "scale": {"domain": list(methods), "range": list(METHOD_COLOURS)}},
         "shape": {**both, "scale": {"domain": list(methods)}},

@@ -9,7 +9,7 @@ from typing import Any
 
 import altair as alt
 
-from ..charts.theme import CONFIG, Panel
+from ..charts.theme import CONFIG, ROOM, Panel
 from .vega import RendererStopped, svg
 
 _WIDTH = 420  # pixels a panel
@@ -57,7 +57,8 @@ def side_by_side(panels: list[Panel]) -> OfflineChart:
     ]
     channels = ("color", "fill", "stroke", "shape", "strokeDash", "size")
     own_scales: dict[str, Any] = dict.fromkeys(channels, "independent")
-    return OfflineChart(concat=parts, columns=2).resolve_scale(**own_scales).configure(**CONFIG)
+    chart = OfflineChart(concat=parts, columns=2, params=[{"name": ROOM, "value": _WIDTH + 50}])
+    return chart.resolve_scale(**own_scales).configure(**CONFIG)
 
 
 def image_tag(chart: alt.ConcatChart) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..plain import Spec, along, amount, chart, layer, number, tip
+from ..life import AGE
+from ..plain import Spec, amount, chart, layer, number, tip
 from ..theme import ASSET_COLOURS, HIGHLIGHT, INK, OPTIMUM_COLOUR, Panel
 
 _LEAST_SURVIVAL = 0.1  # the band flares in the last years of life, which few reach
 _SLIVER = 5e-4  # a smaller change of weight is not marked as a trade
 _LIVES = ("an unlucky life", "a middling life", "a lucky life")
-_AGE = along("age", "Age", format="d", tickMinStep=1)
 KEY = [
     ("Share of savings, after trading", "solid", INK),
     ("No-trade band", "pale", ASSET_COLOURS[0]),
@@ -72,5 +72,5 @@ def _one_life(rows: pd.DataFrame, colour: str, domain: list[float]) -> Spec:
         layer("line", {"color": INK, "strokeWidth": 2, "strokeJoin": "round"}, y=weight("after")),
         trades(1, "triangle-up", OPTIMUM_COLOUR),
         trades(-1, "triangle-down", HIGHLIGHT),
-        x=_AGE,
+        x=AGE,
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from ..plain import Spec, chart, layer, name, number, overlay
-from ..theme import ACCENT, HIGHLIGHT, INK, LINE, SOFT, Panel
+from ..theme import ACCENT, HIGHLIGHT, INK, LINE, SOFT, Panel, fitting_legend
 
 _MARKS = {"printed": ("diamond", HIGHLIGHT), "mean": ("circle", ACCENT)}
 _NAMES = {"printed": "printed", "mean": "our run of its method"}
@@ -21,7 +21,8 @@ def _against_optimum(rows: pd.DataFrame, relative: bool) -> Spec:
     frame = rows[["case"]].assign(**misses).melt("case", var_name="figure", value_name="miss")
     frame["miss"] *= 100
     shapes, colours = zip(*_MARKS.values(), strict=True)
-    names, legend = list(_NAMES.values()), {"title": None}
+    names = list(_NAMES.values())
+    legend = fitting_legend(names)
     x = number("miss", title=None, scale={"padding": 12}, axis={"grid": False})
     y = name("case", axis=None, scale={"domain": list(rows["case"])})
     tick = {"color": INK, "size": 20, "thickness": 2, "yOffset": 8, "orient": "vertical"}

@@ -13,7 +13,7 @@ from ....model.features import has_signal
 from ....model.income import has_risky_pay
 from ....solver.solution import Solution
 from ..plain import Spec, chart, layer, name, number, overlay
-from ..theme import ACCENT, HIGHLIGHT, MONEY_AXIS, Panel
+from ..theme import ACCENT, HIGHLIGHT, MONEY_AXIS, ROOM, Panel
 
 MOST_NODES = 600  # later stages are drawn as bands
 
@@ -100,7 +100,7 @@ def _colour(solution: Solution, nodes: pd.DataFrame) -> tuple[pd.Series | None, 
         "titleOrient": "left",
         "format": spelling,
         "tickCount": 3,
-        "gradientLength": 150,
+        "gradientLength": {"expr": f"min(150, {ROOM} - 190)"},
     }
     return nodes[column], number("_shade", scale=shades, legend=key)
 
