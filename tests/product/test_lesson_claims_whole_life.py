@@ -100,9 +100,16 @@ def test_lesson_11_on_the_survey():
     assert (bold["risky_share"][30], timid["risky_share"][26]) == approx((1, 1))
     assert timid["risky_share"][70] == approx(page.fund[70], abs=0.04)
     assert bold["risky_share"][70] > 0.75
-    (at_40, at_70), _, (correlated_40, correlated_70) = page.solution.by_correlation.values()
-    assert correlated_40 < 0.2 * at_40
-    assert correlated_70 >= at_70
+    assert bold["risky_share"].loc[:55].to_numpy() == approx(1)
+    assert bold["risky_share"][60] < 0.95 < bold["risky_share"][85]
+    assert bold["risky_share"].min() == approx(bold["risky_share"][65], abs=0.01)
+    assert bold["risky_share"][65] == approx(0.8, abs=0.02)
+    assert timid["risky_share"][29] > 0.99 > 0.8 > timid["risky_share"][34]
+    shares = np.array(list(page.solution.by_correlation.values()))
+    assert shares[:, 0] == approx([1, 1, 0], abs=0.03)
+    assert shares[[0, 2], 1] == approx([0.82, 0.92], abs=0.02)
+    correlated = medians(page.plan.replace(income_correlation=0.6))
+    assert correlated["wealth"][70] < 0.85 * bold["wealth"][70]
 
 
 def test_lesson_11_on_the_fund_and_the_spreadsheet():
@@ -166,6 +173,9 @@ def test_lesson_13_on_the_evidence_and_the_horizon():
 
 def test_lesson_13_on_hedging():
     page = run("13")
+    assert page.one_year.to_numpy() == approx(page.share[99].to_numpy())
+    merton = [(0.04 + 0.02 * signal) / (4 * 0.18**2) for signal in (-1, 0, 1)]
+    assert page.one_year[[-1, 0, 1]].tolist() == approx(merton, abs=0.005)
     formula, ours, theirs = page.answers.values()
     assert formula == approx(theirs, abs=0.003)
     assert ours == approx(theirs, abs=0.001)
