@@ -95,7 +95,7 @@ def test_rules_of_thumb_explains_a_fixed_mix_that_beats_ignoring_the_signal():
     # The shortfall in shares is the hedging demand, and making it up removes most of the cost.
     hedge = lab.studies.hedging_demand(plan, progress=False).iloc[0]
     own, best = (percent(hedge[column], 0) for column in ("without_hedging", "weight"))
-    assert f"Its risky share today is {own}, and the optimum's is {best}." in said
+    assert f"a risky share today of {own}, against {best} at the optimum." in said
     costs = [
         1
         - lab.whole_life(plan.replace(min_weight=share, max_weight=share)).certainty_equivalent
@@ -125,3 +125,13 @@ def test_a_sweep_speaks_of_the_upright_line_only_where_it_draws_one():
 def test_a_sweep_opens_on_a_range_that_holds_the_plan(path, value):
     ends = VIEWS["sweep"].controls(OLD.replace({path: value}), {"input": path})
     assert ends[f"from {path}"].value <= value <= ends[f"to {path}"].value
+
+
+@pytest.mark.parametrize(("asked", "row"), [("adaptive", "Curvature"), ("uniform", "Uniform")])
+def test_utility_gives_the_textbook_engines_own_answer(asked, row):
+    plan = OLD.replace(engine="textbook", breakpoint_method=asked, breakpoints=7, intervals=[1])
+    said = text(draw("utility", plan.replace({"income.amount": 5})))
+    assert f"With 7 {row.lower()} breakpoints" in said
+    assert row + money(lab.solve(plan.replace({"income.amount": 5})).consumption) in said
+    assert "textbook engine has no adaptive breakpoints" in said
+    assert "your adaptive" not in said

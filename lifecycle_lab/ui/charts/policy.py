@@ -16,7 +16,7 @@ from .theme import MONEY_AXIS, OPTIMUM_COLOUR, ORDERED_COLOURS, Panel, by_asset
 
 _OLDEST = 90  # in the last years the policy is to spend nearly everything, which flattens the rest
 _POINTS = 50
-_WIDTHS = (10, 7, 4.5, 2)
+_WIDTHS = (8, 5.5, 3.5, 1.75)
 _SIGNALS = np.linspace(-2, 2, 9)
 _NAMED_SIGNALS = {-1: "−1", 0: "0", 1: "+1"}
 MOST_NAMED = 4  # a longer legend would crowd the glide path out

@@ -57,7 +57,8 @@ def side_by_side(panels: list[Panel]) -> OfflineChart:
     ]
     channels = ("color", "fill", "stroke", "shape", "strokeDash", "size")
     own_scales: dict[str, Any] = dict.fromkeys(channels, "independent")
-    chart = OfflineChart(concat=parts, columns=2, params=[{"name": ROOM, "value": _WIDTH + 50}])
+    room = alt.VariableParameter(name=ROOM, value=_WIDTH + 50)  # a panel with its axis
+    chart = OfflineChart(concat=parts, columns=2, params=[room])
     return chart.resolve_scale(**own_scales).configure(**CONFIG)
 
 

@@ -126,7 +126,8 @@ def _timing(lived: Cohort, scene: Scene) -> list[Element]:
     )
     about = note(
         "The lines of weights are for each age's median cash on hand. Risk per year is the "
-        "standard deviation of the log return over the horizon, divided by its square root."
+        "standard deviation of the log return over the horizon, divided by the square root of the "
+        "horizon."
     )
     return [sentence, *grid([*policy.by_signal(lived), *signal.horizons(risks), *hedge]), about]
 

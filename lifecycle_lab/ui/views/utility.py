@@ -145,6 +145,11 @@ def _remarks(scene: Scene, plan: Plan, term: Term) -> Element:
         remarks.append("Each leaf's curve depends on its pay; the likeliest leaf's is drawn.")
     if scene.solution.engine == "exact":
         remarks.append("Your exact engine needs no breakpoints, so these are for comparison.")
+    if scene.solution.engine == "textbook":
+        remarks.append(
+            "Your textbook engine has no adaptive breakpoints, and takes curvature in their place. "
+            "To be quick, HiGHS solves every linear program here."
+        )
     if plan.tree.intervals != scene.plan.tree.intervals:
         kept, every = len(stages(plan)), len(stages(scene.plan))
         remarks.append(f"To be quick, this uses the first {kept} of your tree's {every} stages.")

@@ -21,8 +21,9 @@ def _price_ignoring(setting: Setting, cancel: Cancel | None) -> Price:
     answers = (whole_life(plan, cancel=cancel, progress=False) for plan in plans)
     own, best = (percent(sum(list(each.weights.values())[:-1]), 0) for each in answers)
     return setting.simulated(lambda _: unaware.decide, cancel).noting(
-        f"Its risky share today is {own}, and the optimum's is {best}. With the optimum's "
-        f"spending, its portfolio alone would cost {percent(portfolio.wealth_share, 1)}."
+        f"That means a risky share today of {own}, against {best} at the optimum. With the "
+        f"optimum's spending, that portfolio alone would cost "
+        f"{percent(portfolio.wealth_share, 1)}."
     )
 
 
