@@ -32,6 +32,6 @@ def about_the_grids(life: Life) -> list[str]:
         return []
     return [
         "The optimum's grid cannot resolve so strong a signal, so its consumption and certainty "
-        f"equivalent may be off by about {percent(error, 1)}. Lower the signal's effect or its "
-        "persistence."
+        f"equivalent may be off by up to about {percent(error, 1)}. Lower the signal's effect or "
+        "its persistence."
     ]

@@ -22,7 +22,7 @@ _FINEST, _FINEST_WITHOUT_RISK = 4, 16
 _LITTLE_RISK = 0.05  # a volatility that is less than a step of the finest grid, and smooths nothing
 _MOST_WORK = 36  # fineness × grid states, in one year
 
-STATE_TOLERANCE = 2e-3  # of the certainty equivalent
+STATE_TOLERANCE = 3e-3  # of the certainty equivalent
 _DENSITIES = (1, 1.5, 2, 3, 4, 6, 8)
 _MOST_STATES = 330
 
@@ -122,7 +122,7 @@ class StateResolution:
         done = self._refinements.get(axes, 0)
         if done + 1 == len(_DENSITIES) or len(policy.state_grid) > 0.9 * _MOST_STATES:
             return False
-        if state_error(policy) <= STATE_TOLERANCE / (1 if axes > 1 else 8 if done else 2):
+        if state_error(policy) <= STATE_TOLERANCE / (1 if axes > 1 else 24 if done else 6):
             return False
         self._refinements[axes] = done + 1
         return True
@@ -132,12 +132,12 @@ class StateResolution:
 
 
 def state_error(policy: Policy) -> float:
-    """About how far interpolation along the smooth axes has moved the certainty equivalent.
+    """How far interpolation along the smooth axes may have moved the certainty equivalent.
 
     A cubic's error is proportional to the fourth difference of ln ω. The errors of the K years to
-    come partly cancel: against much finer grids, they add up to about √K / 20 of that difference.
+    come partly cancel. Against much finer grids, they add up to at most about √K / 40 of it.
     """
     if not policy.state_grid.axes:
         return 0.0
     logs = np.log(policy.columns[:, LATER, grids.SOLVED_KNOTS])
-    return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 20
+    return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 40

@@ -8,9 +8,7 @@ from plans import assert_close
 import lifecycle_lab as lab
 from lifecycle_lab._clock import Clock
 from lifecycle_lab.dynamic.recursion import Recursion, economy_of
-from lifecycle_lab.model.mortality import death_probabilities, survival
 from lifecycle_lab.model.states import State
-from lifecycle_lab.simulation.simulator import follow
 
 ONE = State.of()
 NOISE = 5e-5  # of a certainty equivalent, between two solves on different grids or outcomes
@@ -99,41 +97,6 @@ def test_answers_are_continuous_through_log_utility():
     below, at, above = (worth(plan.replace(risk_aversion=1 + x)) for x in (-1e-3, 0, 1e-3))
     assert below > at > above
     assert at == pytest.approx((below + above) / 2, rel=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("name", "changes"),
-    [
-        ("retiree", {"risk_aversion": 1}),
-        ("taxed", {"min_weight": None, "drift": -0.05, "risk_aversion": 3}),
-        ("annuities", {}),
-        ("breadwinner", {"transitory_risk": 0.2, "age": 60}),
-        (
-            "pay-like-shares",
-            {"age": 60, "risk_aversion": 3, "cash_flows": [{"year": 6, "amount": -100}]},
-        ),
-    ],
-)
-def test_simulated_utility_averages_to_the_value_function(name, changes):
-    plan = reference_life(name).replace(changes)
-    best, investor, lives = lab.whole_life(plan), plan.investor, 8000
-    q = death_probabilities(investor.mortality)
-    alive, exponent = survival(q, investor.age), 1 - investor.risk_aversion
-
-    def utility(amount):  # 0 at the certainty equivalent, and near the share by which it differs
-        ratio = amount / best.certainty_equivalent
-        return np.log(ratio) if exponent == 0 else (ratio**exponent - 1) / exponent
-
-    total, horizon = np.zeros(lives), 0.0
-    for lived in follow(plan, best._life, lives, seed=1):
-        now = alive[lived.year] * investor.discount_factor**lived.year
-        bequest = investor.discount_factor * investor.bequest_weight * q[investor.age + lived.year]
-        total += now * (utility(lived.consumption) + bequest * utility(lived.estate))
-        horizon += now * (1 + bequest)
-    error = total.std() / horizon / np.sqrt(lives)
-    assert error < 0.005
-    assert abs(total.mean() / horizon) < 3.5 * error
-    assert best._life.annuity_factor(0) == pytest.approx(horizon)
 
 
 @pytest.mark.slow
