@@ -330,7 +330,8 @@ def whole_life(
     limit = float(life.borrowing_limit(0, 1))
     cautions = about_the_plan(plan) + about_given_fans(plan) + about_the_grids(life)
     cautions += about_the_cut_off(plan, cash, limit, today.consumption)
-    cautions += about_the_worst_return(life, today.holdings)
+    if fits_a_grid(plan):  # otherwise the holdings are a tree's, whose outcomes are milder
+        cautions += about_the_worst_return(life, today.holdings)
     today = today._replace(warnings=cautions + today.warnings)
     lost = 1 - today.certainty_equivalent / costless.certainty_equivalent
     return WholeLife(plan, life, cash, today, clock.elapsed, lost)
