@@ -22,6 +22,7 @@ from ..studies.answers import (
     optimum_or_reason,
     whole_life_kind,
 )
+from ..studies.decide import compare as decide
 from ..studies.explain.departure import departure
 from ..studies.household import committed
 from ..studies.paper.cases import TITLES
@@ -65,6 +66,21 @@ def as_comparison(solution: Solution) -> str:
         if notes:
             lines += ["", heading, *_bullets(notes)]
     return "\n".join([*lines, "", credit(solution.plan.investor.mortality)]).rstrip()
+
+
+def as_verdicts(frame: pd.DataFrame) -> str:
+    """The frame of `compare`, and then each verdict in words."""
+    rows, notes = [["plan", "consumption", "certainty equivalent", "gain", "worth"]], []
+    for place, line in enumerate(frame.to_dict("records")):
+        name, gain, worth = line["plan"], line["gain"], line["worth"]
+        figures = (line["consumption"], line["certainty_equivalent"], gain, worth)
+        spelt = zip((money, money, decide.share_in_words, money), figures, strict=True)
+        rows.append([name, *("-" if pd.isna(x) else spell(x) for spell, x in spelt)])
+        if place and pd.notna(gain):
+            notes.append(decide.in_words(name, rows[1][0], decide.Verdict(gain, worth)))
+        if line["note"]:
+            notes.append(f"{name}: {line['note']}")
+    return "\n".join([*_aligned(rows), "", *_bullets(notes)]).rstrip()
 
 
 def _about_the_optimum(solution: Solution, best: WholeLife | str) -> list[str]:

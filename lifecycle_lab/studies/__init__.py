@@ -6,6 +6,8 @@ from .costs.band import no_trade_band
 from .costs.frictions import binding_constraints, friction_costs, no_trade_region
 from .costs.method_costs import method_costs
 from .costs.rule_costs import policy_cost, rule_costs
+from .decide.break_even import break_even
+from .decide.compare import compare
 from .explain.gap import gap
 from .household import balance_sheet, money_by_age
 from .lifetime import lifetime
@@ -16,7 +18,9 @@ from .sweeps import sampling, sweep
 __all__ = [
     "balance_sheet",
     "binding_constraints",
+    "break_even",
     "breakpoint_convergence",
+    "compare",
     "friction_costs",
     "gap",
     "hedging_demand",

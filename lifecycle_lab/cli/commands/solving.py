@@ -1,4 +1,4 @@
-"""Commands that solve a plan or the paper's tables, or write out a plan's program."""
+"""Commands that solve or compare plans, solve the paper's tables, or write out a plan's program."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...files.export.mps import mps_files
 from ...files.export.smps import smps_files
 from ...files.saving import write_together
 from ...solver.solve import solve
-from ...studies import paper_tables
+from ...studies import compare, paper_tables
 from ...studies.paper.cases import TITLES
 from .. import printing
 from .shared import AddCommand, holds_something, is_same_file, plan_at
@@ -25,6 +25,10 @@ def add_commands(command: AddCommand) -> None:
         "plan", nargs="?", metavar="PLAN", help="a plan file; default: the paper's investor"
     )
     sub.add_argument("--json", action="store_true")
+
+    sub = command("compare", _compare, "say which plan is better than the first, and by how much")
+    sub.add_argument("first", metavar="PLAN")
+    sub.add_argument("others", nargs="+", metavar="OTHER")
 
     sub = command("reproduce", _reproduce, "print the paper's tables beside ours")
     sub.add_argument(
@@ -43,6 +47,12 @@ def add_commands(command: AddCommand) -> None:
 def _solve(args: argparse.Namespace) -> None:
     solution = solve(plan_at(args.plan))
     print((printing.as_json if args.json else printing.as_comparison)(solution))
+
+
+def _compare(args: argparse.Namespace) -> None:
+    paths = [args.first, *args.others]
+    names = [f"{path} ({k + 1})" if paths.count(path) > 1 else path for k, path in enumerate(paths)]
+    print(printing.as_verdicts(compare(dict(zip(names, map(plan_at, paths), strict=True)))))
 
 
 def _reproduce(args: argparse.Namespace) -> None:

@@ -18,6 +18,7 @@ _PLACES = {
     "balance_sheet": "household:balance",
     "binding_constraints": "costs.frictions:binding",
     "breakpoint_convergence": "sweeps:convergence",
+    "compare": "compare:panels",
     "friction_costs": "costs.frictions:costs",
     "gap": "gap:panels",
     "hedging_demand": "signal:hedging",

@@ -1,0 +1,1 @@
+"""One person, and several plans to choose from."""
