@@ -74,7 +74,7 @@ def is_insured(plan: Plan) -> bool:
 
 
 def shown_formula(plan: Plan) -> ClosedForm:
-    """The closed form, as it is set beside the other answers.
+    """The closed form, as the lab sets it beside the other answers.
 
     Its portfolio is what the first interval's spending leaves, as the SLP's is. But it need not set
     that spending aside. Where doing so would look like a debt, only this year's is taken off.
@@ -102,7 +102,7 @@ def needs_money(*answers: Answer) -> bool:
 
 def closed_form_figures(plan: Plan, insured: bool = False) -> Floats:
     """Weights are NaN where the closed form leaves a net debt, as shares of it would mislead."""
-    answer = shown_formula(plan)
+    answer = closed_form(plan)
     row = figures(answer, insured=insured)
     if answer.invested < 0:
         row[1 : 1 + len(plan.names)] = np.nan

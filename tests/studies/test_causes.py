@@ -50,7 +50,7 @@ def without(plan, cause):
 
 
 def with_more_outcomes(plan):
-    return plan.replace(method="cubature", branching=[25, 4, 4][: len(plan.tree.intervals)])
+    return plan.replace(method="cubature", branching=[49, 5, 5][: len(plan.tree.intervals)])
 
 
 @functools.cache
@@ -102,7 +102,7 @@ def check_the_answer(plan):
 
 
 def check_the_steps(plan):
-    attrs = lab.studies.gap(plan, progress=False).attrs
+    attrs = lab.studies.gap(plan, as_shown=True, progress=False).attrs
     steps = {"economy": ("closed form", "optimum"), "horizon": ("fine tree", "optimum")}
     for measure, key in (("consumption", "causes"), ("the weights", "weight_causes")):
         for step, pair in steps.items():

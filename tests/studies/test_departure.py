@@ -87,7 +87,9 @@ PENSION, RENT = {"amount": 20}, {"amount": -20}
 def test_every_explanation_knows_households_and_the_signal(changes, words):
     plan = HOUSEHOLD.replace(changes)
     assert words in reasons.formula_and_slp(lab.solve(plan))["consumption"].ending
-    assert words in reasons.formula_and_optimum(lab.whole_life(plan))["consumption"].ending
+    assert words in str(
+        reasons.formula_and_optimum(lab.closed_form, lab.whole_life(plan))["consumption"]
+    )
 
 
 def test_an_slp_that_waits_for_its_costless_tail_is_told_so():

@@ -11,6 +11,7 @@ from lifecycle_lab._display import money, percent
 from lifecycle_lab.cli import printing
 from lifecycle_lab.ui.charts import answer as charts
 from lifecycle_lab.ui.views import answer
+from lifecycle_lab.ui.views.changes import with_labels
 from lifecycle_lab.ui.views.view import Scene
 
 PLAN = lab.Plan().replace(engine="exact", age=80)
@@ -65,7 +66,7 @@ def test_an_unaffordable_optimum_leaves_the_other_two_and_says_why():
         lab.whole_life(plan)
     *_, last = steps(plan)
     assert len(labels(last.elements)) == 2
-    reason = str(refusal.value).replace("cash_flows:", "Cash flows:")
+    reason = with_labels(str(refusal.value).replace("cash_flows:", "Cash flows:"))
     assert f"There is no whole-life optimum to show. {reason}" in text(last.elements)
 
 
@@ -151,7 +152,7 @@ def test_a_long_interval_says_what_is_set_aside_and_shows_no_debt():
     assert sum(int(each.replace(",", "")) for each in parts) == pytest.approx(640_000, abs=2)
     assert labels(last.elements, 1)[:3] == ["8.33%", "8.33%", "83.33%"]  # Merton's
     assert "debt" not in text(last.elements)
-    assert lab.studies.gap(plan)["quantity"][1] == "weight"
+    assert lab.studies.gap(plan, as_shown=True)["quantity"][1] == "weight"
 
 
 def test_one_click_takes_long_intervals_to_the_optimums_weights():

@@ -177,7 +177,7 @@ _COSTLESS_TAIL = _COSTS._replace(
 
 # A long interval's receipts and spending are settled at its start, which changes what is invested.
 _ADVANCE = _INTERVALS._replace(is_in=lambda plan: has_future_money(plan) and intervals(plan)[0] > 1)
-_BASE = _ADVANCE._replace(
+_BASE = _INTERVALS._replace(
     cause="{}'s weights are shares of what is left after the whole first interval"
 )
 

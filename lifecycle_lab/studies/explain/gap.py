@@ -9,6 +9,7 @@ from ..._clock import Cancel
 from ..._progress import Progress, reporter
 from ..._ties import key_of_largest
 from ...dynamic.trading import fits_a_grid
+from ...model.closed_form import closed_form
 from ...optimum.answer import WholeLife
 from ...optimum.fine_tree import solve_finely
 from ...plan import Plan
@@ -35,6 +36,7 @@ def gap(
     plan: Plan,
     *,
     in_money: bool = False,
+    as_shown: bool = False,
     progress: Progress | bool = True,
     cancel: Cancel | None = None,
 ) -> pd.DataFrame:
@@ -54,6 +56,8 @@ def gap(
     horizon         exact on a fine tree, less the optimum: what the short tree and its tail add
 
     With `in_money`, or where a portfolio is empty or in debt, the rows are holdings, not weights.
+    With `as_shown`, a closed form that a long first interval's spending would leave in debt has
+    the portfolio that one year's leaves, as in the lab.
     `attrs["causes"]` has a clause for each part of consumption's gap, and `attrs["weight_causes"]`
     for each part of the weights'. `attrs["largest"]` names the largest part of the two together.
     If there is no optimum, its three columns are NaN and `attrs["optimum_error"]` says why.
@@ -63,7 +67,8 @@ def gap(
     >>> print(f"{spent.closed_form:.2f} {spent.economy:+.2f} = {spent.optimum:.2f}")
     5.35 -0.65 = 4.70
     """
-    formula, report = shown_formula(plan), reporter(progress)
+    by_formula = shown_formula if as_shown else closed_form
+    formula, report = by_formula(plan), reporter(progress)
     report(0, _STEPS)
     own = solve(plan, cancel=cancel)
     exact = own if own.engine == "exact" else solve(plan.replace(engine="exact"), cancel=cancel)
@@ -91,7 +96,7 @@ def gap(
     # Compare the parts in shares of consumption and of the portfolio. A move shows in two weights.
     portfolio = np.abs(closed[1:]).sum() if in_money else 1.0
     units = np.append(closed[0], np.full(len(plan.names), 2 * max(portfolio, 1e-9 * closed[0])))
-    why = _causes(exact, fine, best, cancel)
+    why = _causes(by_formula, exact, fine, best, cancel)
     sizes = {part: float(np.abs(columns[part] / units).sum()) for part in why[WEIGHTS]}
     report(_STEPS, _STEPS)
     return study_frame(
@@ -108,15 +113,19 @@ def gap(
 
 
 def _causes(
-    exact: Solution, fine: Solution, best: WholeLife | str, cancel: Cancel | None
+    formula: reasons.Method,
+    exact: Solution,
+    fine: Solution,
+    best: WholeLife | str,
+    cancel: Cancel | None,
 ) -> dict[str, dict[str, str]]:
     """By measure, a clause for each part."""
-    plan, tree = exact.plan, causes.tree_cause(exact.plan)
+    tree = causes.tree_cause(exact.plan)
     if isinstance(best, str):
-        found = {"model": reasons.formula_and_fine_tree(plan, fine, cancel)}
+        found = {"model": reasons.formula_and_fine_tree(formula, fine, cancel)}
     else:
         found = {
-            "economy": reasons.formula_and_optimum(best, cancel),
+            "economy": reasons.formula_and_optimum(formula, best, cancel),
             "horizon": reasons.fine_tree_and_optimum(fine, best, cancel),
         }
         if size(difference(exact, fine), WEIGHTS) > _A_POINT:

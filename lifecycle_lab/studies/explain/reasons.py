@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from ..._clock import Cancel
 from ..._display import Answer
+from ...model.arrays import Floats
 from ...model.closed_form import closed_form, tails
 from ...model.mortality import death_probabilities, years_left
 from ...model.stages import intervals
@@ -19,24 +20,40 @@ from ...solver.solution import Solution
 from ...solver.solve import solve
 from ..answers import shown_formula
 from . import causes
-from .ablation import THE_FORMULA, THE_TAIL, Explanation, Gap, difference, explain
+from .ablation import (
+    AGREEMENT,
+    CONSUMPTION,
+    MEASURES,
+    THE_FORMULA,
+    THE_TAIL,
+    WEIGHTS,
+    Explanation,
+    Gap,
+    difference,
+    explain,
+    size,
+)
 
+_SLIGHT = 0.005  # of the portfolio
+
+Method = Callable[[Plan], Answer]
 Reasons = dict[str, Explanation]  # for each measure in which the two answers differ
 
 
 def formula_and_slp(solution: Solution, cancel: Cancel | None = None) -> Reasons:
-    plan = solution.plan
-    return explain(
-        plan,
-        difference(shown_formula(plan), solution),
-        lambda simpler: difference(shown_formula(simpler), _slp(simpler, cancel)),
-        causes.FORMULA_AND_SLP,
-        THE_FORMULA,
-    )
+    """Beside a gap in consumption, a slight one in the weights goes unexplained."""
+
+    def find(plan: Plan) -> Floats:
+        return difference(shown_formula(plan), _slp(plan, cancel))
+
+    gap = difference(shown_formula(solution.plan), solution)
+    is_slight = size(gap, WEIGHTS) < _SLIGHT and size(gap, CONSUMPTION) >= AGREEMENT
+    measures = [CONSUMPTION] if is_slight else MEASURES
+    return explain(solution.plan, gap, find, causes.FORMULA_AND_SLP, THE_FORMULA, measures)
 
 
-def formula_and_optimum(best: WholeLife, cancel: Cancel | None = None) -> Reasons:
-    gap, find = difference(shown_formula(best.plan), best), _to_optimum(shown_formula, best, cancel)
+def formula_and_optimum(formula: Method, best: WholeLife, cancel: Cancel | None = None) -> Reasons:
+    gap, find = difference(formula(best.plan), best), _to_optimum(formula, best, cancel)
     return explain(best.plan, gap, find, causes.FORMULA_AND_OPTIMUM, THE_FORMULA)
 
 
@@ -51,14 +68,12 @@ def slp_and_optimum(
     return explain(solution.plan, gap, find, features, THE_TAIL, measures)
 
 
-def formula_and_fine_tree(plan: Plan, fine: Solution, cancel: Cancel | None) -> Reasons:
-    return explain(
-        plan,
-        difference(shown_formula(plan), fine),
-        lambda simpler: difference(shown_formula(simpler), _on_finer_tree(simpler, cancel)),
-        causes.FORMULA_AND_FINE_TREE,
-        THE_FORMULA,
-    )
+def formula_and_fine_tree(formula: Method, fine: Solution, cancel: Cancel | None) -> Reasons:
+    def find(plan: Plan) -> Floats:
+        return difference(formula(plan), _on_finer_tree(plan, cancel))
+
+    gap = difference(formula(fine.plan), fine)
+    return explain(fine.plan, gap, find, causes.FORMULA_AND_FINE_TREE, THE_FORMULA)
 
 
 def fine_tree_and_optimum(fine: Solution, best: WholeLife, cancel: Cancel | None) -> Reasons:
@@ -82,7 +97,7 @@ def outcomes_cause(best: WholeLife) -> str:
     return causes.MISSED_CRASH if fears_debt and is_cubature else causes.tree_cause(plan)
 
 
-def _to_optimum(answer: Callable[[Plan], Answer], best: WholeLife, cancel: Cancel | None) -> Gap:
+def _to_optimum(answer: Method, best: WholeLife, cancel: Cancel | None) -> Gap:
     """The gap between a plan's `answer` and its optimum, which no tree or method changes."""
 
     @cache

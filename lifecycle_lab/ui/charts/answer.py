@@ -157,7 +157,7 @@ def allocation(answers: Decisions, height: int = _HEIGHT) -> Panel:
     if needs_money(main):
         subtitle = f"in money, after {spending}"
     elif years > 1:
-        subtitle = f"the SLP's, after {spending}"
+        subtitle = f"shares; the SLP's are after {spending}"
 
     count = len(names) * len(answers)
     size = 16 if count <= 9 else 14

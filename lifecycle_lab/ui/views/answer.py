@@ -113,10 +113,10 @@ def _set_aside(first: Stage, consumption: float) -> list[Child]:
     later = bold(money((first.annuity - 1) * consumption))
     years = "the year after" if first.years == 2 else f"the next {first.years - 1} years"
     parts: list[Child] = [", set aside ", later, f" to consume over {years}"]
-    if first.receipts:
-        verb, what = ("add", "net income") if first.receipts > 0 else ("deduct", "net payments")
-        parts.append(f", {verb} {money(abs(first.receipts))} for {first.years} years' {what}")
-    return parts
+    if not first.receipts:
+        return parts
+    verb, what = ("add", "net income") if first.receipts > 0 else ("deduct", "net payments")
+    return [*parts, f", {verb} {money(abs(first.receipts))} for all {first.years} years' {what}"]
 
 
 def _insurance(answer: Solution | WholeLife) -> list[Child]:

@@ -117,7 +117,8 @@ def _small_print(frame: pd.DataFrame, years: int) -> Element:
 
 def _draw(scene: Scene, _: Values) -> list[Element]:
     weights = shown_formula(scene.plan).weights.values()
-    frame = gap(scene.plan, in_money=max(map(abs, weights)) > _LEVERAGED, cancel=scene.cancel)
+    in_money = max(map(abs, weights)) > _LEVERAGED
+    frame = gap(scene.plan, in_money=in_money, as_shown=True, cancel=scene.cancel)
     missing = in_the_labs_words(frame.attrs["optimum_error"])
     optimum = [] if missing else [(f"Whole-life {_name(frame)}", "filled", OPTIMUM_COLOUR)]
     return [
