@@ -5,6 +5,7 @@ from browsing import wait_until
 from playwright.sync_api import expect
 
 import lifecycle_lab as lab
+from lifecycle_lab.studies.own_life import own_life
 
 pytestmark = pytest.mark.browser
 PLAN = lab.Plan().replace(
@@ -85,3 +86,18 @@ def test_a_slip_stays_in_sight_and_a_reload_loses_nothing(visit, site):
     assert (plan.wealth, plan.loans[0].balance, plan.method.time_limit) == (4000, 3, 20)
     page.reload()
     assert plan_of(visitor) == plan
+
+
+def test_a_retired_man_enters_his_life_on_a_phone_without_pressing_enter(visit, site):
+    visitor = visit(site.url, width=375, height=700, script=SLOW).settle()
+    page = visitor.page
+    page.evaluate("lag = 200")
+    visitor.click("Enter your own life")
+    for label, typing in {"Your age": "88", "Savings": "£90k", "A year": "21,000"}.items():
+        page.get_by_role("textbox", name=label, exact=True).fill(typing)
+        visitor.click("Man" if label != "A year" else "Show my plan")
+    pension = {"name": "State pension", "amount": 21_000, "from_age": 67}
+    plan = own_life(age=88, mortality="us-ssa-2017-male", savings=90_000, streams=[pension])
+    assert plan_of(visitor) == plan
+    expect(page.get_by_text("What the lab chose for you")).to_be_in_viewport()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375

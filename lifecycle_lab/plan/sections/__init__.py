@@ -56,7 +56,7 @@ MOST_ITEMS = {
 # Inputs that stand for several fields at once.
 SHORTHANDS: dict[str, Input] = {
     "transaction_cost": cost("Transaction costs", "On each purchase and sale of a risky asset."),
-    "wealth": money("Wealth", "Everything held today, kept in the same proportions.", 0),
+    "wealth": money("Savings", "Wealth today: cash and assets, kept in the same proportions.", 0),
 }
 
 

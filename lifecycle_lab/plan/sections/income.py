@@ -43,7 +43,8 @@ class Income:
         0.0,
         money(
             "Yearly pay",
-            "At today's level. Someone already retired receives this times the replacement rate.",
+            "Take-home pay, after tax, at today's level. Someone already retired receives this "
+            "times the replacement rate.",
             0,
         ),
     )

@@ -35,7 +35,12 @@ class Market:
     risk_free_rate: float = field(
         0.04,
         yearly_rate(
-            "Risk-free rate", "What cash earns, compounded continuously.", -0.1, 0.25, (-0.02, 0.08)
+            "Risk-free rate",
+            "What cash earns above inflation, compounded continuously. In the US that has averaged "
+            "2% since 1871.",
+            -0.1,
+            0.25,
+            (-0.02, 0.08),
         ),
     )
     correlation: float | tuple[tuple[float, ...], ...] = field(
@@ -109,7 +114,7 @@ class Asset:
         0.06,
         yearly_rate(
             "Drift",
-            "Expected growth: mean log return plus half the variance.",
+            "Expected growth above inflation: mean log return plus half the variance.",
             -0.5,
             0.5,
             (0, 0.12),

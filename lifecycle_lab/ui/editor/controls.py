@@ -6,11 +6,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..._display import money
+from ...errors import PlanError
 from ...plan import MORTALITY_CHOICES
 from ...plan.fields import Choice, Flag, Input, Number, PerStage
-from ..widget.elements import Child, Element, button, el
+from ..widget.elements import Child, Element, button, el, warning
 from . import typed
-from .draft import DIRECTIONS, MORTAL, OWN_TABLE, SIGN, Draft, is_stream_amount, kind_of
+from .draft import (
+    DIRECTIONS,
+    MORTAL,
+    NO_BORROWING,
+    OWN_TABLE,
+    SIGN,
+    Draft,
+    is_stream_amount,
+    kind_of,
+)
 
 _INTERVAL_CHIPS = ["1, 1, 1", "5, 5, 5", "10, 10, 10", "20, 20, 20"]
 _PROFILE_CHIPS = {"": "None", "25: 100\n35: 140\n50: 160\n65: 145": "A hump at 50"}
@@ -32,6 +43,7 @@ class Control:
     error: str = ""
     entry: str | None = None  # what was typed, if it was refused
     slider: bool = True
+    caution: str = ""  # about a value that is allowed
 
     @property
     def id(self) -> str:
@@ -50,13 +62,17 @@ class Control:
         label = el("label", self.kind.label, for_=self.id)
         error = el("p.ll-error", self.error, role="alert", key="error") if self.error else None
         help_ = el("p.ll-help", self.kind.help, id=f"{self.id}-help") if self.kind.help else None
-        return el("div.ll-field", label, *parts, error, help_, key=self.key)
+        caution = warning(self.caution) if self.caution else None
+        return el("div.ll-field", label, *parts, error, help_, caution, key=self.key)
 
     def box(self, wide: bool = False, unit: str = "", placeholder: str = "") -> Element:
         text = typed.display(self.kind, self.value) if self.entry is None else self.entry
         attrs = self.attrs(
             id=self.id, value=text, placeholder=placeholder or None, autocomplete="off"
         )
+        kind = self.kind  # a phone's keypad has no minus or percent sign
+        if isinstance(kind, Number) and kind.low >= 0 and not kind.is_fraction:
+            attrs["inputmode"] = "decimal"
         entry = el("input.ll-wide" if wide else "input", type="text", **attrs)
         return el("span.ll-entry", entry, el("small", unit) if unit else None)
 
@@ -115,6 +131,25 @@ class Control:
         return self.wrap(box, el("input", type="range", key="slider", **attrs))
 
 
+@dataclass
+class Box:
+    """Asks for one figure or choice that is no input of a plan, as the sidebar would."""
+
+    kind: Input
+    value: Any = None
+    error: str = ""
+    entry: str | None = None
+
+    def set(self, entry: Any) -> None:
+        try:
+            self.value, self.error, self.entry = typed.parse(self.kind, entry), "", None
+        except PlanError as error:
+            self.error, self.entry = str(error), str(entry)
+
+    def draw(self, page: str, key: str) -> Element:
+        return Control(page, key, self.kind, self.value, self.error, self.entry, False).draw()
+
+
 def slider_range(kind: Number) -> tuple[float, float, float] | None:
     if kind.usual is None and kind.whole and not kind.optional and kind.high - kind.low < 100:
         return kind.low, kind.high, 1
@@ -134,7 +169,9 @@ class Form:
         """`wording` may replace the label, help or unit, where the context already says it."""
         entry, error = self.draft.rejected.get(key, (None, self._problems.get(key, "")))
         kind = replace(self._kind(key), **wording)
-        control = Control(self.page, key, kind, self.draft.value(key), error, entry, slider)
+        error = error.replace(f"{kind_of(key).label} is ", f"{kind.label} is ", 1)
+        value, caution = self._value(key), self._caution(key)
+        control = Control(self.page, key, kind, value, error, entry, slider, caution)
         if key == "investor.mortality":
             options, own = dict(MORTALITY_CHOICES), self.draft.own_table
             if own is not None:
@@ -152,10 +189,30 @@ class Form:
             )
         if is_stream_amount(key):
             return control.wrap(
-                replace(control, value=abs(control.value)).box(wide=True),
+                replace(control, value=value and abs(value)).box(wide=True, placeholder="0"),
                 replace(control, key=key + SIGN).chips(DIRECTIONS, self.draft.direction(key)),
             )
         return control.draw()
+
+    def no_borrowing(self) -> Element:
+        """Cash's minimum weight, as a household thinks of it."""
+        least = self.draft.value("cash.min_weight")
+        kind = Flag("No borrowing", "Beyond the loans entered. Cash then has a minimum of 0%.")
+        return Control(self.page, NO_BORROWING, kind, least is not None and least >= 0).draw()
+
+    def _value(self, key: str) -> Any:
+        return self.draft.value(key)
+
+    def _caution(self, key: str) -> str:
+        """By default a pension equals the last pay, which few who give a retirement age expect."""
+        income, age = self.draft.table["income"], self.draft.value("investor.age")
+        retires = income["amount"] > 0 and (income.get("retirement_age") or 0) > age
+        if key != "income.replacement_rate" or not retires or income["replacement_rate"] != 1:
+            return ""
+        return (
+            f"At 100%, your pay of {money(income['amount'])} goes on for life as a pension. Most "
+            "pensions are far less. Type 0 if you enter yours under Loans, rent and pensions."
+        )
 
     def _kind(self, key: str) -> Input:
         """The input, with its help and its slider's ends fitted to this plan."""

@@ -33,6 +33,7 @@ from ...scenarios.tree import build_tree
 from . import typed
 
 MORTAL = "mortal"  # the switch beside the choice of life table
+NO_BORROWING = "no_borrowing"  # the switch for a minimum weight of 0 in cash
 SIGN = ".sign"  # ends the key of the two buttons under a stream's amount
 DIRECTIONS = {"+": "I receive it", "-": "I pay it"}
 OWN_TABLE = "own"
@@ -58,6 +59,12 @@ def canonical(path: str) -> str:
     if which is None:
         return f"{group}.{key}"
     return f"{group}[{which}].{key}" if isinstance(which, int) else f"{group}.{which}.{key}"
+
+
+def input_of(key: str) -> str:
+    """The input that a switch, or a pair of buttons, changes."""
+    switches = {MORTAL: "investor.mortality", NO_BORROWING: "cash.min_weight"}
+    return switches.get(key, key.removesuffix(SIGN))
 
 
 def _reach(amount: float) -> float:
@@ -196,6 +203,8 @@ class Draft:
         with self._step(bool(continues)):
             if key == MORTAL:
                 key, entry = "investor.mortality", self._last_table if entry else "none"
+            elif key == NO_BORROWING:
+                key, entry = "cash.min_weight", "0" if entry else ""
             elif key.endswith(SIGN):
                 key = key.removesuffix(SIGN)
                 self._assign(key, math.copysign(self.value(key), typed.sign(entry)))
@@ -357,6 +366,18 @@ class Draft:
                 f"These fans were given for {', '.join(old)}, and the assets are now "
                 f"{', '.join(new)}. Type fans for the new assets, or choose another tree method.",
             )
+
+    @property
+    def has_income(self) -> bool:
+        amounts = [item["amount"] for item in [self.table["income"], *self.table["streams"]]]
+        return max(amounts) > 0
+
+    @property
+    def relies_on_hardship(self) -> bool:
+        income, table = self.table["income"], self.table
+        is_risky = income["amount"] and (income["permanent_risk"] or income["transitory_risk"])
+        pays = table["loans"] or any(stream["amount"] < 0 for stream in table["streams"])
+        return bool(is_risky and pays and not self.value("investor.cutback_level"))
 
     @property
     def asset_names(self) -> list[str]:

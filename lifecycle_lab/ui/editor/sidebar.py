@@ -28,9 +28,10 @@ _WORKING_LIFE = [
     "growth",
     "profile",
     "retirement_age",
+    "replacement_rate",
     "pension_age",
 ]
-_WITH_PAYMENTS = ["market.inflation", "income.hardship"]
+_WITH_PAYMENTS = ["investor.cutback_level", "market.inflation", "income.hardship"]
 _WITH_THE_SIGNAL = ["market.signal", "market.signal_persistence"]
 # These have a place of their own. Every other input is in its section's group.
 _PLACED = [
@@ -41,6 +42,12 @@ _PLACED = [
     "market.correlation",
 ]
 _SIGNAL_BY_ASSET = ["signal_effect", "signal_correlation"]
+_ADDERS = {
+    "loans": "Add a loan",
+    "pension": "Add a pension",
+    "rent": "Add rent or a bill",
+    "cash_flows": "Add a cash flow",
+}
 _SHORT_UNITS = {"rate": "%", "years": "", "from_age": "", "until_age": ""}
 
 
@@ -51,12 +58,7 @@ def sidebar(form: Form) -> Element:
     return el(
         "aside.ll-side",
         el("div.ll-fields", *map(form.control, HEADLINE)),
-        _group(
-            form,
-            "Investor",
-            ["wealth", *_keys("investor")],
-            _chooser("life_table", "Use my own life table…"),
-        ),
+        _investor(form),
         _market(form),
         _group(form, "Income", _keys("income", first=_WORKING_LIFE)),
         _payments(form),
@@ -91,6 +93,14 @@ def _group(
     return _fold(
         title, *controls, *more, key=key or title, unfold=form.has_problem(keys), colour=colour
     )
+
+
+def _investor(form: Form) -> Element:
+    keys = ["wealth", *_keys("investor")]
+    savings, *others = map(form.control, keys)
+    table = _chooser("life_table", "Use my own life table…")
+    parts = savings, form.no_borrowing(), *others, table
+    return _fold("Investor and savings", *parts, key="investor", unfold=form.has_problem(keys))
 
 
 def _market(form: Form) -> Element:
@@ -157,30 +167,28 @@ def _payments(form: Form) -> Element:
     table, cards, keys = form.draft.table, [], list(_WITH_PAYMENTS)
     for group in ("loans", "streams", "cash_flows"):
         for number in range(len(table[group])):
-            cards.append(_card(form, group, number))
+            cards.append(card(form, group, number))
             keys += [f"{group}[{number}].{key}" for key in KEYS[group]]
-    labels = {
-        "loans": "Add a loan",
-        "pension": "Add a pension",
-        "rent": "Add rent or a bill",
-        "cash_flows": "Add a cash flow",
-    }
-    adders = []
-    for what, label in labels.items():
-        group, _ = NEW_ITEMS[what]
-        is_full = len(table[group]) >= MOST_ITEMS[group]
-        adders.append(button(label, "add", {"group": what}, disabled=is_full))
+    *settings, hardship = _WITH_PAYMENTS
+    if form.draft.relies_on_hardship or form.has_problem([hardship]):
+        settings.append(hardship)
     return _fold(
         "Loans, rent and pensions" + (f" ({len(cards)})" if cards else ""),
         *cards,
-        el("div.ll-adders", *adders, key="adders"),
-        *map(form.control, _WITH_PAYMENTS),
+        el("div.ll-adders", *(adder(form, what) for what in _ADDERS), key="adders"),
+        *map(form.control, settings),
         key="payments",
         unfold=form.has_problem(keys),
     )
 
 
-def _card(form: Form, group: str, number: int) -> Element:
+def adder(form: Form, what: str) -> Element:
+    group, _ = NEW_ITEMS[what]
+    is_full = len(form.draft.table[group]) >= MOST_ITEMS[group]
+    return button(_ADDERS[what], "add", {"group": what}, disabled=is_full, key=what)
+
+
+def card(form: Form, group: str, number: int) -> Element:
     """An item's name, then its figures side by side."""
 
     def control(key: str) -> Element:

@@ -17,13 +17,13 @@ from ...plan.fields import Choice
 from ...solver.solution import Solution
 from ...solver.solve import solve
 from ..editor.controls import Control, Form
-from ..editor.draft import MORTAL, SIGN, Draft, canonical
+from ..editor.draft import Draft, canonical, input_of
 from ..output import vega
 from ..views import TABS, VIEWS
 from ..views.changes import in_the_labs_words
 from . import limits
 from .actions import ControlKey
-from .elements import Element, button, el, without_pending
+from .elements import Element, bold, button, el, without_pending
 from .runner import Runner
 from .surface import Surface, log, unexpected
 from .traits import Computed
@@ -59,6 +59,7 @@ class Explorer(Surface):
         self._problem, self._problem_field = "", ""
         self._blamed = ""
         self._slips: dict[str, str] = {}  # by control: what else is wrong, besides the problem
+        self._is_unfinished = False  # the problem is no slip: an input has yet to be entered
         self._is_valid = True  # the draft is `_valid`
         self._edited: list[str] = []  # since the last plan that worked
         self._busy = False  # the figures on show are for an earlier plan
@@ -106,7 +107,7 @@ class Explorer(Surface):
             self._settings[key.removeprefix(_SETTING)] = value
         else:
             self._draft.set(key, value, continues)
-            edited = "investor.mortality" if key == MORTAL else key.removesuffix(SIGN)
+            edited = input_of(key)
             self._edited = [*(other for other in self._edited if other != edited), edited]
         self._refresh()
 
@@ -237,11 +238,13 @@ class Explorer(Surface):
         if not self._problem or named != self._problem_field or named in self._edited:
             self._blamed = named if named in self._edited or not self._edited else self._edited[-1]
         self._problem, self._problem_field = self._worded(problem), named
-        slips = {self._draft.control_for(slip.field): slip for slip in self._draft.slips()}
-        self._slips = {key: self._worded(slip) for key, slip in slips.items() if key != named}
+        self._slips = {key: why for key, why in self._slips_of(self._draft).items() if key != named}
 
-    def _worded(self, problem: Exception) -> str:
-        return limits.with_the_labs_cure(in_the_labs_words(problem, self._draft.table))
+    def _slips_of(self, draft: Draft) -> dict[str, str]:
+        return {draft.control_for(slip.field): self._worded(slip, draft) for slip in draft.slips()}
+
+    def _worded(self, problem: Exception, draft: Draft | None = None) -> str:
+        return limits.with_the_labs_cure(in_the_labs_words(problem, (draft or self._draft).table))
 
     # Drawing
 
@@ -320,8 +323,11 @@ class Explorer(Surface):
             if self._problem and self._results:
                 stale = " The figures below are from the last plan that worked."
             undo = button("Undo", "undo") if self._draft.can_undo else None
-            banner = el("p.ll-banner", el("b", message), stale, undo, role="alert", key="banner")
-        return el("div.ll-messages", *_kernel_notices(), banner, *more, key="messages")
+            attrs: dict[str, Any] = {"data_unfinished": self._is_unfinished and not self._fault}
+            banner = el(
+                "p.ll-banner", bold(message), stale, undo, role="alert", key="banner", **attrs
+            )
+        return el("div.ll-messages", *kernel_notices(), banner, *more, key="messages")
 
     def _stage(self, *above: Element | None, **attrs: Any) -> Element:
         return el(
@@ -334,7 +340,7 @@ class Explorer(Surface):
         )
 
 
-def _kernel_notices() -> list[Element]:
+def kernel_notices() -> list[Element]:
     """These are always on the page, hidden. The browser alone can tell when to show them."""
     lost = el(
         "p.ll-lost",

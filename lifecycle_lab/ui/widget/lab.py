@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from ..._clock import Cancel
 from ..._progress import Progress
-from ...errors import PlanError, SolverError
+from ...errors import InfeasiblePlan, PlanError, SolverError
 from ...files.links import plan_from_link
 from ...files.plan_files import load_plan, plan_text
 from ...plan import LISTS, MOST_ITEMS, Plan
@@ -17,13 +17,14 @@ from ...solver.solution import Solution
 from ...studies.presets import BY_HEADING, presets
 from ..editor.controls import Form
 from ..editor.draft import NEW_ITEMS
+from ..editor.life_form import LifeForm, chosen_for_you
 from ..editor.sidebar import sidebar
 from ..editor.uploads import UPLOAD, Upload
 from ..views import TABS
 from . import limits
 from .actions import ControlKey
 from .elements import Element, button, el
-from .explorer import Explorer
+from .explorer import Explorer, kernel_notices
 from .runner import Runner
 from .surface import unexpected
 from .work import Outcome
@@ -37,6 +38,10 @@ _DOWNLOADS = {
     "workbook": ("lifecycle-results.xlsx", _XLSX),
     "report": ("lifecycle-report.html", "text/html"),
 }
+_NO_INCOME = (
+    "This plan has no pay or pension yet, and its savings alone cannot meet its payments. Enter "
+    "the pay under Income, or more savings."
+)
 _PLACES = range(max(MOST_ITEMS.values()))
 _SIZES = range(2**53)  # bytes: any whole number that a browser can hold
 
@@ -59,6 +64,10 @@ class Lab(Explorer):
         self._writing: dict[str, float] = {}  # each kind of file in hand, and the share done
         self._has_course = Path(_COURSE).is_file()
         self._upload: Upload | None = None
+        self._life = LifeForm(self.model_id)  # it keeps its answers for another visit
+        self._is_asking = False  # that form is on the page, in place of the lab
+        self._refusal = ""  # why its answers make no plan
+        self._own_life: Plan | None = None  # the plan that they last made
         self._reader = Runner(self._finish_reading, lambda *_: None)
         self._writers = {
             kind: Runner(partial(self._finish_writing, kind), partial(self._show_writing, kind))
@@ -87,7 +96,10 @@ class Lab(Explorer):
         self._notice = " ".join(f"The {kind} was cancelled." for kind in stopped)
 
     def _on_set(self, key: ControlKey, value: str | bool, continues: bool | None = None) -> None:
-        if key == _PRESET:
+        if self._is_asking:
+            self._refusal = ""
+            self._life.set(key, value)
+        elif key == _PRESET:
             self._load(presets[str(value)])
         elif key.startswith(UPLOAD):
             if self._upload is not None and self._upload.answer(key.removeprefix(UPLOAD), value):
@@ -97,11 +109,11 @@ class Lab(Explorer):
             super()._on_set(key, value, continues)
 
     def _on_add(self, group: Annotated[str, ("assets", *NEW_ITEMS)]) -> None:
-        self._draft.add(group)
+        (self._life if self._is_asking else self._draft).add(group)
         self._refresh()
 
     def _on_remove(self, group: Annotated[str, LISTS], index: Annotated[int, _PLACES]) -> None:
-        self._draft.remove(group, index)
+        (self._life.draft if self._is_asking else self._draft).remove(group, index)
         self._edited = []
         self._refresh()
 
@@ -120,6 +132,35 @@ class Lab(Explorer):
         super()._take(outcome)
         if outcome.problem and self._pinned == self._valid not in self._solutions:
             self._pinned = None  # it turned out to have no answer
+
+    def _note(self, problem: Exception | None) -> None:
+        """Entering a loan before the pay is no mistake, so the lab only points to the pay."""
+        super()._note(problem)
+        self._is_unfinished = (
+            isinstance(problem, InfeasiblePlan)
+            and self._problem_field.startswith(("loans", "streams"))
+            and not self._draft.has_income
+        )
+        if self._is_unfinished:
+            self._problem, self._blamed = _NO_INCOME, ""
+
+    # Enter your own life
+
+    def _on_open_form(self) -> None:
+        self._is_asking, self._refusal = True, ""
+
+    def _on_close_form(self) -> None:
+        self._is_asking = False
+
+    def _on_finish_form(self) -> None:
+        try:
+            self._own_life = self._life.plan()
+        except PlanError as error:
+            is_marked = self._life.draft.rejected or any(self._life.draft.slips())
+            self._refusal = "Correct the marked box first." if is_marked else self._worded(error)
+            return
+        self._is_asking, self._view = False, next(iter(TABS))
+        self._load(self._own_life)
 
     # Links and files
 
@@ -225,9 +266,13 @@ class Lab(Explorer):
         return f"plan={code}{view}" if code else ""
 
     def _state(self) -> dict[str, Any]:
-        return {**super()._state(), "address": self._link(), "linked": self._is_valid}
+        linked = self._is_valid and not self._is_asking  # the address holds all that was entered
+        return {**super()._state(), "address": self._link(), "linked": linked}
 
     def _layout_of(self, form: Form) -> Element:
+        if self._is_asking:
+            life = self._life.draw(self._slips_of(self._life.draft), self._refusal)
+            return el("div", el("div.ll-messages", *kernel_notices()), life, key="life")
         tabs = (
             button(
                 label,
@@ -255,6 +300,7 @@ class Lab(Explorer):
         )
         stage = self._stage(
             el("h2.ll-hidden", TABS[self._view], key="heading"),
+            chosen_for_you(self._valid) if self._valid == self._own_life else None,
             el("div.ll-toolbar", *controls, key="toolbar") if controls else None,
             role="tabpanel",
             aria_label=TABS[self._view],
@@ -304,8 +350,9 @@ class Lab(Explorer):
         )
         return el(
             "header.ll-header",
-            el("h1", "Lifecycle Lab"),
+            el("h1", "Lifecycle Lab", tabindex=-1),
             el("select", own, *groups, data_key=_PRESET, value=chosen, aria_label="Start from"),
+            button("Enter your own life", "open_form", style=".ll-primary"),
             button("Undo", "undo", disabled=not self._draft.can_undo, data_wakes=True),
             button("Redo", "redo", disabled=not self._draft.can_redo),
             button("Reset", "reset"),

@@ -61,12 +61,15 @@ function render({ model, el }) {
     for (let e = document.activeElement; root.contains(e); e = e.parentElement) around.push(e);
     const [frame, results] = [model.get("_frame"), root.querySelector("[data-results]")];
     const keepsFrame = frame === shownFrame && (settled || status().lagging);
+    const layout = root.firstChild;
     if (keepsFrame && results) patchChildren(results, page.results(), page);
     else patchChildren(root, frame, page);
+    // Another page has taken the place of this one, and is read from its top.
+    if (layout && layout !== root.firstChild && root.getBoundingClientRect().top < 0) root.scrollIntoView();
     [shownFrame, settled] = [frame, !page.behind()];
     if (around.length && (!around[0].isConnected || around[0].disabled)) {
       // The focused control is gone, so keep the keyboard's place nearby.
-      const near = (e) => e.isConnected && e.querySelector("summary, select, button:enabled");
+      const near = (e) => e.isConnected && e.querySelector(":is(h1, h2)[tabindex], summary, select, button:enabled");
       around.map(near).find(Boolean)?.focus({ preventScroll: true });
     }
     if (typing()) wakeButtons();
