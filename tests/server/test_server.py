@@ -228,6 +228,7 @@ def test_an_idle_page_may_miss_a_ping_and_keep_its_connection(tmp_path, monkeypa
     assert 0 < 2 * connection.ping_interval < connection.ping_timeout
 
 
+@posix_only
 def test_the_default_cap_makes_room_for_the_spares(monkeypatch):
     monkeypatch.setattr(capacity, "_allow_open_files", lambda wanted: wanted)
     assert [capacity.page_limit(None, preheat) for preheat in (1, 30, 100)] == [60, 60, 200]
