@@ -112,7 +112,7 @@ def _set_aside(first: Stage, consumption: float) -> list[Child]:
     """A long interval's consumption, income and payments are all settled at its start."""
     later = bold(money((first.annuity - 1) * consumption))
     years = "the year after" if first.years == 2 else f"the next {first.years - 1} years"
-    parts: list[Child] = [", set aside ", later, f" to consume over {years}"]
+    parts: list[Child] = [", set aside ", later, f" to consume in {years}"]
     if not first.receipts:
         return parts
     verb, what = ("add", "net income") if first.receipts > 0 else ("deduct", "net payments")
