@@ -91,11 +91,12 @@ class WholeLife(Answer):
 
     @cached_property
     def warnings(self) -> list[str]:
+        return self._about_cuts + self._cautions
+
+    @property
+    def _about_cuts(self) -> list[str]:
         share = self.cut and self.cut / self._life.years[0].cutback.payments
-        return (
-            about_cutting_back(self.plan, share, 0 if share else self.cutback_probability)
-            + self._cautions
-        )
+        return about_cutting_back(self.plan, share, 0 if share else self.cutback_probability)
 
     @property
     def kind(self) -> str:

@@ -36,12 +36,13 @@ def about_cutting_back(plan: Plan, share_cut: float, probability: float) -> list
     """`share_cut` is of today's payments, and `probability` that of a later cut."""
     level = f"the cutback level of {money(plan.investor.cutback_level)}"
     if share_cut > 0:
-        payments = ledger(plan).cuttable[0]
-        this_year = f", or {money(share_cut * payments)} of this year's {money(payments)}"
+        unpaid = share_cut * ledger(plan).cuttable[0]
+        this_year = f", which is {money(unpaid)} this year" if unpaid else ""
+        share = percent(share_cut, 0) if share_cut > 0.01 else "under 1%"
         return [
-            f"This household cannot keep up its payments. It leaves {percent(share_cut, 0)} of "
-            f"them unpaid{this_year if payments else ''}, and lives on less than {level}. Lower "
-            "the payments, or add savings or income."
+            f"This household has to cut back on its payments now. It leaves {share} of them "
+            f"unpaid{this_year}, and lives on less than {level}. Lower the payments, or add "
+            "savings or income."
         ]
     if probability >= LIKELY:
         return [

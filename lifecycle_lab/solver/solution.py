@@ -76,9 +76,12 @@ class Solution(Answer):
 
     @cached_property
     def warnings(self) -> list[str]:
+        return self._about_cuts + self._cautions
+
+    @cached_property
+    def _about_cuts(self) -> list[str]:
         share = self.cut and 1 - self.consumption / self.plan.investor.cutback_level
-        probability = 0.0 if share else self._later_cut_probability()
-        return about_cutting_back(self.plan, share, probability) + self._cautions
+        return about_cutting_back(self.plan, share, 0 if share else self._later_cut_probability())
 
     def _later_cut_probability(self) -> float:
         """For life where the tail knows that, and otherwise within the tree."""

@@ -70,6 +70,8 @@ def test_given_fans_are_said_to_be_ignored():
     plan = OLD.replace({"tree.method": "given"}, fans=fans, intervals=[1])
     best = lab.whole_life(plan)
     assert says(best, "ignores the given fans")
+    with pytest.warns(UserWarning, match="ignores the given fans"):
+        lab.studies.rule_costs(plan, lives=40, progress=False)
     assert best.weights == lab.whole_life(OLD).weights
     assert not lab.whole_life(plan.replace({"tree.method": "cubature"})).warnings
 

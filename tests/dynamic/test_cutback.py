@@ -167,7 +167,7 @@ def test_no_household_with_something_to_live_on_is_refused(seed):
 def test_a_plan_that_cuts_back_says_so_first():
     plan = household("laid-off")
     for answer in (lab.whole_life(plan), lab.solve(plan)):
-        assert answer.warnings[0].startswith("This household cannot keep up its payments.")
+        assert answer.warnings[0].startswith("This household has to cut back on its payments now.")
         assert "leaves 30% of them unpaid" in answer.warnings[0]
         assert repr(answer).split(": ")[1].startswith("payments cut by 6.")
     plan = household("tight-budget")

@@ -38,6 +38,7 @@ REMOVALS = {
     "probability of dying": {"mortality": "none"},
     "the signal": {"signal_effect": 0},
     "risky future income|hardship": {"permanent_risk": 0, "transitory_risk": 0},
+    "short of money": {"cutback_level": 0, "hardship": 0},
     "paid when due": {"loans": []},
     "borrows against|later payments": NO_INCOME,
 }
@@ -125,6 +126,12 @@ def test_consumption_and_the_weights_have_their_own_causes_and_cures():
         "Use the whole-life tail to mend consumption",
         "Decide every year to mend the weights",
     ]
+
+
+def test_cutting_back_is_a_cause():
+    plan = PLAN.replace(age=90, mortality="none", tail="whole-life", engine="exact", intervals=[1])
+    plan = plan.replace(streams=[{"amount": -8}], cutback_level=10)
+    assert "short of money" in check_the_answer(plan)["closed form", "SLP"]["consumption"].clause
 
 
 def test_two_causes_that_share_a_gap_are_both_named_with_their_parts():

@@ -152,7 +152,7 @@ def test_the_command_prints_the_same(tmp_path, monkeypatch, capsys):
     assert main(["compare", "a.toml", "b.toml"]) == 0
     row, printed = compare(a=LUMP_SUM, b=MAN).loc["b"], " ".join(capsys.readouterr().out.split())
     assert f"b.toml is better than a.toml. It is like spending {row['gain']:.1%} more" in printed
-    assert f"or having {row['worth']:.1f} more today" in printed
+    assert f"or having {row['worth']:.0f} more today" in printed
 
 
 @pytest.mark.parametrize("name", lab.presets)

@@ -140,7 +140,7 @@ def test_the_closed_forms_loan_does_not_dwarf_a_graduates_allocation(wealth):
     rows = charts.allocation(charts.decisions(solution)).chart["data"]["values"]
     ends = [0, *(row["_bar"] for row in rows if row["_bar"] is not None)]
     assert max(solution.weights.values()) == max(ends) - min(ends)
-    assert f"closed form owes {money(-formula.holdings['cash'])}" in [row["_label"] for row in rows]
+    assert f"formula owes {money(-formula.holdings['cash'])}" in [row["_label"] for row in rows]
 
 
 def test_a_long_interval_says_what_is_set_aside_and_shows_no_debt():

@@ -15,7 +15,7 @@ RENTER = PLAN.replace(streams=[{"name": "Rent", "amount": -2}, {"name": "Annuity
 
 
 def bars(elements):
-    (rows,) = specs(elements)[-1]["datasets"].values()
+    (rows,) = (r for spec in specs(elements) for r in spec["datasets"].values() if "_base" in r[0])
     return {(row["name"], row["age"]): (row["_base"], row["_end"]) for row in rows}
 
 

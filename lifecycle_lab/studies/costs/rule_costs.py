@@ -13,6 +13,7 @@ import pandas as pd
 from ..._clock import Cancel
 from ..._progress import reporter
 from ...dynamic.trading import fits_a_grid
+from ...model.cautions import about_given_fans
 from ...plan import Plan, describe, expect_plan
 from ...plan.fields import refuse
 from ...simulation.own_policy import OwnPolicy, as_rule
@@ -86,7 +87,8 @@ def priced_rules(
         shares=np.array(plan.names[:-1])[setting.is_share].tolist(),
         lives=setting.lives,
         note=note,
-        warnings=[f"{case} is left out: {why}" for case, why in obstacles.items() if why],
+        warnings=about_given_fans(plan)
+        + [f"{case} is left out: {why}" for case, why in obstacles.items() if why],
     )
 
 

@@ -16,7 +16,7 @@ from ...plan.fields import Number, expect, shown
 from .compare import different_people
 
 _STEPS = 12  # in each direction. Each is up to four times the last
-_PRECISION = 1e-5  # of the first step
+_PRECISION = 1e-5  # of the search's first step
 _NO_EFFECT = 1e-12
 
 
@@ -39,33 +39,12 @@ def break_even(plan: Plan, against: Plan, input: str, *, cancel: Cancel | None =
         raise PlanError(f"{input} is {shown(start)}: {cure}", input)
     if reason := different_people(plan, against):
         raise PlanError(f"{reason} Give both plans the same investor.", "against")
-    target = whole_life(against, cancel=cancel, progress=False).certainty_equivalent
-
-    @cache
-    def gain(value: float) -> float:
-        """NaN for a value that the plan cannot take. An unaffordable plan has lost everything."""
-        try:
-            changed = plan.replace({input: value})
-        except PlanError:
-            return np.nan
-        if different_people(changed, against):
-            cure = (
-                "A plan with another value is another person. Choose an amount, a rate or a date."
-            )
-            raise PlanError(f"{input} describes the investor. {cure}", input)
-        try:
-            return (
-                whole_life(changed, cancel=cancel, progress=False).certainty_equivalent / target - 1
-            )
-        except InfeasiblePlan:
-            return -1.0
-
+    whole_life(against, cancel=cancel, progress=False)  # it must have an answer
+    gain = gain_by_value(plan, against, input, cancel)
     step, tried = _first_step(kind, start, plan), [start]
     for low, high in _brackets(gain, start, step, kind):
         if gain(low) * gain(high) <= 0 and abs(gain(low) - gain(high)) > _NO_EFFECT:
-            if kind.whole:
-                return _nearest_whole(gain, int(low), int(high))
-            return float(brentq(gain, low, high, xtol=_PRECISION * step))
+            return crossing(gain, low, high, kind, step)
         tried.append(high)
     how = (
         "better"
@@ -79,6 +58,52 @@ def break_even(plan: Plan, against: Plan, input: str, *, cancel: Cancel | None =
         f"{min(tried):,.6g} to {max(tried):,.6g}. Choose another input.",
         input,
     )
+
+
+def gain_by_value(
+    plan: Plan, against: Plan, path: str, cancel: Cancel | None, in_both: bool = False
+) -> Callable[[float], float]:
+    """The gain of `plan` over `against`, as a function of one input of the first, or of both.
+
+    It is NaN at a value that a plan cannot take. An unaffordable plan has lost everything.
+    """
+
+    @cache
+    def equivalent(each: Plan) -> float:
+        try:
+            return whole_life(each, cancel=cancel, progress=False).certainty_equivalent
+        except InfeasiblePlan:
+            return 0.0
+
+    def gain(value: float) -> float:
+        try:
+            one, other = (
+                plan.replace({path: value}),
+                against.replace({path: value} if in_both else {}),
+            )
+        except PlanError:
+            return np.nan
+        if different_people(one, other):
+            cure = (
+                "A plan with another value is another person. Choose an amount, a rate or a date."
+            )
+            raise PlanError(f"{path} describes the investor. {cure}", path)
+        return equivalent(one) / equivalent(other) - 1 if equivalent(other) else np.nan
+
+    return cache(gain)
+
+
+def crossing(
+    gain: Callable[[float], float], one: float, other: float, kind: Number, scale: float
+) -> float:
+    """Where the gain is 0, between two values at which its signs differ."""
+    if not kind.whole:
+        return float(brentq(gain, one, other, xtol=_PRECISION * scale))
+    worse, better = sorted((int(one), int(other)), key=gain)
+    while abs(better - worse) > 1:
+        middle = (worse + better) // 2
+        worse, better = (worse, middle) if gain(middle) >= 0 else (middle, better)
+    return better
 
 
 def _first_step(kind: Number, start: float, plan: Plan) -> float:
@@ -117,11 +142,3 @@ def _brackets(
                 there,
                 abs(there - here) * (np.clip(1.2 * ahead, 1, 4) if ahead > 0 else 4),
             )
-
-
-def _nearest_whole(gain: Callable[[float], float], one: int, other: int) -> int:
-    worse, better = sorted((one, other), key=gain)
-    while abs(better - worse) > 1:
-        middle = (worse + better) // 2
-        worse, better = (worse, middle) if gain(middle) >= 0 else (middle, better)
-    return better

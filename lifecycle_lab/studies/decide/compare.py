@@ -165,7 +165,8 @@ def _cash_to_reach(best: WholeLife, ratio: float) -> float:
 def in_words(name: str, first: str, found: Verdict) -> str:
     """A verdict that has a gain. `name` and `first` are what to call the two plans."""
     better, way = ("better", "more") if found.gain > 0 else ("worse", "less")
-    today = "" if np.isnan(found.worth) else f", or having {money(abs(found.worth))} {way} today"
+    about = float(f"{abs(found.worth):.3g}")
+    today = "" if np.isnan(about) else f", or having {about:,.10g} {way} today"
     return (
         f"{name} is {better} than {first}. It is like spending {share_in_words(abs(found.gain))} "
         f"{way} in every year of life{today}."

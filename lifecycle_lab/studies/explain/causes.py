@@ -148,6 +148,11 @@ _RISKS = (
 )
 _LATER_MONEY = (
     Feature(
+        lambda plan: bool(ledger(plan).cuttable.any()),
+        lambda _: {"cutback_level": 0, "hardship": 0},
+        "{} meets every payment in full, where a household that is short of money would cut them",
+    ),
+    Feature(
         lambda plan: bool(ledger(plan).commitments[1:].any()),
         _no_commitments,
         _unless_only_payments(

@@ -139,7 +139,8 @@ def _holdings(answers: Decisions, main: Answer) -> list[Row]:
                 rows.append(_row(source, value, spell(value), asset=name, **{column: value}))
         else:
             for name, amount in answer.holdings.items():
-                label = f"{source} {'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
+                who = "formula" if source == CLOSED_FORM else source  # short enough for a phone
+                label = f"{who} {'owes' if amount < 0 else 'holds'} {money(abs(amount))}"
                 rows.append(_row(source, None, label, asset=name, holding=amount))
     return rows
 

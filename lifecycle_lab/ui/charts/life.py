@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 from .plain import Spec, amount, chart, layer, number, tip, years
-from .theme import ACCENT, MONEY_AXIS, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, by_source
+from .theme import ACCENT, HIGHLIGHT, MONEY_AXIS, OPTIMUM_COLOUR, PERCENT_AXIS, Panel, by_source
 
 _TITLES = {
     "consumption": ("Consumption", ""),
@@ -20,7 +20,7 @@ _TITLES = {
     "pay": ("Pay and pension", ""),
 }
 _MAIN = ("consumption", "wealth", "risky_share")
-RISKY_SHARE = _TITLES["risky_share"][0]
+RISKY_SHARE, CUTS = _TITLES["risky_share"][0], "Cutting the bills"
 _PERCENTILES = {
     "p95": "95th percentile",
     "p75": "75th percentile",
@@ -29,6 +29,8 @@ _PERCENTILES = {
     "p5": "5th percentile",
 }
 HEIGHT = 205
+PINNED = "pinned"  # a source
+_IS_PINNED, _PINNED_LOOK = f"datum.source == '{PINNED}'", {"color": HIGHLIGHT, "clip": True}
 AGE = years("age", "Age")
 
 
@@ -77,7 +79,8 @@ def _bands(rows: pd.DataFrame, quantity: str, owner: str) -> Panel:
         band("p5", "p95", 0.14),
         band("p25", "p75", 0.22),
         layer("line", {"color": colour, "strokeWidth": 4}, is_own, y=y("p50")),
-        layer("line", thin, f"!({is_own})", y=y("p50"), strokeDash=by_source()),
+        layer("line", thin, f"!({is_own} || {_IS_PINNED})", y=y("p50"), strokeDash=by_source()),
+        layer("line", _PINNED_LOOK, _IS_PINNED, y=y("p50")),
         layer("circle", dots, is_own, y=y("p50"), tooltip=tooltip),
         x=AGE,
     )
@@ -104,6 +107,22 @@ def _survival(frame: pd.DataFrame) -> Panel:
     return Panel("Survival probability", by_age(ages, "survival", PERCENT_AXIS), HEIGHT)
 
 
+def _cuts(frame: pd.DataFrame) -> list[Panel]:
+    """Nothing where no life cuts its payments."""
+    rows = frame[frame["quantity"] == "cuts_back"]
+    if rows.empty or not rows["mean"].any():
+        return []
+    y = amount("probability", True, domain=[0, max(1.05 * rows["mean"].max(), 0.05)])
+    filled = {"color": OPTIMUM_COLOUR, "fillOpacity": 0.16, "line": {"color": OPTIMUM_COLOUR}}
+    drawn = chart(
+        rows[["age", "source"]].assign(probability=rows["mean"]),
+        layer("area", filled, f"!({_IS_PINNED})", y=y),
+        layer("line", _PINNED_LOOK, _IS_PINNED, y=y),
+        x=AGE,
+    )
+    return [Panel(CUTS, drawn, HEIGHT, "probability, if alive")]
+
+
 def human_capital(frame: pd.DataFrame) -> list[Panel]:
     """Nothing for a plan without pay or pensions."""
     ages = frame.drop_duplicates("age")
@@ -118,14 +137,20 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
     return [*_all_bands(frame, SLP), _survival(frame), *human_capital(frame)]
 
 
-def lives(frame: pd.DataFrame, compared: pd.DataFrame | None = None) -> list[Panel]:
-    """`WholeLife.simulate`: the optimum's bands, then survival.
+def lives(
+    frame: pd.DataFrame, compared: pd.DataFrame | None = None, pinned: pd.DataFrame | None = None
+) -> list[Panel]:
+    """`WholeLife.simulate`: the optimum's bands, then any cuts, and survival.
 
-    `compared` is a `lifetime` frame, whose medians are drawn over the bands.
+    `compared` is a `lifetime` frame, whose medians are drawn over the bands. So are those of
+    `pinned`, which are the lives of another plan's optimum.
     """
     rows = frame.assign(source=OPTIMUM)
     if compared is not None:
         medians = compared[compared["source"].isin([SLP, CLOSED_FORM])]
         medians = medians.loc[medians["quantity"] != "pay", ["age", "source", "quantity", "p50"]]
         rows = pd.concat([rows, medians], ignore_index=True)
-    return [*_all_bands(rows, OPTIMUM), _survival(frame)]
+    if pinned is not None:
+        medians = pinned[["age", "quantity", "p50", "mean"]].assign(source=PINNED)
+        rows = pd.concat([rows, medians], ignore_index=True)
+    return [*_all_bands(rows, OPTIMUM), *_cuts(rows), _survival(frame)]

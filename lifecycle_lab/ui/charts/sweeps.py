@@ -13,6 +13,7 @@ from ...studies.answers import CLOSED_FORM, OPTIMUM, SLP
 from .plain import Spec, amount, chart, layer, name, number
 from .theme import (
     ACCENT,
+    HIGHLIGHT,
     MONEY_AXIS,
     OPTIMUM_COLOUR,
     PERCENT_AXIS,
@@ -175,6 +176,27 @@ def sweep(frame: pd.DataFrame, now: float | None = None, has_legend: bool = Fals
             if largest.get(quantity, 0) > 1e-6 * largest["consumption"]
         ),
     ]
+
+
+def gain(frame: pd.DataFrame, path: str, break_even: float | None) -> Panel:
+    """`frame` has the input and "gain". A rule marks no gain, and a ring the break-even."""
+    rows, x = _along(frame, path)
+    y, tooltip = amount("gain", True), [name("x", title="at"), number("gain", format=".2%")]
+    ring = {"size": 260, "strokeWidth": 3, "color": HIGHLIGHT, "opacity": 1}
+    marked = [] if break_even is None else [{"x": break_even, "gain": 0}]
+    drawn = chart(
+        rows[["x", "gain"]],
+        layer("rule", {"color": SOFT}, x=None, y={"datum": 0, "type": "quantitative"}),
+        layer(
+            "line",
+            {"color": OPTIMUM_COLOUR, "point": {"color": OPTIMUM_COLOUR, "size": 70}},
+            y=y,
+            tooltip=tooltip,
+        ),
+        layer("point", ring, y=y) | {"data": {"values": marked}},
+        x=x,
+    )
+    return Panel("Gain over the pinned plan", drawn, _HEIGHT, "share of lifetime spending")
 
 
 def as_sweep(frame: pd.DataFrame) -> pd.DataFrame:

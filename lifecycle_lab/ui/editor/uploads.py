@@ -45,6 +45,8 @@ class Upload:
             self.answers.pop(outcome.option, None)
             choices = outcome.choices[:_MOST_CHOICES]
             self.questions[outcome.option] = {choice: outcome.labels[choice] for choice in choices}
+        elif isinstance(outcome, ReturnEstimate):  # a history seldom says whether it is real
+            self.questions["inflation"] = {f"{k}%": f"{k}% a year" for k in range(11)}
 
     def answer(self, option: str, choice: Any) -> bool:
         """Later questions may depend on this answer, so they are asked afresh. Read again?"""

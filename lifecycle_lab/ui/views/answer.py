@@ -1,19 +1,22 @@
 """What to do this year: the closed form, the SLP and the whole-life optimum, and why they differ.
 
 The SLP's figures come first. The optimum and the explanations need more solves, and follow.
+For a household, the optimum then takes the top of the page.
 """
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from ..._display import Answer, money, percent
 from ...model.closed_form import ClosedForm
-from ...model.features import has_signal
+from ...model.features import has_costs, has_signal
+from ...model.ledger import ledger
 from ...model.mortality import credit
 from ...model.stages import Stage, stages
 from ...optimum.answer import WholeLife
+from ...plan import Plan
 from ...solver.linear.ranges import placement
 from ...solver.solution import Solution
 from ...studies.answers import CLOSED_FORM, comparison, optimum_or_reason, whole_life_kind
@@ -21,6 +24,7 @@ from ...studies.explain.departure import departure
 from ...studies.explain.reasons import formula_and_slp, sentences
 from ...studies.household import committed
 from ...studies.signal import hedging_demand
+from ...studies.this_year import is_household
 from ..charts import answer as charts
 from ..widget.elements import (
     Child,
@@ -33,14 +37,16 @@ from ..widget.elements import (
     note,
     pending,
     row,
-    table,
-    titled,
     warning,
 )
-from .changes import changes, in_the_labs_words, with_labels
+from . import in_money, pinned
+from .changes import in_the_labs_words, with_labels
 from .household import accounts
 from .view import Scene, Values, View
 
+_SLP = "SLP means stochastic linear program."
+_BENEATH = "Beside it: the closed form, and the stochastic linear program (SLP)"
+_SOLVING = "Solving the whole life…"
 _GIVEN = (
     "The SLP takes its returns from the given fans, which do not follow the drifts, volatilities "
     "or intervals. Edit them under Scenario tree."
@@ -73,19 +79,24 @@ def advice(solution: Answer) -> list[Child]:
     return ["This year, ", *_decision(solution)]
 
 
-def _headline(solution: Solution, payments: dict[str, float]) -> Element:
+def _headline(solution: Solution) -> list[Child]:
     """What is committed, and then what is free to spend."""
     parts = advice(solution)
-    if payments:
+    if payments := committed(solution.plan):
         names = " and ".join(payments) if len(payments) <= 2 else f"{len(payments)} payments"
         due = bold(money(sum(payments.values())))
-        parts = [
-            "This year, ",
-            due,
-            f" is committed to {names}. Beyond that, ",
-            *_decision(solution),
-        ]
-    return lead(*parts, ", says the SLP.", *_insurance(solution))
+        beyond = "Leaving some of it unpaid, " if solution.cut else "Beyond that, "
+        parts = ["This year, ", due, f" is committed to {names}. {beyond}", *_decision(solution)]
+    return [*parts, ", says the SLP.", *_insurance(solution)]
+
+
+def _whose(plan: Plan) -> Element:
+    """Who the figures are for, and what SLP stands for."""
+    usual = Plan()
+    is_the_papers = (plan.investor.age, plan.wealth) == (usual.investor.age, usual.wealth)
+    who = "The paper's investor" if is_the_papers and not ledger(plan).entries else "This investor"
+    pay = "" if plan.income.amount else " and no pay"
+    return note(f"{who} is {plan.investor.age}, with savings of {plan.wealth:,.10g}{pay}. {_SLP}")
 
 
 def _decision(answer: Answer) -> list[Child]:
@@ -178,13 +189,6 @@ def _hedge(scene: Scene, best: WholeLife) -> list[Child]:
     ]
 
 
-def _pin(pinned: Solution, solution: Solution) -> Element:
-    rows = changes(pinned.plan, solution.plan)
-    if not rows:
-        return note("This result is pinned. Change something to see both.")
-    return titled("What changed", table(["Input", "Pinned", "Now"], rows))
-
-
 def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
     plan, formula = solution.plan, answers.get(CLOSED_FORM)
     ignores = formula.ignores if isinstance(formula, ClosedForm) else comparison(solution)[1]
@@ -210,64 +214,79 @@ def _small_print(solution: Solution, answers: charts.Decisions) -> Element:
     return note(*parts, credit(plan.investor.mortality))
 
 
-def _warnings(solution: Solution, answers: charts.Decisions) -> list[Element]:
-    """Those of the SLP and of the whole life, each once."""
-    plan, texts = solution.plan, list(solution.warnings)
+def _warnings(solution: Solution, best: WholeLife | None) -> list[Element]:
+    """Those of the SLP and of the whole life, each once. That on cutting back stands apart."""
+    plan, texts = solution.plan, list(solution._cautions)
     if plan.tree.method == "given":
         texts.append(_GIVEN)
     if has_signal(plan):
         texts.append(_SIGNAL)
-    for answer in answers.values():
-        if isinstance(answer, WholeLife):
-            texts += answer.warnings
+    texts += best._cautions if best else []
     return [warning(with_labels(text)) for text in dict.fromkeys(texts)]
 
 
-def _page(
-    scene: Scene,
-    answers: charts.Decisions,
-    household: list[Element],
-    verdicts: list[Element],
-    is_whole: bool = False,
-) -> list[Element]:
-    solution = scene.solution
-    parts = [
-        _headline(solution, committed(scene.plan)),
-        el("div.ll-verdicts", *verdicts, key="verdicts", data_awaited=not is_whole),
-        *_warnings(solution, answers),
-        legend(*(charts.LEGEND[name] for name in answers)),
-        row(*charts.panels(answers, is_compact=bool(household)), widths=(2, 3)),
-    ]
-    if scene.pinned:
-        parts.append(_pin(scene.pinned, solution))
-    parts += household
-    small_print = _small_print(solution, answers)
-    return [*parts, el("div", small_print, key="small print", data_awaited=not is_whole)]
+@dataclass
+class _Page:
+    """It fills in as the optimum, the pinned plan's and the explanations are found."""
+
+    scene: Scene
+    answers: charts.Decisions
+    accounts: list[Element]
+    best: WholeLife | None = None
+    against_the_pin: Element | None = None
+
+    def drawn(self, *verdicts: Element, is_whole: bool = False) -> list[Element]:
+        scene, solution, best = self.scene, self.scene.solution, self.best
+        is_known = solution.cut or is_whole  # otherwise the optimum will say it
+        cuts = best._about_cuts if best else solution._about_cuts if is_known else []
+        changed = pinned.what_changed(scene.against, scene.plan) if scene.against else None
+        explained = el("div.ll-verdicts", *verdicts, key="verdicts", data_awaited=not is_whole)
+        side_by_side = [
+            legend(*(charts.LEGEND[name] for name in self.answers)),
+            row(*charts.panels(self.answers, is_compact=bool(self.accounts)), widths=(2, 3)),
+        ]
+        parts: list[Element | None] = [*map(warning, cuts)]
+        if is_household(scene.plan) and (best or not is_whole):
+            sums = in_money.answer(best, *_insurance(best)) if best else [pending(_SOLVING)]
+            parts += [self.against_the_pin, *sums, *_warnings(solution, best), changed]
+            parts += [*self.accounts, el("h3.ll-beneath", _BENEATH)]
+            parts += [el("p", *_headline(solution)), explained, *side_by_side]
+        else:
+            parts += [_whose(scene.plan), lead(*_headline(solution)), explained]
+            parts += [*_warnings(solution, best), *side_by_side, self.against_the_pin, changed]
+            parts += self.accounts
+        small_print = _small_print(solution, self.answers)
+        parts.append(el("div", small_print, key="small print", data_awaited=not is_whole))
+        return [part for part in parts if part]
 
 
 def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
-    kind = whole_life_kind(scene.plan)
+    plan, kind = scene.plan, whole_life_kind(scene.plan)
     answers = {**charts.decisions(scene.solution, scene.pinned), kind: None}
-    page = functools.partial(_page, scene, answers, accounts(scene.plan))
-    yield page([pending(f"Solving the whole life for the {kind}…")])
+    page = _Page(scene, answers, accounts(plan))
+    if not is_household(plan):
+        yield page.drawn(pending(f"Solving the whole life for the {kind}…"))
+    elif plan.method.tail != "whole-life" or has_costs(plan):  # otherwise it is solved already
+        yield page.drawn()
 
-    best = optimum_or_reason(scene.plan, scene.cancel, scene.progress)
+    best = optimum_or_reason(plan, scene.cancel, scene.progress)
     if isinstance(best, str):
         del answers[kind]
-        reason = in_the_labs_words(best)
-        why = warning(f"There is no whole-life {kind} to show. {reason}")
-        yield page([why, _closed_forms_verdict(scene, CLOSED_FORM in answers)], is_whole=True)
+        why = warning(f"There is no whole-life {kind} to show. {in_the_labs_words(best)}")
+        yield page.drawn(why, _closed_forms_verdict(scene, CLOSED_FORM in answers), is_whole=True)
         return
-    answers[kind] = best
+    answers[kind] = page.best = best
     optimum = [f"The {kind} is to ", *_decision(best), ".", *_insurance(best)]
-    verdicts, why = [el("p.ll-optimum", *optimum)], pending("Finding why the answers differ…")
-    if has_signal(scene.plan) and best.invested > 0:
-        yield page([*verdicts, pending("Solving it again without the hedge…")])
+    verdicts = [el("p.ll-optimum", *optimum)]
+    if pinned.is_another_life(scene):
+        page.against_the_pin = pinned.verdict(pinned.optimum(scene), best)
+    if has_signal(plan) and best.invested > 0:
+        yield page.drawn(*verdicts, pending("Solving it again without the hedge…"))
         verdicts.append(el("p.ll-optimum", *_hedge(scene, best)))
-    yield page([*verdicts, why])
+    yield page.drawn(*verdicts, pending("Finding why the answers differ…"))
 
     verdicts[0] = el("p.ll-optimum", *optimum, *_optimums_verdict(scene, best))
-    yield page([*verdicts, _closed_forms_verdict(scene, CLOSED_FORM in answers)], is_whole=True)
+    yield page.drawn(*verdicts, _closed_forms_verdict(scene, CLOSED_FORM in answers), is_whole=True)
 
 
 VIEW = View(_draw)

@@ -11,14 +11,12 @@ from ...errors import PlanError
 from ...plan import KEYS, Plan, describe
 from ...plan.fields import Number
 from ..editor.typed import in_words, profile_text
+from ..editor.wording import without_python
 
 Table = Mapping[str, Any]  # a plan file's structure, which may not be a valid plan
 _LISTED_AGES = 4  # of a profile, in a table
 _NOUNS = {"assets": "Asset", "cash_flows": "Cash flow", "streams": "Stream", "loans": "Loan"}
 _ITEM = re.compile(r"(\w+)\[(\d+)\]")
-_PATH = re.compile(
-    "|".join(rf"\b{section}\.{key}\b" for section, keys in KEYS["sections"].items() for key in keys)
-)
 
 
 def input_name(path: str, table: Table | None = None) -> str:
@@ -67,7 +65,7 @@ def with_labels(text: str) -> str:
     """The inputs that a cure mentions, as the lab calls them."""
     text = re.sub(r"max_weight of \S+ \((\S+%)\)", r"maximum of \1", text)
     text = re.sub(r"^(min|max)_weight sums to (\S+)(.*)sum to 1\.", _sum_of_bounds, text)
-    return _PATH.sub(lambda found: f"“{describe(found[0]).label}”", text)
+    return without_python(text)
 
 
 def _sum_of_bounds(found: re.Match[str]) -> str:

@@ -27,8 +27,9 @@ from ..charts import life as charts
 from ..charts import policy, signal
 from ..charts.costs.frictions import cost_in_words
 from ..charts.costs.rule_costs import probability_in_words
-from ..charts.theme import ASSET_COLOURS, CASH_COLOUR, OPTIMUM_COLOUR, Panel
+from ..charts.theme import ASSET_COLOURS, CASH_COLOUR, HIGHLIGHT, OPTIMUM_COLOUR, Panel
 from ..widget.elements import Child, Element, bold, el, lead, legend, note, pending, warning
+from . import pinned
 from .changes import in_the_labs_words
 from .grid import grid
 from .view import Scene, Values, View
@@ -78,10 +79,11 @@ def _grid(bands: list[Panel], policies: list[Panel], mix: Panel | None) -> list[
     """
     consumption, wealth, *rest = bands
     share = [panel for panel in rest if panel.title == charts.RISKY_SHARE]
-    others = [panel for panel in rest if panel.title != charts.RISKY_SHARE]
+    cuts = [panel for panel in rest if panel.title == charts.CUTS]
+    others = [panel for panel in rest if panel.title not in (charts.RISKY_SHARE, charts.CUTS)]
     if mix is None or not share:
-        return grid([consumption, wealth, *share, *policies, *others])
-    return grid([consumption, wealth, mix, *policies, *others, *share])
+        return grid([consumption, wealth, *share, *cuts, *policies, *others])
+    return grid([consumption, wealth, mix, *cuts, *policies, *others, *share])
 
 
 def _assets(plan: Plan) -> list[Element]:
@@ -263,13 +265,22 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
         pd.DataFrame({"age": ages, "human_capital": human_capital(plan)})
     )
     key = charts.key(f"{best.kind.capitalize()}'s median", OPTIMUM_COLOUR)
+    above, other_lives = [warning(text) for text in best._about_cuts], None
+    if pinned.is_another_life(scene):
+        above.append(pinned.verdict(other := pinned.optimum(scene), best))
+        if isinstance(other, WholeLife):
+            other_lives = other.simulate(_OPTIMAL_LIVES, plan.tree.seed, cancel=scene.cancel)
+            key.append(("Pinned plan's median", "solid", HIGHLIGHT))
 
     def page(bands: list[Panel], verdict: list[Element], *others: tuple[str, str]) -> list[Element]:
         first, *later = _grid([*bands, *capital], policies, mix)
-        opening = [_story(best, lives), legend(*key, *others), first, *_assets(plan)]
+        opening = [*above, _story(best, lives), legend(*key, *others), first, *_assets(plan)]
         return [*opening, *verdict, *timing, *later, _about(best, count, bool(capital))]
 
-    yield page(charts.lives(lives), [pending("Following the SLP and the closed form for life…")])
+    yield page(
+        charts.lives(lives, None, other_lives),
+        [pending("Following the SLP and the closed form for life…")],
+    )
     own, costs = lives_and_costs(
         plan,
         lives=count,
@@ -282,7 +293,7 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     old_age = _old_age(lives, own) if costs["wealth_share"].iloc[0] > _WORTH_EXPLAINING else ""
     slp, formula = (_cost(line, plan) for _, line in costs.iterrows())
     yield page(
-        charts.lives(lives, own),
+        charts.lives(lives, own, other_lives),
         [*_other_start(own, scene.solution), el("p", *slp, old_age, *formula)],
         ("SLP's median", "solid"),
         (f"Closed form's median{', without its loan' * _has_income(plan)}", "dashed"),

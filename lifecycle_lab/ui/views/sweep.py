@@ -20,6 +20,7 @@ from ..editor.draft import kind_of
 from ..editor.typed import in_words
 from ..widget import limits
 from ..widget.elements import Child, Element, bold, lead, legend, note, pending, warning
+from . import sweep_gain
 from .changes import in_the_labs_words, input_name
 from .grid import grid
 from .sweep_settings import changed, settings, values_to_try
@@ -129,7 +130,10 @@ def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
     if not is_solved and not path.startswith(("method.", "tree.")):
         first = _page(sweep(plan, tried, **scene.options), plan, path, about)
         yield [*first, pending("Solving the whole life at each point…")]
-    yield _page(sweep(plan, tried, optimum=True, **scene.options), plan, path, about)
+    whole = _page(sweep(plan, tried, optimum=True, **scene.options), plan, path, about)
+    yield whole
+    for gain in sweep_gain.steps(scene, path, tried[path]):
+        yield [*gain, *whole]
 
 
 VIEW = View(_draw, settings, reads_solution=False)

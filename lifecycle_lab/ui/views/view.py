@@ -33,6 +33,13 @@ class Scene:
     pinned: Solution | None = None
     cancel: Cancel | None = None
     progress: Progress | bool = False
+    pinned_plan: Plan | None = None  # a view that reads no solution gets only this
+
+    @property
+    def against(self) -> Plan | None:
+        """The pinned plan, within the lab's limit on time."""
+        plan = self.pinned.plan if self.pinned else self.pinned_plan
+        return plan and limits.bounded(plan)
 
     @property
     def options(self) -> Options:

@@ -137,8 +137,11 @@ class Explorer(Surface):
         self._load(plan)
 
     def _load(self, plan: Plan) -> None:
+        """A range that was typed for the last plan may not suit this one."""
         self._draft.load(plan)
         self._edited = []
+        kept = self._settings.items()
+        self._settings = {key: value for key, value in kept if not key.startswith(("from ", "to "))}
         self._refresh()
 
     # Observers

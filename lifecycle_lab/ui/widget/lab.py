@@ -10,11 +10,12 @@ from typing import Annotated, Any
 from ..._clock import Cancel
 from ..._progress import Progress
 from ...errors import InfeasiblePlan, PlanError, SolverError
-from ...files.links import plan_from_link
+from ...files.links import MAX_LINK_LENGTH, plan_from_link, plan_to_link
 from ...files.plan_files import load_plan, plan_text
 from ...plan import LISTS, MOST_ITEMS, Plan
 from ...solver.solution import Solution
 from ...studies.presets import BY_HEADING, presets
+from ..editor import asking
 from ..editor.controls import Form
 from ..editor.draft import NEW_ITEMS
 from ..editor.life_form import LifeForm, chosen_for_you
@@ -68,6 +69,7 @@ class Lab(Explorer):
         self._is_asking = False  # that form is on the page, in place of the lab
         self._refusal = ""  # why its answers make no plan
         self._own_life: Plan | None = None  # the plan that they last made
+        self._asked: asking.Asked | None = None  # the plan's own question that was last chosen
         self._reader = Runner(self._finish_reading, lambda *_: None)
         self._writers = {
             kind: Runner(partial(self._finish_writing, kind), partial(self._show_writing, kind))
@@ -101,6 +103,11 @@ class Lab(Explorer):
             self._life.set(key, value)
         elif key == _PRESET:
             self._load(presets[str(value)])
+        elif key == asking.ASK:
+            self._ask(str(value))
+        elif key == asking.FIGURE and self._asked:
+            self._asked.set(value)
+            self._load(self._asked.plan)
         elif key.startswith(UPLOAD):
             if self._upload is not None and self._upload.answer(key.removeprefix(UPLOAD), value):
                 self._read(self._upload)
@@ -127,6 +134,25 @@ class Lab(Explorer):
         self._pinned = None if self._pinned else self._valid if self._busy else shown
         self._view = next(iter(TABS))
         self._refresh()
+
+    def _on_swap(self) -> None:
+        """The pinned plan becomes the one to edit, and the other is pinned."""
+        if self._pinned and self._is_valid:
+            plan, self._pinned = self._pinned, self._valid
+            self._load(plan)
+
+    def _open_question(self) -> asking.Asked | None:
+        """It closes once either plan is changed in another way."""
+        asked = self._asked
+        return asked if asked and (asked.base, asked.plan) == (self._pinned, self._valid) else None
+
+    def _ask(self, key: str) -> None:
+        """Pin the plan and make the question's change. Choosing it again goes back."""
+        asked = self._open_question()
+        base = asked.base if asked else self._valid
+        self._asked = None if asked and asked.key == key else asking.Asked(base, key)
+        self._pinned = base if self._asked else None
+        self._load(self._asked.plan if self._asked else base)
 
     def _take(self, outcome: Outcome) -> None:
         super()._take(outcome)
@@ -164,11 +190,20 @@ class Lab(Explorer):
 
     # Links and files
 
-    def _on_open(self, plan: str | None = None, view: str | None = None) -> None:
+    def _on_open(
+        self, plan: str | None = None, view: str | None = None, pin: str | None = None
+    ) -> None:
         self._view = view if view in TABS else self._view
+        self._pinned, refusal = None, ""
+        try:
+            self._pinned = None if pin is None else plan_from_link(pin)
+        except PlanError as error:
+            refusal = f"The link's pinned plan is left out. {error}"
         try:
             self._open(self._valid if plan is None else plan_from_link(plan))
+            self._notice = refusal
         except PlanError as error:
+            self._pinned = None
             self._notice = f"{error} The lab shows its usual plan instead."
             self._refresh()
 
@@ -260,10 +295,15 @@ class Lab(Explorer):
     # Drawing
 
     def _link(self) -> str:
-        """Empty for a plan too large for an address."""
+        """Empty where the plan, with any pinned one, is too large for an address."""
         code = self._plan_code()
         view = "" if self._view == next(iter(TABS)) else f"&view={self._view}"
-        return f"plan={code}{view}" if code else ""
+        try:
+            pin = f"&pin={plan_to_link(self._pinned)}" if self._pinned else ""
+        except PlanError:
+            return ""
+        fits = not pin or len(code + pin) <= MAX_LINK_LENGTH
+        return f"plan={code}{pin}{view}" if code and fits else ""
 
     def _state(self) -> dict[str, Any]:
         linked = self._is_valid and not self._is_asking  # the address holds all that was entered
@@ -298,9 +338,13 @@ class Lab(Explorer):
         messages = self._messages(
             notice, self._file_in_hand(), self._upload.draw(self.model_id) if self._upload else None
         )
+        has_questions = self._is_valid and self._view in ("answer", "life")
         stage = self._stage(
             el("h2.ll-hidden", TABS[self._view], key="heading"),
             chosen_for_you(self._valid) if self._valid == self._own_life else None,
+            asking.draw(self.model_id, self._valid, self._open_question())
+            if has_questions
+            else None,
             el("div.ll-toolbar", *controls, key="toolbar") if controls else None,
             role="tabpanel",
             aria_label=TABS[self._view],
@@ -338,6 +382,7 @@ class Lab(Explorer):
         why_not = "" if self._link() else "Too large for a link: save the plan file."
         why_not = why_not if self._is_valid else "Correct the plan first."
         linking = {"disabled": bool(why_not), "title": why_not or None, "data_wakes": True}
+        can_swap = self._pinned not in (None, self._valid)
         pickers = (
             el(
                 "input",
@@ -361,6 +406,9 @@ class Lab(Explorer):
                 "pin",
                 aria_pressed=str(bool(self._pinned)).lower(),
             ),
+            button("Swap", "swap", title="Edit the pinned plan, and pin this one")
+            if can_swap
+            else None,
             button("Copy link", "copy-link", {"launcher": binder}, ".ll-voila-only", **linking),
             el("details.ll-menu", el("summary", "File"), menu),
             el("a.ll-voila-only", "Course", href=_COURSE) if self._has_course else None,

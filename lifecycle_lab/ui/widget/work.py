@@ -72,7 +72,7 @@ class Work:
             with contextlib.suppress(SolverError):  # the plan's own engine may do better
                 solution = limits.solve_within(quickest(plan), cancel, progress)
         solution = solution or self._solved(plan, cancel, progress)
-        return Scene(limits.bounded(plan), solution, pinned, cancel, progress)
+        return Scene(limits.bounded(plan), solution, pinned, cancel, progress, subject.pinned)
 
     def _solved(self, plan: Plan, cancel: Cancel, progress: Progress | None = None) -> Solution:
         if plan not in self.solutions:

@@ -5,7 +5,7 @@ const ownsAddress = "voila" in document.body.dataset;
 
 function readAddress() {
   const query = new URLSearchParams(location.search);
-  return { plan: query.get("plan"), view: query.get("view") };
+  return { plan: query.get("plan"), view: query.get("view"), pin: query.get("pin") };
 }
 
 // The query is written afresh, so a server's token never stays in it. An address holds only a valid
