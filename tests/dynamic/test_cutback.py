@@ -116,6 +116,7 @@ def test_every_engine_and_the_pulp_model_agree(intervals):
         assert_close(answer, exact.consumption, exact.weights.values(), 2e-3, 1)
         assert answer.cut == pytest.approx(exact.cut, rel=0.01)
     assert exact.cut > 1
+    assert problem.objective.value() == pytest.approx(0, abs=0.01)  # in money, of about 100
     assert problem.consumption.value() == pytest.approx(exact.consumption, rel=2e-3)
 
 

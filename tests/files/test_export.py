@@ -44,6 +44,8 @@ PLANS = {
     "both, loaded": RISKY.replace(offered="both", load=0.2),
     "household": HOUSEHOLD,
     "household, long intervals": HOUSEHOLD.replace(COARSE, tail="annual", intervals=[2, 3]),
+    "cutting back now": HOUSEHOLD.replace(wealth=2, cutback_level=14),
+    "cutting back later": HOUSEHOLD.replace(COARSE, wealth=30, cutback_level=9),
     "signal": lab.Plan().replace(SIGNAL, age=90, intervals=[1, 2], tail="whole-life"),
     "household and signal": HOUSEHOLD.replace(
         COARSE | SIGNAL, tail="richard", branching=[12, 10], capital_gains_tax=0.1

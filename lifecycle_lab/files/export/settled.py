@@ -36,7 +36,10 @@ def settled(plan: Plan, to_change: bool = False) -> tuple[Textbook, float]:
     solution = solve(plan if is_textbook else plan.replace(engine="highs"))
     program, breakpoints = replace(solution._program, plan=plan), solution._breakpoints or []
     if to_change and plan.method.breakpoint_method == "adaptive" and not is_textbook:
-        breakpoints = [ladder(points, plan) for points in breakpoints]
+        breakpoints = [
+            term.cutback.spending(ladder(term.cutback.consumption(points), plan))
+            for term, points in zip(program.terms, breakpoints, strict=True)
+        ]
     terms = zip(program.terms, breakpoints, strict=True)
     columns = sum(len(term.columns) * points.shape[-1] for term, points in terms)
     if columns > MAX_COLUMNS:

@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from ...model.cutback import Cutback
 from ...model.insurance import Offer
 from ...slp import Model, Node, Utility
@@ -44,16 +42,14 @@ def cutting_back(model: Model, node: Node, cutbacks: Sequence[Cutback]) -> None:
     """The household meets the share s of the interval's payments X, and gains (X/f) U(s f).
 
     The variable is s f, from 0 to the cutback level f. At the optimum that is the lesser of f and
-    consumption, so it takes consumption's breakpoints. Those above f are crowded just below it.
+    consumption, so it takes consumption's breakpoints.
     """
     if model.is_leaf(node) or not cutbacks[node.stage].exists:
         return
     payments, level = cutbacks[node.stage]
     met = model.variable(node, "payments_met", high=level)
     node.receipts -= payments / level * met
-    points = node.breakpoints["consumption"]
-    crowded = level * (1 - 1e-6 * np.arange(len(points))[::-1])
-    node.breakpoints["payments"] = np.minimum(points, crowded)
+    node.breakpoints["payments"] = node.breakpoints["consumption"]
     model.add_utility(node, "payments", met, model.stages[node.stage].alive * payments / level)
 
 

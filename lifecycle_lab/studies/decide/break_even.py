@@ -46,13 +46,9 @@ def break_even(plan: Plan, against: Plan, input: str, *, cancel: Cancel | None =
         if gain(low) * gain(high) <= 0 and abs(gain(low) - gain(high)) > _NO_EFFECT:
             return crossing(gain, low, high, kind, step)
         tried.append(high)
-    how = (
-        "better"
-        if gain(start) > _NO_EFFECT
-        else "worse"
-        if gain(start) < -_NO_EFFECT
-        else "no different"
-    )
+    how = "better" if gain(start) > 0 else "worse"
+    if abs(gain(start)) <= _NO_EFFECT:
+        how = "no different"
     raise PlanError(
         f"{input} has no break-even: the plan is {how} at every value tried, from "
         f"{min(tried):,.6g} to {max(tried):,.6g}. Choose another input.",

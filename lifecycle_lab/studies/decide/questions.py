@@ -18,7 +18,7 @@ from ...plan.fields import Number
 _OLDEST_CLAIM, _LEAST_WAIT = 70, 3
 _YOUNGEST_PENSIONER = 50  # a stream that is received for life from this age on counts as a pension
 # First guesses, to be replaced by the figures on offer
-_RISE_FOR_WAITING, _YEARS_PURCHASE = 0.06, 15
+_RISE_FOR_WAITING, _YEARS_PURCHASE = 1.07, 15
 _NEXT_TO_NOTHING = 1e-4  # of pay: a profile cannot fall to 0
 
 
@@ -86,7 +86,7 @@ def _about_a_pension(plan: Plan, entry: Entry) -> Iterator[tuple[str, Question]]
     guess = "The figure here is only a guess: enter the one that you are offered."
     if age <= _OLDEST_CLAIM and later - plan.investor.age < len(entry.amounts):
         figure = _amount(f"A year, from {later}", f"In place of {money(size)} from {age}. {guess}")
-        rise = _round(size * (1 + _RISE_FOR_WAITING * (later - age)))
+        rise = _round(size * _RISE_FOR_WAITING ** (later - age))
         yield f"defer-{item}", Question(f"Take {name} at {later}?", figure, rise, deferred)
     figure = _amount(f"Lump sum at {age}", f"In today's prices. {guess}")
     lump_sum = _round(_YEARS_PURCHASE * entry.amounts[year])

@@ -2,41 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ...errors import PlanError
 from ...plan import Plan
 from ...studies.decide.questions import questions
 from ...studies.this_year import is_household
 from ..widget.elements import Element, button, el
-from . import typed
-from .controls import Control
+from .controls import Box
 
 ASK, FIGURE = "question", "question.figure"  # the keys of the buttons and of the box
 
 
-@dataclass
 class Asked:
-    """A question about the plan `base`, and the plan that its figure makes."""
+    """A question about the plan `base`, the box for its figure, and the plan that those make."""
 
-    base: Plan
-    key: str
-    entry: str | None = None  # a figure that was refused
-    error: str = ""
+    def __init__(self, base: Plan, key: str) -> None:
+        self.base, self.key, self.plan, self._question = base, key, base, questions(base)[key]
+        self.box = Box(self._question.figure, self._question.suggested)
+        self._answer()
 
-    def __post_init__(self) -> None:
-        self.question = questions(self.base)[self.key]
-        self.figure, self.plan = self.question.suggested, self.base
-        self.set(typed.display(self.question.figure, self.figure))
+    def set(self, entry: str | bool) -> None:
+        self.box.set(entry)
+        self._answer()
 
-    def set(self, text: str | bool) -> None:
+    def _answer(self) -> None:
         """A figure that is refused leaves the plan as it was."""
         try:
-            figure = typed.parse(self.question.figure, text)
-            self.figure, self.plan = figure, self.question.answered(figure)
-            self.entry, self.error = None, ""
+            self.plan = self._question.answered(self.box.value)
         except PlanError as error:
-            self.entry, self.error = str(text), str(error)
+            self.box.error = str(error)
 
 
 def draw(page: str, plan: Plan, asked: Asked | None) -> Element | None:
@@ -53,9 +46,6 @@ def draw(page: str, plan: Plan, asked: Asked | None) -> Element | None:
         )
         for key, question in offered.items()
     )
-    box = None
-    if asked:
-        about = asked.question.figure, asked.figure, asked.error, asked.entry
-        box = Control(page, FIGURE, *about, slider=False).draw()
+    box = asked.box.draw(page, FIGURE) if asked else None
     choices = el("div", el("b", "What if?"), *buttons, role="group", aria_label="What if?")
     return el("div.ll-questions", choices, box, key="questions")
