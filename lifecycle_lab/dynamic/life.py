@@ -15,7 +15,6 @@ import numpy as np
 
 from ..errors import InfeasiblePlan
 from ..model.arrays import Floats
-from ..model.cautions import about_the_advance
 from ..model.ledger import ledger
 from ..model.market import idle_weights, weight_bounds, within_bounds
 from ..model.solvency import shortfall_along
@@ -56,9 +55,7 @@ class Life:
     def shortfall(self, plan: Plan, year: int, cash: float, permanent: float) -> InfeasiblePlan:
         """The error for cash on hand that is not above the borrowing limit."""
         worst = [each.future.worst_case for each in self.solved[year:-1] if each.future]
-        error = shortfall_along(plan, worst, year, cash, permanent)
-        message = " ".join([str(error), *about_the_advance(plan)])
-        return InfeasiblePlan(message, error.field, error.year, error.shortfall)
+        return shortfall_along(plan, worst, year, cash, permanent)
 
     def is_safe(self, year: int, cash_on_hand: Floats, holdings: Floats, state: State) -> Floats:
         """Whether the extreme outcomes that limit the optimum leave what later payments need."""

@@ -12,16 +12,14 @@ from ..plan import Plan
 from .cutback import cure_by_cutting_back
 from .income import has_risky_pay, pay_risks, working_years
 from .ledger import ledger
-from .market import cash_rate
 from .mortality import survival_from_today
-from .solvency import limit_at_mean_pay
+from .solvency import about_the_advance, limit_at_mean_pay
 
 _WORTH_SAYING = 5e-4  # a probability of hardship
 # Of the measure in `about_the_cut_off`. Moving the cut-off by a standard deviation changes a weight
 # by about ten points from the first on, and consumption by a few percent from the second.
 _SHAPES, _DECIDES = 0.15, 0.5
 _LARGE_CHANGE = 1.25  # a ratio of two levels of a profile
-_MUCH = 0.05  # of all that there is to consume
 
 
 def about_the_plan(plan: Plan) -> list[str]:
@@ -47,29 +45,6 @@ def _about_past_streams(plan: Plan) -> list[str]:
         f"investor is {age}. Give the investor's own ages, also for a child's costs, or remove it."
         for stream in plan.streams
         if stream.amount and stream.until_age is not None and stream.until_age <= age
-    ]
-
-
-def about_the_advance(plan: Plan) -> list[str]:
-    """Year-end pay shrinks with the probability of surviving the year, and payments do not.
-
-    What it then leaves uncovered is compared with all that there would otherwise be to consume.
-    """
-    book = ledger(plan)
-    if plan.income.paid != "year-end" or not book.due():
-        return []
-    advanced = np.array([book.year(year).mean for year in range(book.years)])
-    whole = book.pay + book.certain - book.relieved
-    discount = np.exp(-cash_rate(plan) * np.arange(book.years))
-    uncovered = np.maximum(-advanced, 0) * (whole >= 0)
-    if not 0 < _MUCH * (plan.wealth + discount @ whole) < discount @ uncovered:
-        return []
-    return [
-        "Pay or a pension due at the year's end is advanced times the probability of surviving "
-        f"the year, which is 0 at {plan.investor.age + book.years - 1}. So it no longer covers the "
-        f"payments at age {plan.investor.age + np.flatnonzero(uncovered)[0]}, and "
-        f"{money(uncovered.sum())} in all must come from savings. Set income.paid to the year's "
-        'start ("year-start") to receive it whole.'
     ]
 
 

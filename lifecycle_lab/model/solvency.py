@@ -30,6 +30,7 @@ from .market import cash_rate, cash_return
 Range = tuple[float, float]  # the lowest and highest value of a factor on pay
 CERTAIN: Range = (1.0, 1.0)
 _HIGHEST_PAY = 1e9
+_MUCH = 0.05  # of all that there is to consume
 _REGULAR = 3  # more cash flows to pay than this may be a loan or rent
 
 
@@ -204,6 +205,29 @@ def shortfall_within(
     return InfeasiblePlan(note, error.field, year, shortfall)
 
 
+def about_the_advance(plan: Plan) -> list[str]:
+    """Year-end pay shrinks with the probability of surviving the year, and payments do not.
+
+    What it then leaves uncovered is compared with all that there would otherwise be to consume.
+    """
+    book = ledger(paid_in_full(plan))
+    if plan.income.paid != "year-end" or not book.due():
+        return []
+    advanced = np.array([book.year(year).mean for year in range(book.years)])
+    whole = book.pay + book.certain - book.relieved
+    discount = np.exp(-cash_rate(plan) * np.arange(book.years))
+    uncovered = np.maximum(-advanced, 0) * (whole >= 0)
+    if not 0 < _MUCH * (plan.wealth + discount @ whole) < discount @ uncovered:
+        return []
+    return [
+        "Pay or a pension due at the year's end is advanced times the probability of surviving "
+        f"the year, which is 0 at {plan.investor.age + book.years - 1}. So it no longer covers the "
+        f"payments at age {plan.investor.age + np.flatnonzero(uncovered)[0]}, and "
+        f"{money(uncovered.sum())} in all must come from savings. Set income.paid to the year's "
+        'start ("year-start") to receive it whole.'
+    ]
+
+
 def _unaffordable(
     plan: Plan, year: int, shortfall: float, after_shocks: bool, suggests_cuts: bool = True
 ) -> InfeasiblePlan:
@@ -235,6 +259,7 @@ def _unaffordable(
         cure = f"Lower the payments for {payment.name!r}, or add wealth or income."
         if is_bad_pay and plan.income.hardship < 1 and suggests_cuts:
             cure += " Or raise income.hardship, so that they shrink when pay falls."
+    cure = " ".join([cure, *about_the_advance(plan)])
     if suggests_cuts:
         cure += cure_by_cutting_back(plan)
     return InfeasiblePlan(f"{subject}: {problem}. {cure}", field, year, shortfall)

@@ -24,10 +24,13 @@ def test_an_advanced_pension_that_no_longer_covers_the_rent(answer):
     assert says(advanced, "income.paid")
     assert whole.consumption == pytest.approx(5894, abs=1)
     assert not whole.warnings
+    assert says(answer(ADVANCED.replace(cutback_level=3000)), "income.paid")
     assert not answer(ADVANCED.replace(streams=[{"amount": -1000}])).warnings
 
     with pytest.raises(lab.InfeasiblePlan, match=r"short in year 15.*income\.paid") as refusal:
         answer(ADVANCED.replace(age=85))
+    with pytest.raises(lab.InfeasiblePlan, match=r"income\.paid"):
+        answer(ADVANCED.replace(age=85, tail="annual"))
     assert (refusal.value.field, refusal.value.year) == ("streams[0].amount", 15)
     assert answer(ADVANCED.replace(age=85, paid="year-start")).consumption > 5000
 
