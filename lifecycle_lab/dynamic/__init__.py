@@ -13,3 +13,7 @@ With cash on hand M, the investor aged y consumes c and invests the rest in hold
 Utilities overflow at high risk aversion. So a marginal value is kept as the amount m with
 U'(m) equal to it, and a value as its certainty equivalent z. Both are nearly linear in wealth.
 """
+
+from .detail import drafting
+
+__all__ = ["drafting"]

@@ -40,7 +40,8 @@ def value_on_arrival(
     unit = year.unit.at(permanent)
     wealth = limit.at(permanent) + unit * grid.wealth[:, None]
     logs = (_over_receipts(investor, year, policy, wealth) - np.log(unit)).transpose(2, 0, 1)
-    value = ContinuationValue(logs, grid.log_wealth, year.arrival_grid, year.unit, limit)
+    may_cut = investor.cutback_level > 0
+    value = ContinuationValue(logs, grid.log_wealth, year.arrival_grid, year.unit, limit, may_cut)
     for name, shock in year.shocks.own.items():
         value = _before(shock, name, value, limits.wealth, investor.risk_aversion)
     return value

@@ -13,11 +13,13 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.states.signal import USUAL, has_signal
 from ..plan import Method, Plan, TreeSettings
+from .detail import current_detail
 from .life import Life
 
 _MOST_LIVES, _MOST_STATES = 16, 8000  # the second counts grid states, and so bounds the memory
 
-solved_lives: OrderedDict[tuple[Plan, bytes], Life] = OrderedDict()
+_Lives = OrderedDict[tuple[Plan, bytes], Life]
+solved_lives, drafted_lives = _Lives(), _Lives()
 _lock = threading.Lock()
 
 
@@ -45,17 +47,18 @@ def economy_of(plan: Plan) -> Plan:
 def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life]) -> Life:
     """The life kept for this economy and these fixed weights, or else what `solve` returns."""
     key = economy, b"" if weights is None else np.asarray(weights, dtype=float).tobytes()
+    lives = drafted_lives if current_detail().is_draft else solved_lives
     with _lock:
-        life = solved_lives.get(key)
+        life = lives.get(key)
     life = life or solve()
     with _lock:
-        solved_lives[key] = life
-        solved_lives.move_to_end(key)
-        while len(solved_lives) > 1 and _is_full():
-            solved_lives.popitem(last=False)
+        lives[key] = life
+        lives.move_to_end(key)
+        while len(lives) > 1 and _is_full(lives):
+            lives.popitem(last=False)
     return life
 
 
-def _is_full() -> bool:
-    states = sum(len(year.state_grid) for life in solved_lives.values() for year in life.years)
-    return len(solved_lives) > _MOST_LIVES or states > _MOST_STATES
+def _is_full(lives: _Lives) -> bool:
+    states = sum(len(year.state_grid) for life in lives.values() for year in life.years)
+    return len(lives) > _MOST_LIVES or states > _MOST_STATES

@@ -27,7 +27,7 @@ def about_the_worst_return(life: Life, holdings: Floats) -> list[str]:
 
 
 def about_the_grids(life: Life) -> list[str]:
-    error = max(state_error(year.policy) for year in life.solved)
+    error = 0 if life.is_draft else max(state_error(year.policy) for year in life.solved)
     if error <= STATE_TOLERANCE:
         return []
     return [

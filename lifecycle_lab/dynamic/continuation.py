@@ -17,7 +17,7 @@ from ..model.solvency import BorrowingLimit
 from ..model.states import State
 from .numerics.grids import Unit
 from .numerics.means import TINY
-from .numerics.state_grid import StateGrid, Stencil
+from .numerics.state_grid import Positions, StateGrid
 
 _MARGINAL, _EQUIVALENT = 0, 1
 
@@ -29,14 +29,15 @@ class ContinuationValue:
     state_grid: StateGrid
     unit: Unit
     limit: BorrowingLimit
+    is_smooth: bool = False  # along every axis, as it is where all payments may be cut
 
     def at(self, states: State, shape: tuple[int, ...]) -> ContinuationAt:
         """A curve for each state, to be read at many amounts. `shape` arranges the states."""
         rows = np.arange(len(states))
         if len(self.state_grid) == 1:
             cubics, rows = self._cubics, np.zeros(len(states), dtype=np.intp)
-        elif self.state_grid.is_smooth_at(states):
-            cubics = self.state_grid.between(self._cubics, states)
+        elif self.is_smooth or self.state_grid.is_smooth_at(states):
+            cubics = self.state_grid.between(self._cubics, states, is_smooth=True)
         else:
             cubics = _cubics_through(self._logs_in(states))
         return self._reader(cubics, rows.reshape(shape), states.permanent.reshape(shape))
@@ -46,17 +47,20 @@ class ContinuationValue:
         return replace(self, logs=self._logs_in(state_grid.states), state_grid=state_grid)
 
     def _logs_in(self, states: State) -> Floats:
+        if self.is_smooth:
+            return self.state_grid.between(self.logs, states, is_smooth=True)
         return np.log(np.maximum(self.state_grid.between(np.exp(self.logs), states), TINY))
 
     def log_equivalents(self, states: State, wealth: Floats) -> Floats:
         """ln z of `wealth`, which is amounts × states. Less than the limit counts as the limit."""
         excess = wealth - self.limit.at(states.permanent)
 
-        def combine(stencil: Stencil) -> Floats:
+        def read(positions: Positions) -> Floats:
+            stencil = self.state_grid.stencil(positions)
             reader = self._reader(self._cubics, stencil.rows[:, None], states.permanent)
             return (stencil.weights[:, None] * np.exp(reader.log_equivalent(excess))).sum(axis=0)
 
-        return np.log(np.maximum(self.state_grid.interpolate(combine, states), TINY))
+        return np.log(np.maximum(self.state_grid.interpolate(read, states), TINY))
 
     def _reader(self, cubics: Floats, rows: Indices, permanent: Floats) -> ContinuationAt:
         step, log_unit = self.log_wealth[1] - self.log_wealth[0], np.log(self.unit.at(permanent))

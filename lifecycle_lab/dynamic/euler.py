@@ -17,11 +17,12 @@ from .solved_year import Future
 
 _CLOSE = 1e-3  # a guess of consumption within this share needs only one Newton step
 _FAILED = 0.02  # a policy that is further out than this has not converged
+_FAILED_DRAFT = 0.05
 _HALVINGS = 20
 
 
 def exact_decisions(
-    policy: Policy, future: Future, cash_on_hand: Floats, state: State
+    policy: Policy, future: Future, cash_on_hand: Floats, state: State, is_draft: bool
 ) -> tuple[Floats, Floats]:
     """Spending, and the weights of the assets and cash, in one state."""
     here = policy.at(state)
@@ -38,7 +39,7 @@ def exact_decisions(
     spending, positions = guess + np.minimum(change, savings / 2), best.positions
     spending = np.where(~saves & (propensity > 0.999), spare, spending)
 
-    far = np.abs(change) > _CLOSE * guess
+    far = np.abs(change) > (_FAILED if is_draft else _CLOSE) * guess
     if far.any():
         # Where a constraint starts to bind, c(a) can jump, and Newton's step then misleads.
         low = np.maximum(savings - 2 * _FAILED * guess, least)[far]
@@ -49,7 +50,7 @@ def exact_decisions(
             too_much = middle + policy.cutback.spending(np.exp(log_euler)) > spare[far]
             low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
         savings[far], spending[far], positions[far] = middle, spare[far] - middle, best.positions
-    if not (np.abs(spending - guess) <= _FAILED * guess).all():
+    if not (np.abs(spending - guess) <= (_FAILED_DRAFT if is_draft else _FAILED) * guess).all():
         raise SolverError(
             "The whole-life optimum did not converge at this wealth. Try a less extreme risk "
             "aversion or market, or cash flows nearer the size of pay."

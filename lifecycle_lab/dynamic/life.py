@@ -37,6 +37,7 @@ class Life:
     plan: Plan  # without today's money
     years: list[Year]
     solved: list[SolvedYear]
+    is_draft: bool
 
     def annuity_factor(self, year: int) -> float:
         """K: the value is K U(z), where z is the certainty equivalent."""
@@ -91,7 +92,7 @@ class Life:
         solved = self.solved[year]
         if solved.future is None:
             return cash_on_hand, np.tile(idle_weights(self.plan), (len(cash_on_hand), 1))
-        return exact_decisions(solved.policy, solved.future, cash_on_hand, state)
+        return exact_decisions(solved.policy, solved.future, cash_on_hand, state, self.is_draft)
 
     def insure(self, year: int, wealth: Floats, state: State) -> tuple[Floats, Floats]:
         """The estate and a survivor's wealth at the year's end. `state` is the next year's."""

@@ -16,6 +16,7 @@ from ..model.states import VARIABLES, State
 from ..model.transition import Transition, transition
 from ..plan import Plan
 from .choices import Choices, best_choices, given_choices, typical_portfolio
+from .detail import Detail
 from .excess import Excess, OwnExcess
 from .outcomes import Outcomes, annual_forms_quadrature, quadrature_along
 
@@ -41,7 +42,7 @@ class Market:
         return self.outcomes.cash * holdings.sum(axis=1) + gains
 
 
-def markets(plan: Plan, weights: Floats | None, has_receipts: bool) -> list[Market]:
+def markets(plan: Plan, weights: Floats | None, has_receipts: bool, detail: Detail) -> list[Market]:
     """One for each year. A row of `weights` fixes that year's risky weights unless it is NaN."""
     moves = transition(plan, 0)
     # Otherwise the annual form's portfolio is the best at every age and wealth.
@@ -49,7 +50,7 @@ def markets(plan: Plan, weights: Floats | None, has_receipts: bool) -> list[Mark
     limit_in_cash = idle_weights(plan)[-1] > 1 - 1e-9  # the bounds allow it
     ends = {name: VARIABLES[name].grid(plan, 0, True)[[0, -1]] for name in moves.effects}
     widest_shifts = moves.shifts(State.of(2).moved_to(ends))
-    along = cache(lambda: quadrature_along(plan, typical_portfolio(plan)))
+    along = cache(lambda: quadrature_along(plan, typical_portfolio(plan), detail.returns))
 
     @cache
     def given() -> Choices:

@@ -18,7 +18,6 @@ from ..model.arrays import Floats, Indices
 from ..model.quadrature import best_rule, fine_rule
 from ..plan import Plan
 
-_ALONG = {1: 27, 2: 19}  # points along the main direction; 15 for more assets
 _ACROSS = {1: 3, 2: 7, 3: 13, 4: 24, 5: 42, 6: 44}  # rules of order five, by dimension
 _RULE_RADIUS = 5.85  # in standard deviations, safely inside the extremes
 
@@ -83,11 +82,11 @@ def annual_forms_quadrature(plan: Plan) -> Quadrature:
     return Quadrature(*fine_rule(len(plan.assets)), None)
 
 
-def quadrature_along(plan: Plan, portfolio: Floats) -> Quadrature:
-    """For investors who hold about this portfolio."""
+def quadrature_along(plan: Plan, portfolio: Floats, counts: tuple[int, ...]) -> Quadrature:
+    """For investors who hold about this portfolio. `counts` is `Detail.returns`."""
     axes = _axes(plan, portfolio)
     across, across_probabilities = _across(len(axes) - 1)
-    line = np.linspace(-5.6, 5.6, _ALONG.get(len(axes), 15))
+    line = np.linspace(-5.6, 5.6, counts[: len(axes)][-1])
     density = np.exp(-(line**2) / 2)
     room = np.sqrt(_RULE_RADIUS**2 - line**2)[:, None]
     length = np.linalg.norm(across, axis=1)

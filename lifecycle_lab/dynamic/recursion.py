@@ -13,6 +13,7 @@ from ..model.solvency import NO_LIMIT, WorstCase
 from ..plan import Plan
 from . import arrival
 from .cache import economy_of, remembered
+from .detail import current_detail
 from .knots import policy_columns
 from .life import Life
 from .markets import markets
@@ -43,10 +44,12 @@ def solve_life(
 class Recursion:
     def __init__(self, plan: Plan, weights: Floats | None = None, fineness: int = 1) -> None:
         """`fineness` is that of the coarsest savings grid that a year may have."""
-        self.plan, self.years = plan, list(years_of(plan))
+        self.plan, self.detail = plan, current_detail()
+        self.years = list(years_of(plan, self.detail))
         self.reach = extra_reach(self.years)
-        self.markets = markets(plan, weights, has_receipts=self.reach is not None)
-        self._savings, self._states = SavingsResolution(self.reach, fineness), StateResolution()
+        self.markets = markets(plan, weights, self.reach is not None, self.detail)
+        self._savings = SavingsResolution(self.reach, fineness, self.detail)
+        self._states = StateResolution()
         # The grid, positions and binding constraints last solved, which the next are close to
         self._last: tuple[grids.Grid, Floats, Indices] | None = None
 
@@ -58,7 +61,7 @@ class Recursion:
             solved.append(self._corrected(number, result, clock))
             if progress is not None:
                 progress(work[len(solved) - 1], work[-1])
-        return Life(self.plan, self.years, solved[::-1])
+        return Life(self.plan, self.years, solved[::-1], self.detail.is_draft)
 
     def _resolved(self, number: int, later: Policy | None, clock: Clock) -> SolvedYear:
         """The year, solved again and again until its grids are fine enough or can be no finer."""
@@ -67,7 +70,7 @@ class Recursion:
         while True:
             self.years[number] = self._states.applied_to(year)
             solved, misses = self._solve_year(number, later, self._savings.grid, clock)
-            if solved.future is None:
+            if solved.future is None or self.detail.is_draft:
                 return solved
             policy = solved.policy
             if not (self._states.refine(policy) or self._savings.refine(year, policy, misses)):

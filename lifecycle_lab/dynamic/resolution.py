@@ -11,11 +11,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.arrays import Floats
+from .detail import FULL, Detail
 from .numerics import grids
 from .numerics.state_grid import StateGrid
 from .policy import LATER, Policy
 from .years import Year
 
+_SOLVED = FULL.spacing.solved_knots
 _TOLERANCE = 2e-3  # of consumption at a saving, against the cubic through its neighbours
 _NEAR_YEARS = 5  # today's decision leans most on these, so their grids start twice as fine
 _FINEST, _FINEST_WITHOUT_RISK = 4, 16
@@ -35,10 +37,11 @@ class SavingsResolution:
     adds an error of the same sign, so there the steps may be finer still.
     """
 
-    def __init__(self, reach: int | None, fineness: int) -> None:
+    def __init__(self, reach: int | None, fineness: int, detail: Detail) -> None:
         """`reach` is None without receipts. No step has fewer parts than `fineness`."""
         self._reach, self._fineness = reach, fineness
-        self._widths = grids.step_widths(reach or 0)
+        self._spacing = detail.spacing._replace(reach=detail.spacing.reach + (reach or 0))
+        self._widths = grids.step_widths(self._spacing)
         self._fewest = self._finest = 0
         self._parts = np.ones(len(self._widths), dtype=int)
         self.grid = grids.proportional_grid()
@@ -83,13 +86,13 @@ class SavingsResolution:
     def _use(self, parts: Floats) -> None:
         self._parts = parts
         if self._reach is not None:
-            self.grid = grids.grid(tuple(parts.tolist()), self._reach)
+            self.grid = grids.grid(tuple(parts.tolist()), self._spacing)
 
 
 def _is_riskless(year: Year, policy: Policy) -> Floats:
     """At each saving: are there no shocks, and is the portfolio's return all but certain?"""
-    moves, held = year.shocks.transition, policy.columns[0, LATER + 1 :, grids.SOLVED_KNOTS]
-    risk = moves.returns.deviation @ np.abs(held) / policy.savings[grids.SOLVED_KNOTS]
+    moves, held = year.shocks.transition, policy.columns[0, LATER + 1 :, _SOLVED]
+    risk = moves.returns.deviation @ np.abs(held) / policy.savings[_SOLVED]
     return (risk < _LITTLE_RISK) & (not moves.shocked)
 
 
@@ -139,5 +142,5 @@ def state_error(policy: Policy) -> float:
     """
     if not policy.state_grid.axes:
         return 0.0
-    logs = np.log(policy.columns[:, LATER, grids.SOLVED_KNOTS])
+    logs = np.log(policy.columns[:, LATER, _SOLVED])
     return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 40

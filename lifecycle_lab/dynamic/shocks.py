@@ -16,12 +16,11 @@ from ..model.quadrature import best_rule
 from ..model.solvency import CERTAIN, Range
 from ..model.states import State
 from ..model.transition import Transition
-
-_POINTS, _TRANSITORY_POINTS = 7, 9
+from .detail import FULL, Detail
 
 
 class OwnPart(NamedTuple):
-    """Gauss-Hermite outcomes, lowest first."""
+    """Its outcomes, lowest first."""
 
     moves: Floats  # of the variable's coordinate
     probabilities: Floats
@@ -38,24 +37,26 @@ _NONE = OwnPart(np.zeros(1), np.ones(1))
 class Shocks:
     """From one year to the next. A shock's mean is split between its parts as its variance is."""
 
-    def __init__(self, transition: Transition) -> None:
+    def __init__(self, transition: Transition, detail: Detail) -> None:
         self.transition, normal = transition, transition.normal
         means, deviations = normal.mean[transition.assets :], normal.deviation[transition.assets :]
         market_share = (transition.loadings**2).sum(axis=0)
         self._market_mean = means * market_share
         self._market_loadings = transition.loadings * deviations
         # Pay sets the borrowing limit, so its market part is cut off where its own part is.
-        edge = deviations * np.sqrt(market_share) * best_rule(1, _POINTS).build()[0].max()
+        edge = deviations * np.sqrt(market_share) * best_rule(1, FULL.own_shocks).build()[0].max()
         self._edge = np.where([name == "permanent" for name in transition.shocked], edge, np.inf)
         self.move_with_returns = bool(market_share.any())
         self.own: dict[str, OwnPart] = {}
         for k, name in enumerate(transition.shocked):
-            count = _TRANSITORY_POINTS if name == "transitory" else _POINTS
-            (points, probabilities), share = best_rule(1, count).build(), 1 - market_share[k]
-            moves = means[k] * share + deviations[k] * np.sqrt(share) * points[:, 0]
+            count = detail.transitory_shocks if name == "transitory" else detail.own_shocks
+            (points, probabilities), share = _rule(count), 1 - market_share[k]
+            moves = means[k] * share + deviations[k] * np.sqrt(share) * points
             self.own[name] = OwnPart(moves, probabilities)
         # θ changes only next year's receipts, so it is averaged out together with them.
         self.transitory = self.own.pop("transitory", _NONE)
+        # A draft keeps the full rule's worst cases, and so has the same borrowing limit.
+        self._full: Shocks = shocks_of(transition, FULL) if detail.is_draft else self
 
     def market_parts(self, points: Floats) -> Floats:
         """outcomes × shocks, at the returns' standard normals. One row if they are all 0."""
@@ -76,8 +77,18 @@ class Shocks:
         if "permanent" in self.own:
             column = self.transition.shocked.index("permanent")
             market = _range(self.market_parts(points)[:, column])
-            own = _range(self.own["permanent"].moves)
-        return market, own, _range(self.transitory.moves)
+            own = _range(self._full.own["permanent"].moves)
+        return market, own, _range(self._full.transitory.moves)
+
+
+def _rule(count: int) -> tuple[Floats, Floats]:
+    """Gauss-Hermite. Many points are wanted only for a kink, which even steps integrate better."""
+    if count <= FULL.transitory_shocks:
+        points, probabilities = best_rule(1, count).build()
+        return points[:, 0], probabilities
+    points = np.linspace(-5, 5, count)
+    density = np.exp(-(points**2) / 2)
+    return points, density / density.sum()
 
 
 def _range(logs: Floats) -> Range:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..model.mortality import death_probabilities
 from ..model.states import VARIABLES
 from ..model.transition import transition
 from ..plan import Plan
+from .detail import Detail
 from .numerics.grids import Unit
 from .numerics.state_grid import ONE_STATE, StateGrid
 from .shocks import Shocks, shocks_of
@@ -34,7 +35,7 @@ class Year:
 
 
 @lru_cache(maxsize=4)
-def years_of(plan: Plan) -> list[Year]:
+def years_of(plan: Plan, detail: Detail) -> list[Year]:
     book = ledger(plan)
     dying = death_probabilities(plan.investor.mortality)[plan.investor.age :].tolist()
     receipts = [*(book.year(year) for year in range(1, book.years)), Receipts()]
@@ -43,20 +44,28 @@ def years_of(plan: Plan) -> list[Year]:
     first = transition(plan, 0)
     is_ever_shocked = bool(first.shocked)  # no shock begins later
 
-    def grid(year: int, first_unpaid: int) -> StateGrid:
+    todays = detail
+    if plan.investor.cutback_level and not detail.is_draft:
+        # Cuts put a kink in next year's consumption, and today's weights feel how it is averaged.
+        todays = detail._replace(transitory_shocks=61)
+
+    @cache
+    def grid(year: int, unscaled: bool) -> StateGrid:
         if not is_ever_shocked:
             return ONE_STATE
-        unscaled = book.last_fixed_amount >= first_unpaid
-        return StateGrid.of({name: v.grid(plan, year, unscaled) for name, v in VARIABLES.items()})
+        axes = {name: each.grid(plan, year, unscaled) for name, each in VARIABLES.items()}
+        return StateGrid.of(axes, detail.state_steps)
 
     return [
         Year(
-            grid(year, year + 1),
+            grid(year, book.last_fixed_amount > year),
             _unit(book, pay, year),
-            shocks_of(transition(plan, year) if is_ever_shocked else first),
+            shocks_of(
+                transition(plan, year) if is_ever_shocked else first, detail if year else todays
+            ),
             dying[year],
             offer(plan, dying[year]),
-            grid(year + 1, year + 1),
+            grid(year + 1, book.last_fixed_amount > year),
             receipts[year],
             book.cutback(year),
         )

@@ -9,18 +9,29 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ...model.arrays import Floats, Indices
 
-_REACH = 13.8  # the grids run from a millionth of the unit to a million
 _DENSE = (-3.0, 4.0)  # ln of the savings between which policies bend most
-_DENSE_STEP, _WIDEST_STEP, _WIDENING = 0.25, 1.4, 1.25
-_KNOTS = 10  # of a policy, for each step of the savings grid
-SOLVED_KNOTS = slice(1, -1, _KNOTS)  # those at the savings
-_TABLE_STEP = 0.1
+
+
+class Spacing(NamedTuple):
+    """Of the coarsest grids, in logarithms."""
+
+    reach: float  # either way from the unit
+    step: float  # between the savings where policies bend most. Further out the steps widen
+    widest_step: float
+    knots: int  # of a policy, for each step between savings
+    table_step: float  # between amounts of wealth on arrival
+
+    @property
+    def solved_knots(self) -> slice:
+        """Those at the savings."""
+        return slice(1, -1, self.knots)
 
 
 @dataclass(frozen=True)
@@ -107,12 +118,12 @@ def _subdivided(points: Floats, parts: Indices) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _coarsest_savings(extra_reach: int) -> Floats:
-    """In logarithms. `extra_reach` widens both ends."""
-    reach, step = _REACH + extra_reach, _DENSE_STEP
+def _coarsest_savings(spacing: Spacing) -> Floats:
+    """In logarithms."""
+    reach, step = spacing.reach, spacing.step
     points = list(np.arange(_DENSE[0], _DENSE[1] + step / 2, step))
     while points[0] > -reach or points[-1] < reach:
-        step = min(step * _WIDENING, _WIDEST_STEP)
+        step = min(step * (1 + spacing.step), spacing.widest_step)
         if points[0] > -reach:
             points.insert(0, points[0] - step)
         if points[-1] < reach:
@@ -120,22 +131,22 @@ def _coarsest_savings(extra_reach: int) -> Floats:
     return np.array(points)
 
 
-def step_widths(extra_reach: int) -> Indices:
+def step_widths(spacing: Spacing) -> Indices:
     """Of the coarsest savings, in multiples of the shortest, rounded up to powers of 2."""
-    widths = np.diff(_coarsest_savings(extra_reach)) / _DENSE_STEP
+    widths = np.diff(_coarsest_savings(spacing)) / spacing.step
     return 2 ** np.ceil(np.log2(widths) - 1e-9).astype(int)
 
 
 @lru_cache(maxsize=32)
-def grid(parts: tuple[int, ...], extra_reach: int) -> Grid:
+def grid(parts: tuple[int, ...], spacing: Spacing) -> Grid:
     """With each step of the coarsest savings divided into so many parts.
 
     The table of wealth is evenly spaced, so it is as much finer as the finest of them is.
     """
-    savings = _subdivided(_coarsest_savings(extra_reach), np.array(parts))
-    fineness = (parts / step_widths(extra_reach)).max()
-    wealth = np.arange(savings[0], savings[-1] + 1, _TABLE_STEP / fineness)
-    return Grid(savings, _subdivided(savings, np.full(sum(parts), _KNOTS)), wealth)
+    savings = _subdivided(_coarsest_savings(spacing), np.array(parts))
+    fineness = (parts / step_widths(spacing)).max()
+    wealth = np.arange(savings[0], savings[-1] + 1, spacing.table_step / fineness)
+    return Grid(savings, _subdivided(savings, np.full(sum(parts), spacing.knots)), wealth)
 
 
 @lru_cache(maxsize=1)

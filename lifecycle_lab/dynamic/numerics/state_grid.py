@@ -1,16 +1,19 @@
 """The states at which a year is solved, and interpolation between them.
 
 Each variable that needs a grid is an axis, and the *grid states* are all combinations of the axes'
-coordinates. Along an axis the interpolation is by local cubics. Beyond its ends it stays flat.
+coordinates. Along an axis the interpolation is by a cubic spline. Beyond its ends it stays flat.
+
+Local cubics would not do. They have a kink at each grid point, and a year's shocks are so much
+smaller than a step that their mean would pick up that kink, with the same sign every year.
 """
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +23,9 @@ from ...model.states import VARIABLES, State
 from .grids import cubic_weights
 
 _MOST_STATES = 150  # several axes are thinned to about this many combinations
+_FEWEST_POINTS = 7  # that thinning leaves on an axis
+
+Positions = Sequence[Floats]  # of some states along each axis, in steps from its first point
 
 
 class Stencil(NamedTuple):
@@ -34,13 +40,17 @@ class StateGrid:
     axes: dict[str, Floats]  # evenly spaced coordinates. Without axes, one state stands for all
 
     @classmethod
-    def of(cls, grids: dict[str, Floats]) -> StateGrid:
-        """Equal grids give the same object."""
+    def of(cls, grids: dict[str, Floats], share: float = 1.0) -> StateGrid:
+        """With this share of each axis's points. Equal grids give the same object."""
         axes = tuple((name, g[0], g[-1], len(g)) for name, g in grids.items() if len(g) > 1)
-        return _exactly(_thinned(axes))
+        return _exactly(_thinned(axes, share))
 
     def __len__(self) -> int:
         return len(self.states)
+
+    @cached_property
+    def _shape(self) -> tuple[int, ...]:
+        return tuple(len(axis) for axis in self.axes.values())
 
     @cached_property
     def states(self) -> State:
@@ -62,7 +72,7 @@ class StateGrid:
 
         Few lives go near the ends of an axis, so differences count for less toward them.
         """
-        shape, largest = [len(axis) for axis in self.axes.values()], 0.0
+        shape, largest = self._shape, 0.0
         for number, name in enumerate(self.axes):
             if VARIABLES[name].is_smooth:
                 sizes = np.abs(np.diff(values.reshape(*shape, -1), 4, axis=number)).max(axis=-1)
@@ -84,7 +94,6 @@ class StateGrid:
         )
 
     def _positions(self, name: str, states: State) -> Floats:
-        """Along one axis, in steps from its first point."""
         axis = self.axes[name]
         return np.interp(states.coordinate(name), axis, np.arange(len(axis)))
 
@@ -92,52 +101,51 @@ class StateGrid:
         """`coordinates` is states × axes."""
         return State.of(len(coordinates)).moved_to(dict(zip(self.axes, coordinates.T, strict=True)))
 
-    def between(self, values: Floats, states: State) -> Floats:
-        """`values`, which has a row for each grid state, interpolated to each of `states`."""
-        flat = values.reshape(len(values), -1)
+    def between(self, values: Floats, states: State, is_smooth: bool = False) -> Floats:
+        """`values`, which has a row for each grid state, splined to each of `states`."""
+        if not self.axes:
+            return values.repeat(len(states), axis=0)
+        table = values.reshape(*self._shape, -1)
+        found = self.interpolate(lambda at: _splined(table, at), states, is_smooth)
+        return found.reshape(len(states), *values.shape[1:])
 
-        def combine(stencil: Stencil) -> Floats:
-            if len(stencil.rows) == 1:
-                return flat[stencil.rows[0]]
-            matrix = np.zeros((len(states), len(flat)))
-            matrix[np.arange(len(states)), stencil.rows] = stencil.weights
-            used = slice(stencil.rows.min(), stencil.rows.max() + 1)
-            return matrix[:, used] @ flat[used]
-
-        return self.interpolate(combine, states).reshape(len(states), *values.shape[1:])
-
-    def interpolate(self, combine: Callable[[Stencil], Floats], states: State) -> Floats:
-        """`combine` gives a stencil's weighted sum.
+    def interpolate(
+        self, read: Callable[[Positions], Floats], states: State, is_smooth: bool = False
+    ) -> Floats:
+        """What `read` gives at the states' positions.
 
         A cubic overshoots at a kink. So along an axis that may have one, the result is kept within
-        the range of the two nearest grid points.
+        the range of the two nearest grid points, unless the caller knows that it `is_smooth`.
         """
-        cubics, nearest = [], []
+        positions, nearest = [], []
         for name, axis in self.axes.items():
-            position = self._positions(name, states)
-            if _is_whole(position):
-                cubics.append(_only(np.rint(position).astype(int)))
-                nearest.append(cubics[-1:])
-                continue
-            left = np.minimum(position.astype(int), len(axis) - 2)
-            first = np.clip(left - 1, 0, len(axis) - 4)
-            weights = cubic_weights(np.arange(4.0), position - first).T
-            cubics.append(Stencil(first + np.arange(4)[:, None], weights))
-            sides = [_only(left), _only(left + 1)]
-            nearest.append(cubics[-1:] if VARIABLES[name].is_smooth else sides)
-        result = combine(self._product(cubics, len(states)))
+            at = self._positions(name, states)
+            positions.append(at)
+            if is_smooth or VARIABLES[name].is_smooth or _is_whole(at):
+                nearest.append([at])
+            else:
+                left = np.minimum(np.floor(at), len(axis) - 2)
+                nearest.append([left, left + 1])
+        result = read(positions)
         if all(len(each) == 1 for each in nearest):
             return result
-        corners = [
-            combine(self._product(list(each), len(states))) for each in itertools.product(*nearest)
-        ]
-        return np.clip(result, np.minimum.reduce(corners), np.maximum.reduce(corners), out=result)
+        corners = [read(corner) for corner in itertools.product(*nearest)]
+        np.maximum(result, reduce(np.minimum, corners), out=result)
+        return np.minimum(result, reduce(np.maximum, corners), out=result)
 
-    def _product(self, along_axes: list[Stencil], count: int) -> Stencil:
-        rows, weights = np.zeros((1, count), dtype=np.intp), np.ones((1, count))
-        for stencil, axis in zip(along_axes, self.axes.values(), strict=True):
-            rows = (rows[:, None] * len(axis) + stencil.rows).reshape(-1, count)
-            weights = (weights[:, None] * stencil.weights).reshape(-1, count)
+    def stencil(self, positions: Positions) -> Stencil:
+        """Local cubics, for a value that is read once and is dear to compute at each grid state."""
+        rows, weights = np.zeros((1, 1), dtype=np.intp), np.ones((1, 1))
+        for at, count in zip(positions, self._shape, strict=True):
+            near, own = np.rint(at).astype(np.intp)[None], np.ones((1, len(at)))
+            if not _is_whole(at):
+                first = np.clip(at.astype(np.intp) - 1, 0, count - 4)
+                near, own = (
+                    first + np.arange(4)[:, None],
+                    cubic_weights(np.arange(4.0), at - first).T,
+                )
+            rows = (rows[:, None] * count + near).reshape(-1, len(at))
+            weights = (weights[:, None] * own).reshape(-1, len(at))
         return Stencil(rows, weights)
 
     def distinct(self, states: State) -> tuple[State, Indices]:
@@ -162,17 +170,55 @@ def _is_whole(positions: Floats) -> bool:
     return bool(np.abs(positions - np.rint(positions)).max() < 1e-9)
 
 
-def _only(rows: Indices) -> Stencil:
-    return Stencil(rows[None], np.ones((1, len(rows))))
+def _splined(table: Floats, positions: Positions) -> Floats:
+    """`table` is the grid's shape × columns. Positions on an axis's points need no spline."""
+    on_points = [axis for axis, at in enumerate(positions) if _is_whole(at)]
+    others = [axis for axis in range(len(positions)) if axis not in on_points]
+    part = np.zeros(len(positions[0]), dtype=np.intp)  # which slice of the table each one reads
+    for axis in on_points:
+        part = part * table.shape[axis] + np.rint(positions[axis]).astype(np.intp)
+    if not others:
+        return table.reshape(-1, table.shape[-1])[part]
+    weights = reduce(
+        lambda left, right: (left[:, :, None] * right[:, None]).reshape(len(part), -1),
+        (_spline_weights(table.shape[axis], positions[axis]) for axis in others),
+    )
+    slices = table.transpose(*on_points, *others, -1).reshape(-1, weights.shape[1], table.shape[-1])
+    if part.min() == part.max():
+        return weights @ slices[part[0]]
+    found = np.empty((len(part), table.shape[-1]))
+    for each in np.unique(part):
+        found[part == each] = weights[part == each] @ slices[each]
+    return found
+
+
+def _spline_weights(count: int, at: Floats) -> Floats:
+    """positions × points, on an axis with `count` points."""
+    left = np.minimum(at.astype(np.intp), count - 2)
+    (points, bends), t = _spline(count), (at - left)[:, None]
+    chord = (1 - t) * points[left] + t * points[left + 1]
+    return chord - t * (1 - t) / 6 * ((2 - t) * bends[left] + (1 + t) * bends[left + 1])
+
+
+@lru_cache(maxsize=64)
+def _spline(count: int) -> tuple[Floats, Floats]:
+    """Matrices from the values to themselves, and to the not-a-knot spline's second derivatives."""
+    points = np.eye(count)
+    second = np.diff(points, 2, axis=0)
+    system = np.vstack([second / 6 + points[1:-1], second[[0, -1]]])
+    return points, np.linalg.solve(system, np.vstack([second, np.zeros((2, count))]))
 
 
 _Axes = tuple[tuple[str, float, float, int], ...]  # each one's name, ends and number of points
 
 
-def _thinned(axes: _Axes) -> _Axes:
+def _thinned(axes: _Axes, share: float) -> _Axes:
     combinations = math.prod(count for *_, count in axes)
-    kept = min(_MOST_STATES / combinations, 1) ** (1 / max(len(axes), 1))
-    return tuple((name, low, high, max(round(kept * n), 5)) for name, low, high, n in axes)
+    kept = min((_MOST_STATES / combinations) ** (1 / max(len(axes), 1)), share)
+    return tuple(
+        (name, low, high, max(round(kept * n), min(n, _FEWEST_POINTS)))
+        for name, low, high, n in axes
+    )
 
 
 @lru_cache(maxsize=256)

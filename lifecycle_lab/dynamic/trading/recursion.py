@@ -8,15 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..._clock import Clock
-from ...model.arrays import Floats, Indices
+from ...model.arrays import Floats
 from ...model.features import has_costs
+from ...model.solvency import NO_LIMIT
 from ...model.transition import transition
 from ...plan import Plan
 from ..cache import economy_of, remembered
+from ..detail import current_detail
 from ..life import Life
 from ..markets import markets
 from ..numerics.means import TINY
-from ..numerics.state_grid import StateGrid
+from ..numerics.state_grid import ONE_STATE, StateGrid
 from ..policy import CONSUMPTION, LATER, Policy
 from ..recursion import Recursion, solve_life
 from ..solved_year import SolvedYear
@@ -24,14 +26,13 @@ from .life import CostlyLife
 from .next_trade import NextTrade
 from .prices import Markups
 from .region import Region
-from .targets import best_targets
+from .targets import Targets, best_targets
 
 MOST_ASSETS = 2
-# A region is solved at these savings, in the year's unit. Without receipts one amount is exact.
-_SAVINGS = np.exp([-13, -4, -3, -2.2, *np.arange(-1.5, 4, 0.35), 4.6, 5.5, 7, 13])
 # By the number of assets: the markups on each axis, without and with receipts
 _MARKUPS = {1: (7, 7), 2: (5, 3)}
 _MOST_STATES = 5  # of permanent pay. Fifteen move a band's edge by under 0.1 points
+_DRAFT_YEARS = 5
 
 
 def fits_a_grid(plan: Plan) -> bool:
@@ -54,44 +55,54 @@ def solve_with_costs(
         return solve_life(plan, clock, progress, weights)
     assets = tuple(replace(asset, holding=0.0) for asset in plan.assets)
     plan = replace(economy_of(plan), assets=assets)
-    return remembered(plan, weights, lambda: CostlyRecursion(plan, weights).run(clock, progress))
+    recursion = DraftRecursion if current_detail().is_draft else CostlyRecursion
+    return remembered(plan, weights, lambda: recursion(plan, weights).run(clock, progress))
 
 
 class CostlyRecursion(Recursion):
+    # In the year's unit. Without receipts one amount is exact.
+    _savings_of_regions = np.exp([-13, -4, -3, -2.2, *np.arange(-1.5, 4, 0.35), 4.6, 5.5, 7, 13])
+
     def __init__(self, plan: Plan, weights: Floats | None = None) -> None:
         super().__init__(plan, weights)
         # Costs move the portfolio off the annual form's, even without receipts.
-        self.markets = markets(plan, weights, True)
+        self.markets = markets(plan, weights, True, self.detail)
         has_receipts, is_free = self.reach is not None, weights is None or np.isnan(weights).any()
         count = _MARKUPS[len(plan.assets)][has_receipts] if is_free else 2
         self.markups = Markups.of(plan, count)
-        self.savings = _SAVINGS if has_receipts else np.ones(1)
+        self.savings = self._savings_of_regions if has_receipts else np.ones(1)
         self.regions: list[Region] = []  # from the last year back
-        self._guesses: list[tuple[Floats, Indices]] = []  # at each of the later year's grid states
+        self._found: list[Targets] = []  # at each grid state of the year last solved
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
         solved = super().run(clock, progress).solved
-        return CostlyLife(self.plan, self.years, solved, self.regions[::-1])
+        return CostlyLife(self.plan, self.years, solved, self.detail.is_draft, self.regions[::-1])
 
     def _corrected(self, number: int, solved: SolvedYear, clock: Clock) -> SolvedYear:
         """`solved` takes next year's trade as free. The result pays for it."""
-        year, policy = self.years[number], solved.policy
+        policy = solved.policy
         if solved.future is None:
             self.regions.append(Region.of_selling_all(policy, self.markups))
             return solved
-        state_grid, found = _thinned(year.state_grid), []
-        for row in range(len(state_grid)):
-            clock.check()
-            state = state_grid.states[row : row + 1]
-            next_trade = NextTrade(year, self.regions[-1], state) if self.regions else None
-            alike = row * len(self._guesses) // len(state_grid)
-            guess = self._guesses[alike] if self._guesses else None
-            found.append(best_targets(solved, next_trade, state, self.savings, self.markups, guess))
-        self._guesses = [each.guess for each in found]
+        state_grid, found = self._targets(number, solved, clock)
         policy = self._paying(policy, state_grid, np.array([each.corrections for each in found]))
         table, savings = np.array([each.table for each in found]), np.append(0, self.savings)
         self.regions.append(Region(policy, self.markups, state_grid, savings, table))
         return SolvedYear(policy, solved.future)
+
+    def _targets(
+        self, number: int, solved: SolvedYear, clock: Clock
+    ) -> tuple[StateGrid, list[Targets]]:
+        year, later, self._found = self.years[number], self._found, []
+        state_grid = ONE_STATE if self.detail.is_draft else _thinned(year.state_grid)
+        for row in range(len(state_grid)):
+            clock.check()
+            state = state_grid.states[row : row + 1]
+            next_trade = NextTrade(year, self.regions[-1], state) if self.regions else None
+            guess = later[row * len(later) // len(state_grid)].guess if later else None
+            best = best_targets(solved, next_trade, state, self.savings, self.markups, guess)
+            self._found.append(best)
+        return state_grid, self._found
 
     def _paying(self, policy: Policy, state_grid: StateGrid, corrections: Floats) -> Policy:
         """The policy with its c and ω corrected. `corrections` is grid states × 2 × savings."""
@@ -108,3 +119,29 @@ class CostlyRecursion(Recursion):
 def _thinned(state_grid: StateGrid) -> StateGrid:
     axes = state_grid.axes.items()
     return StateGrid.of({name: np.linspace(a[0], a[-1], _MOST_STATES) for name, a in axes})
+
+
+class DraftRecursion(CostlyRecursion):
+    """It solves a region every few years. In between, the last one moves with the free holdings."""
+
+    _savings_of_regions = np.exp([-9, -3, *np.arange(-1.5, 4, 0.7), 5, 9])
+    _held: Floats  # by a free trader, in the year last solved: assets × savings
+
+    def _targets(
+        self, number: int, solved: SolvedYear, clock: Clock
+    ) -> tuple[StateGrid, list[Targets]]:
+        policy, savings = solved.policy, np.append(0, self.savings)
+        free = policy.state_grid.between(policy.columns[:, LATER + 1 :], ONE_STATE.states)[0]
+        held = np.array([np.interp(savings, policy.savings, each) for each in free])
+        if self._is_like_the_next(number, policy):
+            return ONE_STATE, [self._found[0].moved(held - self._held, self.markups)]
+        self._held = held
+        return super()._targets(number, solved, clock)
+
+    def _is_like_the_next(self, number: int, policy: Policy) -> bool:
+        """Not near either end of life, nor under a borrowing limit, nor where receipts jump."""
+        if number % _DRAFT_YEARS == 0 or number == 1 or len(self.regions) < 4:
+            return False
+        later = self.regions[-1].policy
+        is_steady = abs(policy.unit.at(1.0) / later.unit.at(1.0) - 1) < 0.2
+        return bool(is_steady) and policy.limit is later.limit is NO_LIMIT

@@ -36,6 +36,13 @@ class Targets(NamedTuple):
     corrections: Floats  # what later costs add to the baseline's ln c and ln ω: 2 × savings
     guess: tuple[Floats, Indices]  # the positions and binding constraints, for the year before
 
+    def moved(self, change: Floats, markups: Markups) -> Targets:
+        """With every W changed by `change`, which is assets × savings. D's slope in m is W."""
+        table = self.table.reshape(len(self.table), -1, change.shape[1]).copy()
+        table[COMPENSATION] += markups.points @ change
+        table[HELD:] += change[:, None]
+        return self._replace(table=table.reshape(self.table.shape))
+
 
 def best_targets(
     solved: SolvedYear,
