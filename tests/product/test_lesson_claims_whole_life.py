@@ -3,15 +3,19 @@ of their coding exercises.
 """
 
 import math
+import re
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
-from course_pages import run
+from course_pages import LESSONS, prose, run
 from pytest import approx  # noqa: PT013
 from scipy import stats
+from scipy.optimize import brentq
 
 import lifecycle_lab as lab
 from lifecycle_lab import studies
+from lifecycle_lab.studies.own_life import own_life
 
 pytestmark = pytest.mark.slow
 
@@ -132,29 +136,56 @@ def test_lesson_11_on_the_fund_and_the_spreadsheet():
     assert usual["Choi, Liu and Liu's rule"] < 0.0003
 
 
-def test_lesson_12():
+def test_lesson_12_enters_the_household_that_the_form_would():
     page = run("12")
-    assert page.paid.to_numpy()[:25] == approx(5 * page.relief)
-    assert (page.paid[35] + 8, page.keep.consumption) == approx((22, 42), abs=0.5)
-    sheet = studies.balance_sheet(page.plan).set_index("name")["value"]
-    inflated = studies.balance_sheet(page.plan.replace(inflation=0.04)).set_index("name")["value"]
-    assert sheet["Mortgage"] < -200
-    assert (inflated / sheet)[["Mortgage", "Fixed pension"]].max() < 0.9
+    entered = own_life(
+        age=35,
+        mortality="us-ssa-2017-female",
+        savings=50_000,
+        pay=50_000,
+        job="uncertain",
+        streams=[{"name": "State pension", "amount": 20_000, "from_age": 67}],
+        loans=[{"name": "Mortgage", "balance": 200_000, "rate": 0.05, "years": 25}],
+    )
+    unused = {"market.correlation", "tree.intervals", "method.engine"}  # by its optimum
+    assert set(entered.differences(page.plan)) == unused
+    paid = -studies.money_by_age(page.plan).query("name == 'Mortgage'")["amount"].to_numpy()
+    assert (paid[0] / 12, 5 * page.spared) == approx((1169, 1169), abs=0.5)
+    assert (np.diff(paid[:25]) < 0).all()
+    assert brentq(page.worth_at, 0, 0.1) == approx(0.03, abs=2e-4)
 
-    assert page.real_return(40) == approx(0.033, abs=5e-4)
-    assert page.keep.weights["shares"] == approx(1)
-    assert 0 < 1 - page.repay.certainty_equivalent / page.keep.certainty_equivalent < 0.01
-    with_risk, without = (page.rates[name] for name in page.rates)
-    assert page.break_even(page.plan, 60) == approx(0.05, abs=0.003)
-    assert with_risk.is_monotonic_decreasing
-    assert np.interp(-page.real_return(40), -with_risk, page.amounts) == approx(300, abs=30)
-    assert (with_risk < without).loc[:400].all()
-    assert with_risk[900] > without[900] > 0.02
-    # Someone who will always hold cash breaks even at the rate on cash.
-    assert page.break_even(page.sure, 20_000) == approx(0.02, abs=2e-4)
-    assert page.break_even(page.plan, 20_000) > 0.0205
-    assert page.solution.gains[0] > 0.003 > -0.003 > page.solution.gains[0.05]
-    assert page.solution.gains[0.02] == approx(0, abs=5e-4)
+
+def test_lesson_12_on_the_verdict_and_the_shadow_rate():
+    page = run("12")
+    plan, worth = page.plan, page.verdict["worth"]
+    assert (round(page.verdict["gain"], 4), round(worth, -1)) == (-0.0036, -2010)
+    (query,) = re.findall(r"\(lab\.ipynb\?(.*?)\)", prose(LESSONS["12"]))
+    linked = {key: lab.plan_from_link(code) for key, code in parse_qsl(query)}
+    repaid = plan.replace({"loans[0].balance": 160_000}, wealth=10_000)
+    assert linked == {"plan": repaid, "pin": plan}
+
+    assert lab.whole_life(plan).weights["Shares"] == approx(1)
+    assert lab.whole_life(plan.replace(income_correlation=0.9)).weights["cash"] > 0.5
+    assert page.worth_at(0.0355) < worth < page.worth_at(0.0345)
+    assert round(page.solution.rate, 3) == 0.055
+    below, above = (page.repaying(plan.replace(wealth=x))["worth"] for x in (85_000, 95_000))
+    assert below < 0 < above
+    drawn = list(page.worth.values())
+    assert (np.diff([page.worth_at(0.06), *drawn, page.worth_at(0.02)]) > 0).all()
+    # Someone who will always hold cash discounts at the rate on cash.
+    assert page.repaying(plan.replace(wealth=2e6))["worth"] == approx(page.worth_at(0.02), rel=0.01)
+
+
+def test_lesson_12_on_cutting_back():
+    page = run("12")
+    (_, low), (cuts, own), (_, high) = page.by_level.values()
+    assert 0 < cuts < 0.02
+    assert 2 * own > high
+    assert own / 2 < low < 0
+    # Without the bad lives, the level does not matter.
+    sure = (each.replace(permanent_risk=0, transitory_risk=0) for each in page.levels.values())
+    assert np.ptp([page.repaying(each)["worth"] for each in sure]) < 10
+    assert page.repaying(page.levels[24_000])["gain"] > -0.01
 
 
 def test_lesson_13_on_the_evidence_and_the_horizon():

@@ -200,6 +200,16 @@ def test_lessons_11_and_12_a_payment_is_discounted_for_its_covariance_with_consu
     assert its_rate - safe_rate == approx(4 * 0.3 * 0.18**2)
 
 
+@pytest.mark.parametrize("spending", [0.5, 13 / 12, 3])
+def test_lesson_12_the_share_of_the_instalments_that_is_met(spending):
+    """Money is in units of the cutback level."""
+    owed, shares = 14 / 12, np.linspace(1e-5, 1, 100_000)
+    shares = shares[shares * owed < spending]
+    consumed = spending - shares * owed
+    best = np.argmax(-(consumed**-3) - owed * (shares**-3 - 1))
+    assert shares[best] == approx(min(1, consumed[best]), abs=1e-4)
+
+
 @pytest.mark.parametrize(("gamma", "slope", "rho"), [(4, -0.06, -0.85), (8, -0.1, 0.5)])
 def test_lesson_13_the_hedging_demand_over_a_short_step(gamma, slope, rho):
     """Next period's ln F has this slope against the signal, whose persistence is 0.93."""

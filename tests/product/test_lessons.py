@@ -32,7 +32,7 @@ EXPECTED = {
     "09": ("32", [118 / 1.8]),
     "10": ("permanent", [0.02, math.exp(0.025) - 1, None]),
     "11": ("About half", [(0.02 + 0.185**2 / 2) / (7 * 0.185**2) * 1.924805, 4.332 * 0.0075]),
-    "12": ("Keep", [10 / (1 - (1 + 0.05 / 12) ** -300) / 1.02**24, 0.06 - 0.8 * 0.18**2]),
+    "12": ("Keep", [0.06 - 0.6 * 0.18**2, 0.08 - 0.6 * 0.18**2, 6000]),
     "13": ("falls", [0.06 / (4 * 0.18**2), None]),
 }
 
@@ -41,7 +41,7 @@ EXPECTED = {
 def test_notebooks_are_committed_without_outputs_and_linked(path):
     nbformat.validate(nbformat.read(path, 4))
     assert not any(cell.outputs or cell.execution_count for cell in cells(path, "code"))
-    links = set(re.findall(r"\]\((.*?\.ipynb)\)", prose(path)))
+    links = set(re.findall(r"\]\(([^)]*?\.ipynb)[?)]", prose(path)))
     assert links <= {each.name for each in NOTEBOOKS}
     lessons = list(LESSONS.values())
     if path in lessons:
