@@ -4,8 +4,29 @@ from __future__ import annotations
 
 import html
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from ._ties import rounded
+
+_rough = ContextVar("rough", default=False)
+is_rough = _rough.get
+
+
+@contextmanager
+def roughly(is_on: bool = True) -> Iterator[None]:
+    """For a draft's figures: money has two digits, and a share is to the nearest 5 points.
+
+    >>> with roughly():
+    ...     money(45_678.9), money(5.351), percent(0.634), percent(0.012)
+    ('46,000', '5.4', '65%', 'under 5%')
+    """
+    token = _rough.set(is_on)
+    try:
+        yield
+    finally:
+        _rough.reset(token)
 
 
 def money(amount: float) -> str:
@@ -19,6 +40,8 @@ def money(amount: float) -> str:
     if abs(amount) < 1e-4:
         return f"{amount:.3g}"
     decimals = money_decimals(amount)
+    if is_rough():
+        amount, decimals = float(f"{amount:.2g}"), max(decimals - 2, 0)
     return f"{rounded(amount, decimals):,.{decimals}f}"
 
 
@@ -28,6 +51,8 @@ def money_decimals(amount: float) -> int:
 
 
 def percent(fraction: float, decimals: int = 2) -> str:
+    if is_rough():
+        return "under 5%" if 1e-3 < fraction < 0.025 else f"{5 * rounded(20 * fraction, 0):,.0f}%"
     return f"{rounded(100 * fraction, decimals):,.{decimals}f}%"
 
 

@@ -32,6 +32,7 @@ from .answers import (
     study_frame,
     summary,
 )
+from .explain.reasons import quick_optimum
 from .running import MAX_CASES, Options, attempt, run_cases
 
 Inputs = Mapping[str, Iterable[Any]]
@@ -46,16 +47,18 @@ def _answer(case: Case, cancel: Cancel | None, source: str, insured: bool) -> Fl
         return closed_form_figures(plan, insured)
     if source == SLP:
         return figures(solve(plan, cancel=cancel), insured=insured)
-    return figures(whole_life(plan, cancel=cancel, progress=False), insured=insured)
+    if insured:
+        return figures(whole_life(plan, cancel=cancel, progress=False), insured=True)
+    return figures(quick_optimum(plan, cancel))
 
 
 def _answers(
-    case: Case, cancel: Cancel | None, sources: list[str], insured: bool
+    setting: dict[str, Any], cancel: Cancel | None, plans: dict[str, Plan], insured: bool
 ) -> list[Floats | str]:
     """In one process, so that the optimum and a whole-life tail share one solve of the life."""
     return [
-        attempt(partial(_answer, source=source, insured=insured), case, cancel)
-        for source in sources
+        attempt(partial(_answer, source=source, insured=insured), (plan, setting), cancel)
+        for source, plan in plans.items()
     ]
 
 
@@ -125,17 +128,23 @@ def sweep(
     sources = [CLOSED_FORM, SLP]
     if _WITH_OPTIMUM.read(optimum, "optimum"):
         sources.append(OPTIMUM)
+    return swept(dict.fromkeys(sources, plan), inputs, options)
+
+
+def swept(plans: dict[str, Plan], inputs: Inputs, options: Options) -> pd.DataFrame:
+    """`sweep` for any sources, each with the plan that it solves."""
+    *_, plan = plans.values()
     settings, insured = _grid(plan, inputs), _any_insured(plan, inputs)
-    work = partial(_answers, sources=sources, insured=insured)
-    solved = run_cases(work, [(plan, setting) for setting in settings], **options)
+    work = partial(_answers, plans=plans, insured=insured)
+    solved = run_cases(work, settings, **options)
     labels, parts = quantities(plan, insured=insured), []
     for setting, outcomes in zip(settings, solved, strict=True):
-        for number, source in enumerate(sources):
+        for number, source in enumerate(plans):
             outcome = outcomes if isinstance(outcomes, str) else outcomes[number]
             value, error = (np.nan, outcome) if isinstance(outcome, str) else (outcome, "")
             block = {"source": source, **labels, "value": value, "error": error}
             parts.append(_cells(setting) | block)
-    rough = optimum and _any_approximate(plan, settings)
+    rough = OPTIMUM in plans and _any_approximate(plan, settings)
     return study_frame("sweep", parts, inputs=list(inputs), is_approximate=rough)
 
 

@@ -29,7 +29,8 @@ def labels(elements, chart=0):
 def test_the_figures_come_before_any_other_solve_and_later_steps_change_only_rows(monkeypatch):
     view = steps(PLAN)
     with monkeypatch.context() as patch:
-        for slow in ("formula_and_slp", "optimum_or_reason", "departure"):
+        patch.setattr(Scene, "optimum", None)
+        for slow in ("formula_and_slp", "departure"):
             patch.setattr(answer, slow, None)
         first = next(view).elements
     *_, last = (step.elements for step in view)

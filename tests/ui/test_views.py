@@ -139,7 +139,7 @@ def test_a_figure_for_the_trees_years_says_so_in_its_sentence():
 
 def test_rules_with_trading_costs_are_first_shown_without_them_and_say_so():
     plan = OLD.replace(age=97, transaction_cost=0.01)
-    _, free, costly = map(text, VIEWS["rules"].draw(Scene(plan, lab.solve(plan)), {}))
+    *_, free, costly = map(text, VIEWS["rules"].draw(Scene(plan, lab.solve(plan)), {"costs": True}))
     assert "if trading is free" in free
     assert "again with trading costs" in free
     assert "if trading is free" not in costly

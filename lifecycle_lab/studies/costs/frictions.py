@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel, Clock
+from ...dynamic.policy import LATER
 from ...dynamic.trading import fits_a_grid
 from ...model.arrays import Floats
 from ...model.features import has_costs
 from ...model.market import weight_bounds
 from ...model.mortality import years_left
 from ...model.stages import intervals
-from ...optimum.answer import whole_life
+from ...optimum.answer import WholeLife, whole_life
 from ...plan import Plan, expect_plan
 from ...plan.fields import refuse
 from ...scenarios.tree import build_tree
@@ -59,7 +61,13 @@ def _removals(plan: Plan) -> dict[str, dict[str, Any]]:
     return removals
 
 
-def _cost(case: tuple[Plan, dict[str, Any]], cancel: Cancel | None) -> float:
+def without_frictions(plan: Plan) -> Plan:
+    return plan.replace(
+        {path: to for each in _removals(plan).values() for path, to in each.items()}
+    )
+
+
+def _cost(case: tuple[Plan, dict[str, Any]], cancel: Cancel | None, pays_costs: bool) -> float:
     """Of the frictions that the changes remove.
 
     Where trading costs cannot be solved for life, they are priced on the plan's tree, and the other
@@ -67,15 +75,29 @@ def _cost(case: tuple[Plan, dict[str, Any]], cancel: Cancel | None) -> float:
     """
     plan, changes = case
     kept = 1.0
-    if not fits_a_grid(plan):
+    if not fits_a_grid(plan) or not (pays_costs or "transaction_cost" in changes):
         free = plan.replace(transaction_cost=0)
         if "transaction_cost" in changes:
             kept -= loss(solve(plan, cancel=cancel), solve(free, cancel=cancel))
         plan = free
     if (rid := plan.replace(changes)) != plan:
-        worse, better = (whole_life(each, cancel=cancel, progress=False) for each in (plan, rid))
-        kept *= worse.certainty_equivalent / better.certainty_equivalent
+        worse = whole_life(plan, cancel=cancel, progress=False)
+        if changes not in _idle_bans(worse):
+            better = whole_life(rid, cancel=cancel, progress=False)
+            kept *= worse.certainty_equivalent / better.certainty_equivalent
     return 1 - kept
+
+
+def _idle_bans(best: WholeLife) -> list[dict[str, Any]]:
+    """The removals of bans on short sales that bind in no state, and so need no solve to price."""
+    policies = (year.policy for year in best._life.solved if year.future)
+    is_held = np.full(len(best.plan.assets), not has_costs(best.plan))
+    for policy in policies:
+        is_held &= (policy.columns[:, LATER + 1 :, 1:] > _TIGHT * policy.savings[1:]).all(
+            axis=(0, 2)
+        )
+    banned = (k for k in np.flatnonzero(is_held) if best.plan.assets[k].min_weight == 0)
+    return [{f"assets[{k}].min_weight": None} for k in banned]
 
 
 def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
@@ -90,10 +112,16 @@ def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
     total that includes it "mixed".
     """
     expect_plan(plan)
+    return priced_frictions(plan, True, options)
+
+
+def priced_frictions(plan: Plan, pays_costs: bool, options: Options) -> pd.DataFrame:
+    """`friction_costs`. Unless it `pays_costs`, the tax and each bound are priced without them."""
     plan = plan.replace(engine="exact")
     solve(plan, cancel=options.get("cancel"))  # refuse a plan that no one could afford
     removals = _removals(plan)
-    outcomes = run_cases(_cost, [(plan, changes) for changes in removals.values()], **options)
+    cases = [(plan, changes) for changes in removals.values()]
+    outcomes = run_cases(partial(_cost, pays_costs=pays_costs), cases, **options)
     partly = {} if fits_a_grid(plan) else {_COSTS: "tree", _ALL: "mixed"}
     columns = {
         "friction": list(removals),

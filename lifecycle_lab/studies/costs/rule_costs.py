@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import partial
 from typing import Unpack
 
@@ -64,9 +64,14 @@ def rule_costs(
 
 
 def priced_rules(
-    plan: Plan, shares: Sequence[str] | None, lives: int, seed: int, **options: Unpack[Options]
+    plan: Plan,
+    shares: Sequence[str] | None,
+    lives: int,
+    seed: int,
+    only: Container[str] = RULES,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """`rule_costs`, for a caller that shows the warnings itself."""
+    """`rule_costs`, for a caller that shows the warnings itself. It prices `only` some rows."""
     setting, note = _setting(plan, shares, lives, seed)
     cases = [case for case, rule in RULES.items() if rule.applies(setting.plan)]
     obstacles = {case: RULES[case].obstacle(setting.plan) for case in cases}
@@ -76,12 +81,13 @@ def priced_rules(
 
     reporter(options.get("progress", True))(0, len(cases))
     best = setting.best_equivalent(options.get("cancel"))
-    prices = run_cases(partial(_price, setting), cases, **options)
+    wanted = [case for case in cases if case in only]
+    prices = dict(zip(wanted, run_cases(partial(_price, setting), wanted, **options), strict=True))
     return study_frame(
         "rule_costs",
         [
-            _row(case, RULES[case].kind, RULES[case].describe(setting), price)
-            for case, price in zip(cases, prices, strict=True)
+            _row(case, RULES[case].kind, RULES[case].describe(setting), prices.get(case, ""))
+            for case in cases
         ],
         certainty_equivalent=best,
         shares=np.array(plan.names[:-1])[setting.is_share].tolist(),

@@ -102,7 +102,7 @@ def _to_optimum(answer: Method, best: WholeLife, cancel: Cancel | None) -> Gap:
 
     @cache
     def optimum(plan: Plan) -> Answer:
-        return best if plan == best.plan else _optimum(plan, cancel)
+        return best if plan == best.plan else quick_optimum(plan, cancel)
 
     tree, method = best.plan.tree, best.plan.method
     return lambda plan: difference(answer(plan), optimum(replace(plan, tree=tree, method=method)))
@@ -124,7 +124,8 @@ def _is_leveraged(answer: Answer) -> bool:
     return min(answer.weights.values()) < -0.01
 
 
-def _optimum(plan: Plan, cancel: Cancel | None) -> Answer:
+def quick_optimum(plan: Plan, cancel: Cancel | None) -> Answer:
+    """The optimum's consumption and weights, without a solve where the annual form gives them."""
     if causes.annual_form_is_exact(plan):
         return closed_form(plan.replace(DEFAULT_TREE, tail="annual", intervals=[1]))
     return whole_life(plan, cancel=cancel, progress=False)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..._display import Answer, money, percent
+from ..._display import Answer, money, percent, roughly
 from ...model.closed_form import ClosedForm
 from ...model.features import has_costs, has_signal
 from ...model.ledger import ledger
@@ -19,7 +19,7 @@ from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...solver.linear.ranges import placement
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, comparison, optimum_or_reason, whole_life_kind
+from ...studies.answers import CLOSED_FORM, comparison, whole_life_kind
 from ...studies.explain.departure import departure
 from ...studies.explain.reasons import formula_and_slp, sentences
 from ...studies.household import committed
@@ -46,7 +46,7 @@ from .view import Scene, Values, View
 
 _SLP = "SLP means stochastic linear program."
 _BENEATH = "Beside it: the closed form, and the stochastic linear program (SLP)"
-_SOLVING = "Solving the whole life…"
+_SOLVING, _EXPLAINING = "Solving the whole life…", "Finding why the answers differ…"
 _GIVEN = (
     "The SLP takes its returns from the given fans, which do not follow the drifts, volatilities "
     "or intervals. Edit them under Scenario tree."
@@ -263,13 +263,14 @@ class _Page:
 def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     plan, kind = scene.plan, whole_life_kind(scene.plan)
     answers = {**charts.decisions(scene.solution, scene.pinned), kind: None}
-    page = _Page(scene, answers, accounts(plan))
+    with roughly(False):  # the accounts need no solve
+        page = _Page(scene, answers, accounts(plan))
     if not is_household(plan):
         yield page.drawn(pending(f"Solving the whole life for the {kind}…"))
     elif plan.method.tail != "whole-life" or has_costs(plan):  # otherwise it is solved already
         yield page.drawn()
 
-    best = optimum_or_reason(plan, scene.cancel, scene.progress)
+    best = scene.optimum(plan)
     if isinstance(best, str):
         del answers[kind]
         why = warning(f"There is no whole-life {kind} to show. {in_the_labs_words(best)}")
@@ -279,14 +280,17 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     optimum = [f"The {kind} is to ", *_decision(best), ".", *_insurance(best)]
     verdicts = [el("p.ll-optimum", *optimum)]
     if pinned.is_another_life(scene):
-        page.against_the_pin = pinned.verdict(pinned.optimum(scene), best)
+        page.against_the_pin = pinned.verdict(scene, best)
+    if scene.is_draft:
+        yield page.drawn(*verdicts, pending(_EXPLAINING))
+        return
     if has_signal(plan) and best.invested > 0:
         yield page.drawn(*verdicts, pending("Solving it again without the hedge…"))
         verdicts.append(el("p.ll-optimum", *_hedge(scene, best)))
-    yield page.drawn(*verdicts, pending("Finding why the answers differ…"))
+    yield page.drawn(*verdicts, pending(_EXPLAINING))
 
     verdicts[0] = el("p.ll-optimum", *optimum, *_optimums_verdict(scene, best))
     yield page.drawn(*verdicts, _closed_forms_verdict(scene, CLOSED_FORM in answers), is_whole=True)
 
 
-VIEW = View(_draw)
+VIEW = View(_draw, waits_for=lambda plan, _: [plan] if plan.method.tail == "whole-life" else [])

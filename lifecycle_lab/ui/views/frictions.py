@@ -7,24 +7,28 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._display import percent
+from ..._display import is_rough, percent, roughly
 from ..._ties import SAME_SHARE, largest
 from ...dynamic.trading import fits_a_grid
 from ...errors import PlanError, SolverError
 from ...model.features import has_bounds, has_costs
 from ...plan import Plan
-from ...studies import binding_constraints, friction_costs, no_trade_band
+from ...studies import binding_constraints, no_trade_band
+from ...studies.costs.frictions import priced_frictions, without_frictions
 from ..charts.costs import band
 from ..charts.costs import frictions as charts
 from ..widget.elements import Child, Element, bold, lead, legend, note, pending, row, warning
 from .changes import in_the_labs_words
 from .sweep import failures
-from .view import Scene, Values, View
+from .view import COSTS, Scene, Setting, Values, View, switch
 
 _EXAMPLE = {"capital_gains_tax": 0.1, "transaction_cost": 0.005}  # the paper's own experiments
 _ALL = "All together"
 _NOTHING = 5e-6  # a share of wealth that rounds to 0.000%
 _NOISE = 2e-4  # two solves of a life on different grids may differ by this much
+_DRAFT_NOISE = 0.005
+_TURNOVER_TO_COME = "How much the optimum trades, with and without them, is still to come."
+_FREE = "The tax and each bound are priced as if trading were free. "
 _ABOUT_BORROWING: list[Child] = [
     bold("No borrowing"),
     " prices only borrowing to invest: nobody here may borrow against future pay to consume. ",
@@ -63,6 +67,8 @@ def _summary(frame: pd.DataFrame) -> list[Child]:
         "tree": f"for the tree's {years}, which is an approximation",
         "mixed": f"for life. That is an approximation: it counts trading costs for {years} only",
     }[whole["covers"]]
+    if is_rough() and (len(solved) < len(frame) or share < _DRAFT_NOISE):
+        return [f"What the investor would gain by being rid of these frictions {span} is to come."]
     if -_NOISE < share < _NOTHING:
         return [f"The investor would gain next to nothing by being rid of {what} {span}."]
     if share < 0:
@@ -77,8 +83,8 @@ def _dearest(frame: pd.DataFrame) -> pd.Series:
     return frame.iloc[largest(frame["wealth_share"], within=1e-6)]
 
 
-def _priced(plan: Plan, scene: Scene) -> list[Element]:
-    frame = friction_costs(plan, **scene.options)
+def _priced(plan: Plan, scene: Scene, pays_costs: bool) -> list[Element]:
+    frame = priced_frictions(plan, pays_costs, scene.options)
     binding = binding_constraints(plan, cancel=scene.cancel)
     binds = binding.groupby("constraint")["probability"].transform("max") > 0
     panels = charts.costs(frame)
@@ -93,10 +99,13 @@ def _priced(plan: Plan, scene: Scene) -> list[Element]:
             bold("Total wealth"),
             " is savings plus future income, so each figure is also a share of every year's "
             "consumption. ",
+            "" if pays_costs else _FREE,
             *(_ABOUT_BORROWING if plan.cash.min_weight == 0 else []),
             bold("A constraint binds"),
             " where the investor would cross it if allowed. ",
-            f"Never binding on the tree: {'; '.join(slack)}." if slack else "",
+            f"Never binding on the tree: {'; '.join(slack)}."
+            if slack and not scene.is_draft
+            else "",
         ),
     ]
 
@@ -110,13 +119,17 @@ def _band(plan: Plan, scene: Scene) -> list[Element]:
     except (PlanError, SolverError) as error:
         return [warning(f"There is no no-trade band to show. {in_the_labs_words(error)}")]
     about, rows = frame.attrs, band.rows_of_panels(frame)
-    sentence = lead(
-        "Over the whole life, trading costs take ",
-        bold(charts.cost_in_words(about["lifelong_cost"])),
-        " of total wealth. The optimum trades ",
+    turnover: list[Child] = [
+        "The optimum trades ",
         bold(percent(about["turnover"], 1)),
         f" of its savings a year; ignoring the costs, it would trade "
         f"{percent(about['costless_turnover'], 1)}.",
+    ]
+    sentence = lead(
+        "Over the whole life, trading costs take ",
+        bold(charts.cost_in_words(about["lifelong_cost"])),
+        " of total wealth. ",
+        *([_TURNOVER_TO_COME] if scene.is_draft else turnover),
     )
     if not rows:
         return [sentence, note("No risky asset is worth holding, so there is no band to draw.")]
@@ -132,13 +145,30 @@ def _band(plan: Plan, scene: Scene) -> list[Element]:
     return [sentence, legend(*band.KEY), *(row(*each, grow=False) for each in rows), explanation]
 
 
-def _steps(plan: Plan, scene: Scene, page: list[Element]) -> Iterator[list[Element]]:
+def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
+    has_others = bool(plan.market.capital_gains_tax) or has_bounds(plan)
+    is_slow = has_others and has_costs(plan) and fits_a_grid(plan)
+    return switch(COSTS, "Pay the trading costs when pricing the other frictions (slower)", is_slow)
+
+
+def _waits_for(plan: Plan, _: Values) -> list[Plan]:
+    """The band needs one life. The prices need several, and always one without any friction."""
+    if has_costs(plan) and fits_a_grid(plan):
+        return [plan]
+    return [plan, without_frictions(plan) if _has_frictions(plan) else plan.replace(_EXAMPLE)]
+
+
+def _steps(
+    plan: Plan, scene: Scene, page: list[Element], pays_costs: bool = True
+) -> Iterator[list[Element]]:
     """The band needs one solve with costs, and the prices one more for each friction."""
     if has_costs(plan) and fits_a_grid(plan):
         yield [*page, pending("Solving the whole life with trading costs…")]
         page = [*page, *_band(plan, scene)]
         yield [*page, pending("Pricing each friction…")]
-    page = [*page, *_priced(plan, scene)]
+        if scene.is_draft:
+            return
+    page = [*page, *_priced(plan, scene, pays_costs)]
     if not fits_a_grid(plan):
         page.append(note("The no-trade band is drawn for up to two risky assets without a signal."))
     if not plan.market.capital_gains_tax and not has_costs(plan):
@@ -146,11 +176,12 @@ def _steps(plan: Plan, scene: Scene, page: list[Element]) -> Iterator[list[Eleme
     yield page
 
 
-def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
+def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
     if _has_frictions(scene.plan):
-        yield from _steps(scene.plan, scene, [])
+        yield from _steps(scene.plan, scene, [], values[COSTS])
         return
-    plan, words = _example(scene)
+    with roughly(False):
+        plan, words = _example(scene)
     opening = warning(f"Your plan has no frictions, so this is an example: {words}.")
     try:
         yield from _steps(plan, scene, [opening])
@@ -158,4 +189,4 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
         yield [opening, warning(f"The plan cannot bear them. {in_the_labs_words(error)}")]
 
 
-VIEW = View(_draw)
+VIEW = View(_draw, _settings, waits_for=_waits_for)

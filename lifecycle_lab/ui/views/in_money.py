@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._display import money, money_decimals, percent
+from ..._display import is_rough, money, money_decimals, percent
 from ..._ties import largest, rounded
 from ...model.ledger import ledger
 from ...optimum.answer import WholeLife
@@ -24,16 +24,27 @@ def answer(best: WholeLife, *more: Child) -> list[Element]:
     def spelt(amount: float) -> str:
         return f"{amount + 0.0:,.{decimals}f}"
 
-    def side(title: str, lines: Lines) -> Element:
-        rows = [[name, spelt(amount)] for name, amount in [*lines, ("Total", total)]]
-        return el("div.ll-sheet", table([title, ""], rows))
+    def side(title: str, lines: Lines, texts: list[str]) -> Element:
+        rows = [[name, text] for (name, _), text in zip(lines, texts, strict=True)]
+        return el("div.ll-sheet", table([title, "This year"], [*rows, ["Total", spelt(total)]]))
 
     bills, held = uses[: len(sums.bills)], uses[-len(best.holdings) :]
-    words: list[Child] = ["This year, spend ", bold(spelt(uses[len(bills)][1]))]
-    if bills:
-        words.append(f" on top of {spelt(sum(amount for _, amount in bills))} in bills")
-    words += _saving([(name, bold(spelt(abs(x))), x > 0) for name, x in held if x])
-    sides = row(side("You have", sources), side("It goes to", uses), grow=False)
+    have, used = ([spelt(amount) for _, amount in lines] for lines in (sources, uses))
+    paid = spelt(sum(amount for _, amount in bills))
+    saving = _saving([(name, bold(spelt(abs(x))), x > 0) for name, x in held if x])
+    if is_rough():  # only the plan's own amounts are exact, and a holding is known as a share
+        solved = len(bills) - bool(best.cut)
+        used[solved:] = [money(amount) for _, amount in uses[solved : len(bills) + 1]]
+        used += ["…"] * (len(sums.saved) - len(held))  # the trading costs
+        used += [
+            f"{percent(each)} of the rest" if best.invested else "0"
+            for each in best.weights.values()
+        ]
+        paid = money(sum(amount for _, amount in bills)) if best.cut else paid
+        saving = [", and invest the rest as below"] if best.invested else saving
+    words: list[Child] = ["This year, spend ", bold(used[len(bills)])]
+    words += [f" on top of {paid} in bills" if bills else None, *saving]
+    sides = row(side("You have", sources, have), side("It goes to", uses, used), grow=False)
     return [lead(*words, ".", *more), el("div.ll-budget", sides, *_later_cuts(best))]
 
 
@@ -68,9 +79,9 @@ def _later_cuts(best: WholeLife) -> list[Element]:
     probability = best.cutback_probability
     if not best.cut and probability >= LIKELY:  # the page opens with that
         return []
-    how_likely = f"about {percent(probability, 0)}"
-    if not _RARE <= probability <= 1 - _RARE:
-        how_likely = "under 1%" if probability < _RARE else "over 99%"
+    how_likely, rare = f"about {percent(probability, 0)}", 0.05 if is_rough() else _RARE
+    if not rare <= probability <= 1 - rare:
+        how_likely = f"under {rare:.0%}" if probability < rare else f"over {1 - rare:.0%}"
     level = money(best.plan.investor.cutback_level)
     return [
         el(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._display import money, percent
+from ..._display import is_rough, money, percent
 from ..._ties import SAME_SHARE, largest
 from ...errors import InfeasiblePlan
 from ...model.features import has_costs, has_signal
@@ -17,11 +17,12 @@ from ...optimum.answer import WholeLife
 from ...plan import Plan
 from ...solver.rolling import RollingHorizon
 from ...solver.solution import Solution
-from ...studies.answers import CLOSED_FORM, SLP, optimum_or_reason
+from ...studies.answers import CLOSED_FORM, SLP
 from ...studies.cohort import Cohort, cohort
 from ...studies.costs.method_costs import lives_and_costs
 from ...studies.costs.rules.pricing import AT_LEAST, QUICK_LIVES
 from ...studies.lifetime import human_capital, lifetime
+from ...studies.recent import recalled
 from ...studies.signal import hedging_demand, horizon_risk
 from ..charts import life as charts
 from ..charts import policy, signal
@@ -32,7 +33,7 @@ from ..widget.elements import Child, Element, bold, el, lead, legend, note, pend
 from . import pinned
 from .changes import in_the_labs_words
 from .grid import grid
-from .view import Scene, Values, View
+from .view import FOLLOW, Scene, Setting, Values, View, switch
 
 _OPTIMAL_LIVES = 2500  # few enough to follow a drag; a band's edge is then good to about 2%
 _LIVES, _LIVES_ON_LARGE_TREES = 200, 50  # each solves a program every year
@@ -46,6 +47,8 @@ _NAMES = {SLP: "the SLP", CLOSED_FORM: "the closed form"}
 
 def _roughly(amount: float) -> str:
     """Three significant digits, since a simulated percentile is good to no more."""
+    if is_rough():
+        return money(amount)
     words = money(float(f"{amount:.3g}"))
     return words.removesuffix("0").removesuffix(".") if "." in words and "e" not in words else words
 
@@ -64,11 +67,8 @@ def _story(best: WholeLife, lives: pd.DataFrame) -> Element:
     parts: list[Child] = [opening, *spread, f" at {age}."]
     peak = wealth.index[largest(wealth["p50"])]
     if wealth.loc[peak, "p50"] > 1.05 * abs(wealth["p50"].iloc[0]):  # less may be sampling error
-        parts += [
-            f" Median wealth peaks at {peak}, at ",
-            bold(_roughly(wealth.loc[peak, "p50"])),
-            ".",
-        ]
+        when = f"near {5 * round(peak / 5)}" if is_rough() else f"at {peak}"
+        parts += [f" Median wealth peaks {when}, at ", bold(_roughly(wealth.loc[peak, "p50"])), "."]
     return lead(*parts)
 
 
@@ -197,7 +197,14 @@ def _own_lives(plan: Plan) -> int:
     return _LIVES if shocks <= (4 if is_shared else 3) else _LIVES_ON_LARGE_TREES
 
 
+def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
+    """Following the SLP is slow unless all lives can share a few solves."""
+    is_shared = RollingHorizon(plan, None, None).scales(0)
+    return switch(FOLLOW, "Follow the SLP and the closed form for life (slower)", not is_shared)
+
+
 def _about(best: WholeLife, count: int, has_capital: bool) -> Element:
+    """`count` is 0 where the SLP is not followed."""
     plan = best.plan
     held_still = ["no permanent shock to pay"] * has_risky_pay(plan)
     held_still += ["today's signal"] * has_signal(plan)
@@ -215,16 +222,19 @@ def _about(best: WholeLife, count: int, has_capital: bool) -> Element:
             bold(" Human capital"),
             " is the present value of all pay and pensions from that year on, before any payments.",
         ]
+    followed: list[Child] = [
+        bold(" The SLP"),
+        f" is followed in {count} lives, which solve it again every year on a short tree with "
+        "the plan's tail.",
+    ]
     return note(
         *parts,
         bold(" The policy"),
         " is the decision at each age and cash on hand, which is wealth plus that year's income "
         "less its payments.",
         f" It is drawn for {' and '.join(held_still)}." if held_still else "",
-        bold(" The SLP"),
-        f" is followed in {count} lives, which solve it again every year on a short tree with "
-        "the plan's tail. ",
-        credit(plan.investor.mortality),
+        *(followed if count else []),
+        f" {credit(plan.investor.mortality)}",
     )
 
 
@@ -250,13 +260,19 @@ def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[El
     ]
 
 
-def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
+def _cohort(best: WholeLife, scene: Scene) -> Cohort:
+    """A plan's lives are kept for when it is pinned, or the SLP is switched on."""
+    seed = scene.plan.tree.seed
+    return recalled((best.plan, seed), lambda: cohort(best, _OPTIMAL_LIVES, seed, scene.cancel))
+
+
+def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
     plan, count = scene.plan, _own_lives(scene.plan)
-    best = optimum_or_reason(plan, scene.cancel, scene.progress)
+    best = scene.optimum(plan)
     if isinstance(best, str):
         yield from _without_the_optimum(scene, best, count)
         return
-    lived = cohort(best, _OPTIMAL_LIVES, plan.tree.seed, scene.cancel)
+    lived = _cohort(best, scene)
     lives, policies = lived.lives, policy.by_age(best, lived.lives)
     mix = policy.glide_path(lived) if len(plan.assets) > 1 and lived.pooled_weights.any() else None
     timing = _timing(lived, scene) if has_signal(plan) else []
@@ -267,20 +283,21 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     key = charts.key(f"{best.kind.capitalize()}'s median", OPTIMUM_COLOUR)
     above, other_lives = [warning(text) for text in best._about_cuts], None
     if pinned.is_another_life(scene):
-        above.append(pinned.verdict(other := pinned.optimum(scene), best))
-        if isinstance(other, WholeLife):
-            other_lives = other.simulate(_OPTIMAL_LIVES, plan.tree.seed, cancel=scene.cancel)
+        above.append(pinned.verdict(scene, best))
+        if isinstance(other := pinned.optimum(scene), WholeLife):
+            other_lives = _cohort(other, scene).lives
             key.append(("Pinned plan's median", "solid", HIGHLIGHT))
 
     def page(bands: list[Panel], verdict: list[Element], *others: tuple[str, str]) -> list[Element]:
         first, *later = _grid([*bands, *capital], policies, mix)
         opening = [*above, _story(best, lives), legend(*key, *others), first, *_assets(plan)]
-        return [*opening, *verdict, *timing, *later, _about(best, count, bool(capital))]
+        about = _about(best, count if values[FOLLOW] else 0, bool(capital))
+        return [*opening, *verdict, *timing, *later, about]
 
-    yield page(
-        charts.lives(lives, None, other_lives),
-        [pending("Following the SLP and the closed form for life…")],
-    )
+    waiting = [pending("Following the SLP and the closed form for life…")] if values[FOLLOW] else []
+    yield page(charts.lives(lives, None, other_lives), waiting)
+    if scene.is_draft or not values[FOLLOW]:
+        return
     own, costs = lives_and_costs(
         plan,
         lives=count,
@@ -300,4 +317,4 @@ def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
     )
 
 
-VIEW = View(_draw, reads_solution=False)
+VIEW = View(_draw, _settings, reads_solution=False, waits_for=lambda plan, _: [plan])

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...optimum.answer import WholeLife
 from ...plan import Plan
-from ...studies.answers import optimum_or_reason
 from ...studies.decide import compare
-from ..widget.elements import Element, el, note, table, titled
+from ..widget.elements import Element, el, note, pending, table, titled
 from .changes import changes, in_the_labs_words, with_labels
 from .view import Scene
 
@@ -23,16 +22,21 @@ def is_another_life(scene: Scene) -> bool:
 
 def optimum(scene: Scene) -> WholeLife | str:
     assert scene.against is not None
-    return optimum_or_reason(scene.against, scene.cancel, scene.progress)
+    return scene.optimum(scene.against)
 
 
-def verdict(pinned: WholeLife | str, best: WholeLife) -> Element:
+def verdict(scene: Scene, best: WholeLife) -> Element:
+    said = [pending("Comparing with the pinned plan…")] if scene.is_draft else _said(scene, best)
+    return el("div.ll-verdict", *said, key="verdict", data_awaited=scene.is_draft)
+
+
+def _said(scene: Scene, best: WholeLife) -> list[Element]:
+    pinned = optimum(scene)
     if isinstance(pinned, str):
-        reason = f"The pinned plan has no optimum to compare. {in_the_labs_words(pinned)}"
-        return el("div.ll-verdict", el("p", reason))
+        return [el("p", f"The pinned plan has no optimum to compare. {in_the_labs_words(pinned)}")]
     found = compare.verdict(pinned, best)
     if np.isnan(found.gain):
-        return el("div.ll-verdict", el("p", found.reason))
+        return [el("p", found.reason)]
     outcome, _, size = compare.in_words("This plan", "the pinned one", found).partition(". ")
     notes = compare.left_out(pinned.plan, best.plan)
     if (best.consumption - pinned.consumption) * found.gain < -1e-3 * abs(
@@ -40,11 +44,8 @@ def verdict(pinned: WholeLife | str, best: WholeLife) -> Element:
     ) * best.consumption:
         way = "less" if found.gain > 0 else "more"
         notes.insert(0, f"It spends {way} this year, but the verdict counts the whole life.")
-    return el(
-        "div.ll-verdict",
-        el("p", el("b", f"{outcome}."), f" {size}", aria_live="polite"),
-        note(with_labels(" ".join(notes))) if notes else None,
-    )
+    sentence = el("p", el("b", f"{outcome}."), f" {size}", aria_live="polite")
+    return [sentence, note(with_labels(" ".join(notes)))] if notes else [sentence]
 
 
 def what_changed(pinned: Plan, plan: Plan) -> Element:

@@ -12,15 +12,21 @@ from ...model.features import has_costs
 from ...plan import Plan
 from ...studies.answers import equivalent_in_words
 from ...studies.costs.rule_costs import priced_rules
+from ...studies.costs.rules import RULES
+from ...studies.costs.rules.offers import NO_ANNUITIES, with_annuities
 from ...studies.costs.rules.pricing import AT_LEAST, QUICK_LIVES
 from ..charts.costs import rule_costs as charts
 from ..charts.costs.frictions import cost_in_words
 from ..widget.elements import Child, Element, bold, el, lead, note, pending, row, warning
 from .changes import with_labels
 from .sweep import failures
-from .view import Scene, Values, View
+from .view import COSTS, Scene, Setting, Values, View, switch
 
 _LIVES, _LIVES_WITH_COSTS = QUICK_LIVES, 200
+_UNRANKED = (
+    "Followed for life, each rule costs a share of total wealth against the optimum{}. The fixed "
+    "portfolios are priced first, and the others are still to come."
+)
 _IGNORING = "Ignoring the signal"
 _FIXED_MIXES = ("100 minus age", "60/40", "No shares", "Target-date fund")
 _IN_A_SENTENCE = {
@@ -88,14 +94,17 @@ def _definition(case: pd.Series) -> Element:
     return note(bold(f"{case['case']}. "), f"{case['description']} {case['note']}{error}")
 
 
-def _page(plan: Plan, lives: int, scene: Scene) -> list[Element]:
-    frame = priced_rules(plan, None, lives, plan.tree.seed, **scene.options)
+def _page(plan: Plan, lives: int, scene: Scene, is_whole: bool = True) -> list[Element]:
+    only = RULES if is_whole else _FIXED_MIXES
+    frame = priced_rules(plan, None, lives, plan.tree.seed, only, **scene.options)
     is_free = plan != scene.plan or bool(frame.attrs["note"])
+    scope = ", if trading is free" if is_free else ""
+    sentence = _sentence(frame, scope) if is_whole else lead(_UNRANKED.format(scope))
     return [
-        _sentence(frame, ", if trading is free" if is_free else ""),
+        el("div", sentence, key="sentence", data_awaited=not is_whole),
         *failures(frame),
         row(*charts.rules(frame), stacks=False),  # the shorter lists would leave holes
-        *_why_a_fixed_mix_wins(frame),
+        *(_why_a_fixed_mix_wins(frame) if is_whole else []),
         *(warning(with_labels(text)) for text in frame.attrs["warnings"]),
         el("div", *(_definition(case) for _, case in frame.iterrows())),
         note(
@@ -106,15 +115,36 @@ def _page(plan: Plan, lives: int, scene: Scene) -> list[Element]:
     ]
 
 
-def _draw(scene: Scene, _: Values) -> Iterator[list[Element]]:
-    """Trading costs make the pricing many times slower, so the figures without them come first."""
-    plan, lives = scene.plan, _LIVES
+def _pays_costs(plan: Plan) -> bool:
+    return has_costs(plan) and fits_a_grid(plan)
+
+
+def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
+    return switch(COSTS, "Pay the trading costs, and price rebalancing (slower)", _pays_costs(plan))
+
+
+def _waits_for(plan: Plan, _: Values) -> list[Plan]:
+    """Of the rules' lives, these two have plans of their own."""
+    free = plan.replace(transaction_cost=0)
+    if not NO_ANNUITIES.applies(plan):
+        return [free]
+    return [with_annuities(free, are_sold) for are_sold in (False, True)]
+
+
+def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
+    """First the fixed mixes, then every rule, and then with trading costs."""
+    plan = scene.plan
+    free = plan.replace(transaction_cost=0) if _pays_costs(plan) else plan
     yield [pending("Pricing each rule over a whole life…")]
-    if has_costs(plan) and fits_a_grid(plan):
-        sentence, *rest = _page(plan.replace(transaction_cost=0), lives, scene)
-        yield [sentence, pending("Pricing them again with trading costs…"), *rest]
-        lives = min(lives, _LIVES_WITH_COSTS)
-    yield _page(plan, lives, scene)
+    yield _page(free, _LIVES, scene, is_whole=False)
+    if scene.is_draft:
+        return
+    sentence, *rest = _page(free, _LIVES, scene)
+    if not (_pays_costs(plan) and values[COSTS]):
+        yield [sentence, *rest]
+        return
+    yield [sentence, pending("Pricing them again with trading costs…"), *rest]
+    yield _page(plan, min(_LIVES, _LIVES_WITH_COSTS), scene)
 
 
-VIEW = View(_draw, reads_solution=False)
+VIEW = View(_draw, _settings, reads_solution=False, waits_for=_waits_for)

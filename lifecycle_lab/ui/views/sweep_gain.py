@@ -18,6 +18,7 @@ from ..editor.typed import in_words
 from ..widget.elements import Child, Element, bold, el, pending, row
 from . import pinned
 from .changes import input_name
+from .sweep_settings import is_about_the_method
 from .view import Scene
 
 _LEAST_GAIN = 2e-4  # a curve that stays within this of 0 is too close to call
@@ -28,7 +29,7 @@ def steps(scene: Scene, path: str, values: Sequence[float]) -> Iterator[list[Ele
     plan, against, kind = scene.plan, scene.against, kind_of(path)
     if against is None or not pinned.is_another_life(scene) or different_people(plan, against):
         return
-    if not isinstance(kind, Number) or path.startswith(("method.", "tree.")):
+    if not isinstance(kind, Number) or is_about_the_method(path):
         return
     try:  # what the two plans share is no part of the choice between them, so it moves in both
         in_both = against.get(path) == plan.get(path)

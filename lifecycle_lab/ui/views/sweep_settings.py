@@ -18,7 +18,7 @@ from ...plan.paths import flatten
 from ..editor.controls import slider_range
 from ..editor.draft import kind_of
 from .changes import input_name
-from .view import Setting, Values
+from .view import COSTS, Setting, Values, switch
 
 _UNSWEPT = ("name", "fans", "time_limit")
 _SAMPLE = Flag("Sampling error", "")
@@ -36,7 +36,15 @@ def settings(plan: Plan, entries: Values) -> dict[str, Setting]:
             typed_only = replace(kind, label=end.capitalize(), help="", optional=False)
             chosen[f"{end} {path}"] = Setting(typed_only, value)
         chosen["points"] = Setting(_COUNT, _usual_count(plan, path, ends))
-    return chosen | {"sample": Setting(_SAMPLE, False)}
+    is_slow = has_costs(plan) and not path.endswith("_cost") and not is_about_the_method(path)
+    is_slow &= entries.get("sample") is not True  # that is no view to drag a slider on
+    costs = switch(COSTS, "The optimum pays the trading costs (slower)", is_slow)
+    return chosen | {"sample": Setting(_SAMPLE, False)} | costs
+
+
+def is_about_the_method(path: str) -> bool:
+    """Such an input leaves the optimum as it is."""
+    return path.startswith(("method.", "tree."))
 
 
 def values_to_try(plan: Plan, values: Values) -> list[Any]:

@@ -91,7 +91,7 @@ class _LatestStill:
     def _update(self) -> None:
         if self._surface.comm is None:  # closed
             return
-        if self._surface._status.get("busy"):  # the figures are for an earlier plan
+        if any(map(self._surface._status.get, ("busy", "draft"))):  # better figures are coming
             self._wait()
             return
         form = self._form(with_charts=True)

@@ -64,6 +64,7 @@ class Explorer(Surface):
         self._edited: list[str] = []  # since the last plan that worked
         self._busy = False  # the figures on show are for an earlier plan
         self._partial = False  # they are current, and more of the view is to come
+        self._is_draft = False  # they come from coarse solves
         self._slid = False  # the action in hand is a slider's move
         self._lagging = False  # the controls have not been drawn since a slider moved
         self._announced: dict[str, Any] = {"plan": plan, "solution": None}
@@ -183,6 +184,7 @@ class Explorer(Surface):
             problem = error
             self._note(error)
         work = self._work(plan, problem)
+        work.may_draft = self._runner.is_live and not now  # a first page is kept as the still one
         self._busy, self._partial, self._progress = True, False, None
         self._runner.submit(work, first_now=now)
 
@@ -221,6 +223,7 @@ class Explorer(Surface):
     def _take(self, outcome: Outcome) -> None:
         self._shown, self._results = outcome.subject, outcome.elements
         self._solutions, self._partial = outcome.solutions, not outcome.is_last
+        self._is_draft = outcome.is_draft
         if (shown := self._shown) is None:
             return
         self._solved = self._solutions.get(shown.plan, self._solved)
@@ -272,6 +275,7 @@ class Explorer(Surface):
             "ticket": self._ticket,
             "busy": self._busy,
             "partial": self._partial,
+            "draft": self._is_draft,
             "lagging": self._lagging,
             "problem": problem,
             "progress": self._progress,

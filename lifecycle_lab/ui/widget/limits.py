@@ -47,11 +47,14 @@ def bounded(plan: Plan) -> Plan:
     return plan if plan.method.time_limit <= MAX_SECONDS else plan.replace(time_limit=MAX_SECONDS)
 
 
-def with_the_labs_cure(text: str) -> str:
-    """Cures that a reader can follow. The time limit rises only as far as the lab's own."""
+def with_the_labs_cure(text: str, is_own_solve: bool = True) -> str:
+    """Cures that a reader can follow. The time limit rises only as far as the lab's own.
+
+    In any solve but the plan's own, the lab may have chosen the tree, the tail and the engine.
+    """
 
     def reworded(found: re.Match[str]) -> str:
-        cure = found["cure"] or _SIMPLER
+        cure = (is_own_solve and found["cure"]) or _SIMPLER
         if float(found["limit"]) < MAX_SECONDS:
             return (
                 f"Time limit is {found['limit']} seconds, and the solve needs longer. "

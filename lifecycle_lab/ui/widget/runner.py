@@ -40,6 +40,11 @@ class Runner:
         self._worker = ThreadPoolExecutor(1, "lifecycle-lab")
         self._superseded = threading.Event()  # each job has its own
 
+    @property
+    def is_live(self) -> bool:
+        """Whether a reader sees each result as it comes."""
+        return _running_loop() is not None
+
     def withdraw(self) -> None:
         self._superseded.set()
 

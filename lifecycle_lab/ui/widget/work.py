@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..._clock import Cancel
+from ..._display import roughly
 from ..._progress import Progress
+from ...dynamic.detail import drafting
 from ...errors import PlanError, SolverError
 from ...plan import Plan
 from ...solver.solution import Solution
-from ..views import VIEWS
+from ..views import VIEWS, drafts
 from ..views.view import Scene, Step, quickest
 from . import limits
 from .elements import Element, is_only_pending
@@ -33,6 +35,7 @@ class Outcome(NamedTuple):
     problem: Exception | None
     is_last: bool  # False while slow parts of the view are still to come
     solutions: dict[Plan, Solution]  # of the subject's plans, as far as they are found
+    is_draft: bool = False
 
 
 @dataclass
@@ -44,16 +47,26 @@ class Work:
     solutions: dict[Plan, Solution]
     drawn: Mapping[Subject, list[Element]]
     is_on_show: bool  # the page holds this view already, for an earlier plan
+    may_draft: bool = False
 
     def __call__(self, cancel: Cancel, progress: Progress) -> Iterator[Outcome]:
         for subject in self.subjects:
+            drafted = self._drafted(subject, cancel)
+            if drafted:
+                draft = Step(drafts.marked(drafted[-1].elements), False)
+                yield self._outcome(subject, draft)._replace(is_draft=True)
             try:
                 scene = self._scene(subject, cancel, progress)
             except (PlanError, SolverError) as error:
                 self.problem = self.problem or error
                 continue
-            for step in self._steps(subject, scene):
-                yield self._outcome(subject, step)
+            for number, step in enumerate(self._steps(subject, scene), 1):
+                # The draft, or the earlier figures turned pale, are better to wait with than less.
+                is_less = number < len(drafted) or (
+                    self.is_on_show and is_only_pending(step.elements)
+                )
+                if step.is_last or not is_less:
+                    yield self._outcome(subject, step)
             if subject.plan not in self.solutions:
                 # Observers wait for this solution. A view that reads it will report any failure.
                 with contextlib.suppress(PlanError, SolverError):
@@ -61,6 +74,22 @@ class Work:
                     yield self._outcome(subject, step)
             return
         yield Outcome(None, [], self.problem, True, {})
+
+    def _drafted(self, subject: Subject, cancel: Cancel) -> list[Step]:
+        """The view's first steps, from coarse solves. A failure is for the full ones to report."""
+        view, plan, entries = VIEWS[subject.view], limits.bounded(subject.plan), subject.settings
+        if not self.may_draft or self.problem or subject in self.drawn:
+            return []
+        with contextlib.suppress(PlanError, SolverError):
+            values = view.values(plan, dict(entries))
+            if values is not None and drafts.is_worth_drafting(view.waits_for(plan, values)):
+                with drafting(), roughly():
+                    solution = limits.solve_within(quickest(subject.plan), cancel)
+                    solution.plan = subject.plan
+                    pinned = self.solutions.get(subject.pinned) if subject.pinned else None
+                    scene = Scene(plan, solution, pinned, cancel, False, subject.pinned)
+                    return list(view.draft(scene, values))
+        return []
 
     def _scene(self, subject: Subject, cancel: Cancel, progress: Progress) -> Scene:
         """Raises if the plan has no answer. The quickest engine is enough to find that out."""
@@ -81,12 +110,8 @@ class Work:
 
     def _steps(self, subject: Subject, scene: Scene) -> Iterator[Step]:
         if subject in self.drawn:
-            yield Step(self.drawn[subject], True)
-            return
-        for step in VIEWS[subject.view].steps(scene, dict(subject.settings)):
-            # The earlier figures, turned pale, are better to wait with than an empty page.
-            if step.is_last or not (self.is_on_show and is_only_pending(step.elements)):
-                yield step
+            return iter([Step(self.drawn[subject], True)])
+        return VIEWS[subject.view].steps(scene, dict(subject.settings))
 
     def _outcome(self, subject: Subject, step: Step) -> Outcome:
         plans = (subject.plan, subject.pinned)

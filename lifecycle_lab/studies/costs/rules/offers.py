@@ -24,7 +24,7 @@ def _offers(plan: Plan, contract: str) -> bool:
     return plan.insurance.offered in (contract, "both")
 
 
-def _with_annuities(plan: Plan, are_sold: bool) -> Plan:
+def with_annuities(plan: Plan, are_sold: bool) -> Plan:
     return plan.replace(offered=_OFFERS[are_sold, _offers(plan, "life-insurance")])
 
 
@@ -57,7 +57,7 @@ def _describe_risky_pay(setting: Setting) -> str:
 
 NO_ANNUITIES = Rule(
     lambda each: f"The best life without annuities, against the best with them, {_terms(each)}.",
-    _comparing(lambda plan: _with_annuities(plan, False), lambda plan: _with_annuities(plan, True)),
+    _comparing(lambda plan: with_annuities(plan, False), lambda plan: with_annuities(plan, True)),
     kind="insurance",
     applies=lambda plan: plan.investor.mortality != "none",
 )

@@ -25,6 +25,7 @@ from ....simulation.spending_rules import (
     withdrawal_rule,
 )
 from ...answers import is_insured
+from ...recent import recalled
 from .pricing import Price, Rule, Setting
 
 _LARGE = 0.05  # a cost that calls for an explanation
@@ -41,7 +42,10 @@ def _describe_closed_form(setting: Setting) -> str:
 
 
 def _price_closed_form(setting: Setting, cancel: Cancel | None) -> Price:
-    price = setting.simulated(partial(closed_form_rule, setting.plan), cancel)
+    price = recalled(
+        (setting.plan, setting.lives, setting.seed),
+        lambda: setting.simulated(partial(closed_form_rule, setting.plan), cancel),
+    )
     if price.wealth_share > _LARGE:
         return price.noting(_why_the_formula_fails(setting.plan))
     return price

@@ -7,16 +7,18 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...._display import percent
+from ...._display import is_rough, percent
 from ..bars import BAR_SIZE, along_bar, height_of, labelled_bars, named_rows, row_names
-from ..plain import Spec, chart, layer, number
+from ..plain import Spec, chart, layer, name, number
 from ..theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel
 
 
 def cost_in_words(share: float) -> str:
-    """Two significant digits or more, down to a thousandth of a percent."""
+    """Two significant digits or more, down to a thousandth of a percent. A draft has one."""
     if np.isnan(share):
         return "not solved"
+    if is_rough() and abs(share) < 0.1:
+        return "under 1%" if abs(share) < 0.008 else f"{share:.0%}"
     if abs(share) < 5e-6:
         return "under 0.001%"
     return percent(share, 3 if abs(share) < 1e-3 else 2 if abs(share) < 0.1 else 1)
@@ -65,9 +67,9 @@ def binding(frame: pd.DataFrame) -> list[Panel]:
     where_it_fits = {"dy": along_bar(0.55), "opacity": {"expr": "bandwidth('x') < 44 ? 0 : 1"}}
     ink = {"condition": {"test": "datum.probability > 0.55", "value": "white"}, "value": INK}
     drawn = chart(
-        rows,
+        rows.assign(_label=[percent(each, 0) for each in rows["probability"]]),
         layer("rect", cell, x=x, color=shade, tooltip=tooltip),
-        layer("text", where_it_fits, x=x, text=number("probability", format=".0%"), color=ink),
+        layer("text", where_it_fits, x=x, text=name("_label"), color=ink),
         row_names("constraint", f"datum.age == {int(rows['age'].min())}"),
         y=named_rows("constraint", names),
     )

@@ -22,6 +22,7 @@ def _panel(title: str, frame: pd.DataFrame, least: float | None, slots: int = 0)
     """The scale reaches at least `least`, which panels may share."""
     rows = frame[["case", "wealth_share", "standard_error", "ruin_probability"]].copy()
     rows["_label"] = rows["wealth_share"].map(cost_in_words)
+    rows.loc[rows["wealth_share"].isna() & (frame["error"] == ""), "_label"] = "…"
     is_the_band = (frame.get("kind") == "rebalancing") & (rows["wealth_share"] == 0)
     rows.loc[is_the_band, "_label"] = "the optimum"
     ruin = rows["ruin_probability"]
