@@ -54,7 +54,7 @@ def test_lesson_12_opens_the_lab_on_the_verdict_that_it_quotes(visit, site):
     page = visit(f"{site.url}voila/render/{LESSONS['12'].name}").page
     expect(page.locator("main")).to_contain_text("a gain of −0.36%, and a worth of −2,010")
     page.get_by_role("link", name="Open both plans in the lab").click()
-    expect(page.locator(".ll-verdict", has_text="pinned")).to_contain_text(
+    expect(page.locator(".ll-comparison", has_text="pinned")).to_contain_text(
         "It is like spending 0.36% less in every year of life, or having 2,010 less today."
     )
 

@@ -21,7 +21,7 @@ def expect_verdict(visitor, plan, other):
     outcome, way = ("better", "more") if row["gain"] > 0 else ("worse", "less")
     share = f"{abs(row['gain']):.{1 if abs(row['gain']) >= 0.01 else 2}%}"
     worth = float(f"{abs(row['worth']):.3g}")
-    expect(visitor.page.locator(".ll-verdict")).to_contain_text(
+    expect(visitor.page.locator(".ll-comparison")).to_contain_text(
         f"This plan is {outcome} than the pinned one. It is like spending {share} {way} in every "
         f"year of life, or having {worth:,.0f} {way} today."
     )
@@ -74,4 +74,4 @@ def test_three_households_reach_a_verdict(visit, site):
     visitor.type("question.figure", "62")
     plan = own_life(**person)
     assert expect_verdict(visitor, plan, plan.replace(retirement_age=62)) < 0
-    expect(visitor.page.locator(".ll-verdict")).to_contain_text("Leisure has no value")
+    expect(visitor.page.locator(".ll-comparison")).to_contain_text("Leisure has no value")

@@ -27,7 +27,7 @@ def optimum(scene: Scene) -> WholeLife | str:
 
 def verdict(scene: Scene, best: WholeLife) -> Element:
     said = [pending("Comparing with the pinned plan…")] if scene.is_draft else _said(scene, best)
-    return el("div.ll-verdict", *said, key="verdict", data_awaited=scene.is_draft)
+    return el("div.ll-comparison", *said, key="verdict", data_awaited=scene.is_draft)
 
 
 def _said(scene: Scene, best: WholeLife) -> list[Element]:

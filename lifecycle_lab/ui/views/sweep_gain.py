@@ -45,7 +45,7 @@ def steps(scene: Scene, path: str, values: Sequence[float]) -> Iterator[list[Ele
     name = f"{input_name(path, plan.to_dict())} in {'both plans' if in_both else 'this plan'}"
 
     def page(*words: Child, even: float | None = None) -> list[Element]:
-        return [el("div.ll-verdict", el("p", *words)), row(charts.gain(frame, path, even))]
+        return [el("div.ll-comparison", el("p", *words)), row(charts.gain(frame, path, even))]
 
     pairs = [(a, b) for a, b in pairwise(points) if gain(a) * gain(b) <= 0]
     if np.abs(frame["gain"]).max() < _LEAST_GAIN:
