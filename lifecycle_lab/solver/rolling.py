@@ -24,8 +24,8 @@ from .program import CONSUMPTION, Program
 _FORESIGHT = 15  # years: a small fan over a longer interval may allow arbitrage
 _BATCH = 20_000  # scenarios in one solve
 _KNOTS = 20  # of each of two spacings, where decisions are interpolated
-_KNOT_ERROR = 0.002  # in consumption: a knot need not be better than the line to the next one
 _TOLERANCE = 1e-5  # on marginal utility. A finer one costs a step, and moves only a sixth digit
+_ROUGH = 0.002  # in any node's consumption, where there are many solves. The root's is nearer
 
 
 class RollingHorizon:
@@ -42,7 +42,8 @@ class RollingHorizon:
         plan = self._with_tree(year, float(np.median(wealth)))
         if self.scales(year) and (found := self._interpolated(plan, year, cash_on_hand, state)):
             return found
-        return self._solved(plan, year, cash_on_hand, state, _TOLERANCE)
+        is_rough = has_costs(plan) and year > 0  # every life then needs a solve of two stages
+        return self._solved(plan, year, cash_on_hand, state, is_rough)
 
     def scales(self, year: int) -> bool:
         """Whether lives are solved at a few amounts of cash on hand, and interpolated between.
@@ -63,12 +64,11 @@ class RollingHorizon:
         positive = np.unique(amounts[amounts > 0])
         if len(positive) <= 2 * _KNOTS:
             return None
-        knots, tolerance = positive[[0, -1]], _TOLERANCE
-        if has_future_money(plan):  # otherwise decisions are linear, and two knots are exact
+        knots, is_curved = positive[[0, -1]], has_future_money(plan)
+        if is_curved:  # otherwise decisions are linear, and two knots are exact
             where_lives_are = np.quantile(positive, np.linspace(0, 1, _KNOTS))
             knots = np.union1d(where_lives_are, np.geomspace(knots[0], knots[1], _KNOTS + 2)[1:-1])
-            tolerance = _KNOT_ERROR * plan.investor.risk_aversion
-        consumption, holdings = self._solved(plan, year, knots, State.of(len(knots)), tolerance)
+        consumption, holdings = self._solved(plan, year, knots, State.of(len(knots)), is_curved)
         if not consumption.all():
             return None
         columns = [np.interp(amounts, knots, each) for each in (consumption, *holdings.T)]
@@ -76,9 +76,10 @@ class RollingHorizon:
         return decisions[:, 0], decisions[:, 1:]
 
     def _solved(
-        self, plan: Plan, year: int, cash_on_hand: Floats, state: State, tolerance: float
+        self, plan: Plan, year: int, cash_on_hand: Floats, state: State, is_rough: bool
     ) -> tuple[Floats, Floats]:
         """Lives that are alike are solved once, and many share a program."""
+        tolerance = _ROUGH * plan.investor.risk_aversion if is_rough else _TOLERANCE
         risky = (
             np.zeros((len(state), len(plan.assets))) if state.holdings is None else state.holdings
         )

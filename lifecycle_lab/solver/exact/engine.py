@@ -34,20 +34,27 @@ def solve(program: Program, start: Floats, clock: Clock, tolerance: float = _TOL
 
 def solve_approximately(program: Program, start: Floats, clock: Clock) -> Floats:
     """The optimum or, failing that, the best feasible point on the way: a guess, not an answer."""
-    return _iterate(program, start, clock, _TOLERANCE)[0]
+    return _iterate(program, start, clock, _TOLERANCE, patience=3)[0]
 
 
-def _iterate(program: Program, x: Floats, clock: Clock, tolerance: float) -> tuple[Floats, bool]:
-    patterns, value = Patterns(program), None
+def _iterate(
+    program: Program, x: Floats, clock: Clock, tolerance: float, patience: int = _STEPS
+) -> tuple[Floats, bool]:
+    """It gives up after `patience` steps in a row whose QP is unsolved and that gain nothing."""
+    patterns, value, idle = Patterns(program), None, 0
     for _ in range(_STEPS):
         clock.check()
         scaling = Scaling(program, x)
-        step, least, _, is_optimal = newton_step(scaling, patterns)
+        step, least, _, is_optimal = newton_step(scaling, patterns, tolerance / 1000)
         if is_optimal and _is_settled(scaling, step, least, tolerance):
             return decide_negligible_nodes(scaling, x + step, clock), True
         if not step.any():
             break
-        x, value = _line_search(program, x, step, program.value(x) if value is None else value)
+        before = program.value(x) if value is None else value
+        x, value = _line_search(program, x, step, before)
+        idle = 0 if is_optimal or (value - before).max() > tolerance else idle + 1
+        if idle == patience:
+            break
     return x, False
 
 

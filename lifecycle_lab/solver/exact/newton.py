@@ -79,7 +79,8 @@ def _numbered_by_column(matrix: sparse.csr_matrix, rows: Floats) -> tuple[sparse
     return sparse.csc_matrix((places[order], row_numbers, starts), shape), columns
 
 
-def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
+def newton_step(scaling: Scaling, patterns: Patterns | None = None, rough: float = 0.0) -> Step:
+    """PIQP is held to no finer a tolerance than `rough`."""
     import piqp
 
     program, x, unit = scaling.program, scaling.x, scaling.scale
@@ -109,7 +110,7 @@ def newton_step(scaling: Scaling, patterns: Patterns | None = None) -> Step:
     }
     change = np.zeros(program.size)
     for tolerance, refine, equilibrate in _ATTEMPTS:
-        kept, patterns.quick = patterns.quick, None
+        kept, patterns.quick, tolerance = patterns.quick, None, max(tolerance, rough)
         solver = kept or piqp.SparseSolver()
         settings = solver.settings
         settings.eps_abs, settings.eps_duality_gap_abs = tolerance, tolerance * growth
