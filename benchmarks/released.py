@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-RELEASED = "6ec69bc"
+RELEASED = "0d4c3f5"
 ROOT = Path(__file__).resolve().parents[1]
 
 

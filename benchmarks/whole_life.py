@@ -1,19 +1,24 @@
-"""The speed of the whole-life optimum, in seconds and as multiples of the graduate's life."""
+"""The speed of the whole-life optimum: by plan, in pairs, and against the released commit."""
 
 from __future__ import annotations
 
+import json
+import os
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 
+from released import RELEASED, ROOT, released_checkout
 from solvers import medians
 
 import lifecycle_lab as lab
-from lifecycle_lab.dynamic import recursion, years
+from lifecycle_lab.dynamic import cache, drafting, years
 from lifecycle_lab.model.ledger import ledger
 
 
 def reference(name: str) -> lab.Plan:
-    return lab.load_plan(Path(__file__).parents[1] / f"tests/dynamic/{name}.toml")
+    return lab.load_plan(ROOT / f"tests/dynamic/{name}.toml")
 
 
 GRADUATE, MORTGAGE = reference("lives/graduate"), reference("households/mortgage")
@@ -41,24 +46,106 @@ PLANS = {
     "A signal (aim 2.1)": reference("signals/average"),
     "  with pay (aim 11)": reference("signals/worker"),
 }
-SLOWEST = {
-    "The mortgage, with trading costs": MORTGAGE.replace(transaction_cost=0.005),
-    "The mortgage, with a signal": MORTGAGE.replace(signal_effect=0.02, signal_correlation=-0.8),
+FAMILY = lab.presets["A family with a mortgage"]
+
+# Both commits must open these, so each is a reference plan and changes to it.
+COSTS = {"transaction_cost": 0.005}
+SIGNAL = {"assets[0].signal_effect": 0.02, "assets[0].signal_correlation": -0.8}
+PARENT_WITH_RENT = {
+    "age": 32,
+    "wealth": 30_000,
+    "mortality": "uk-2017-2019-male",
+    "bequest_weight": 6**4,
+    "income.amount": 45_000,
+    "permanent_risk": 0.08,
+    "transitory_risk": 0.15,
+    "insurance": {"offered": "life-insurance", "load": 0.2},
+    "streams": [{"name": "Rent", "amount": -9_000}],
+    "time_limit": 300,
 }
+AGAINST_RELEASE = {
+    "The graduate": ("lives/graduate", {}),
+    "The graduate, with costs": ("lives/graduate", COSTS),
+    "The mortgage": ("households/mortgage", {}),
+    "The mortgage, with costs": ("households/mortgage", COSTS),
+    "A signal": ("signals/average", {}),
+    "  with pay": ("signals/worker", {}),
+    "A young parent with rent and costs (aim 2)": ("lives/graduate", PARENT_WITH_RENT | COSTS),
+    "  with a signal instead (aim 2)": ("lives/graduate", PARENT_WITH_RENT | SIGNAL),
+}
+_ONE_SOLVE = """
+import json, sys, time
+import lifecycle_lab as lab
+plan = lab.load_plan(sys.argv[1]).replace(json.loads(sys.argv[2]))
+lab.whole_life(plan.replace(age=98), progress=False)
+started = time.process_time()
+lab.whole_life(plan, progress=False)
+print(time.process_time() - started)
+"""
 
 
-def solve_afresh(plan: lab.Plan) -> lab.WholeLife:
-    recursion._solved.clear()
+def processor_seconds(root: Path, name: str, changes: dict[str, object]) -> float:
+    """Of one solve by the package in `root`, in a process of its own."""
+    path = ROOT / f"tests/dynamic/{name}.toml"
+    command = [sys.executable, "-c", _ONE_SOLVE, str(path), json.dumps(changes)]
+    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    return float(subprocess.check_output(command, cwd=root, env=settings))
+
+
+def forget() -> None:
+    cache.solved_lives.clear()
+    cache.drafted_lives.clear()
     years.years_of.cache_clear()
     ledger.cache_clear()
-    return lab.whole_life(plan, progress=False)
 
 
-def main() -> None:
+def solve_afresh(plan: lab.Plan, is_draft: bool = False) -> lab.WholeLife:
+    forget()
+    with drafting(is_draft):
+        return lab.whole_life(plan, progress=False)
+
+
+def compare_afresh(first: lab.Plan, second: lab.Plan) -> None:
+    forget()
+    lab.studies.compare({"first": first, "second": second}, progress=False)
+
+
+def in_pairs() -> None:
+    later, costly = MORTGAGE.replace(retirement_age=68), FAMILY.replace(COSTS)
+    cases = {
+        "mortgage": partial(solve_afresh, MORTGAGE),
+        "cutback": partial(solve_afresh, MORTGAGE.replace(cutback_level=15)),
+        "compare": partial(compare_afresh, MORTGAGE, later),
+        "break even": partial(lab.studies.break_even, MORTGAGE, later, "wealth"),
+        "family": partial(solve_afresh, FAMILY),
+        "draft": partial(solve_afresh, FAMILY, is_draft=True),
+        "costly": partial(solve_afresh, costly),
+        "costly draft": partial(solve_afresh, costly, is_draft=True),
+    }
+    times = medians(cases, rounds=3)
+    for label, case, base in (
+        ("The mortgage with a cutback level, against hardship (aim 1)", "cutback", "mortgage"),
+        ("Comparing two plans, in solves (aim 2)", "compare", "mortgage"),
+        ("  then breaking even in wealth (aim 0)", "break even", "mortgage"),
+        ("A draft of the family, against its full solve", "draft", "family"),
+        ("  with costs", "costly draft", "costly"),
+    ):
+        print(f"{label:60} {times[case]:7.3f} s {times[case] / times[base]:7.2f}")
+
+
+def against_release() -> None:
+    print(f"Processor seconds, {RELEASED} -> now, and how many times as fast")
+    with released_checkout() as released:
+        for label, plan in AGAINST_RELEASE.items():
+            then, now = (processor_seconds(root, *plan) for root in (released, ROOT))
+            print(f"{label:50} {then:7.3f} -> {now:7.3f} {then / now:7.2f}", flush=True)
+
+
+def by_plan() -> None:
+    """In seconds, and as multiples of the graduate's life."""
     cases = {name: partial(solve_afresh, plan) for name, plan in PLANS.items()}
     cases["10,000 of the graduate's lives"] = lab.whole_life(GRADUATE).simulate
     times = medians(cases, rounds=5)
-    times |= medians({name: partial(solve_afresh, p) for name, p in SLOWEST.items()}, rounds=1)
     richer = partial(lab.whole_life, GRADUATE.replace(wealth=50_000))
     times |= medians({"The graduate again, with other wealth": richer}, rounds=5)
     graduate = next(iter(times.values()))
@@ -67,4 +154,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    by_plan()
+    in_pairs()
+    against_release()
