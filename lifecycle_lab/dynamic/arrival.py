@@ -114,7 +114,7 @@ def best_insurance(
         consumption, beyond = next_year.columns[:, CONSUMPTION], receipts - next_year.limit
         knots, means = next_year.cash + rate * multiple * consumption, (1 + rate) * wealth + beyond
         best = multiple * next_year.interpolate(means, knots, consumption)
-        kept = next_year.interpolate(means, knots, next_year.cash) - beyond
+        kept = wealth + rate * (wealth - best)
         most = wealth * (1 + 1 / rate)  # this much cover leaves a survivor nothing
         return np.where(wealth > 0, np.minimum(best, most), wealth), np.maximum(kept, 0)
 

@@ -106,7 +106,7 @@ class ContinuationAt:
         if self.limit.shape[-1] == 1:
             return self
         own = ("first_piece", "log_unit", "limit")
-        return replace(self, **{name: getattr(self, name)[..., which] for name in own})
+        return replace(self, **{name: getattr(self, name).take(which, -1) for name in own})
 
     def log_marginal(self, excess: Floats) -> tuple[Floats, Floats]:
         """ln m, and its elasticity d ln m / d ln excess."""

@@ -44,13 +44,13 @@ class OwnExcess(Excess):
     """Each problem has its own: `returns` is outcomes × positions × problems."""
 
     def only(self, problems: Indices) -> Excess:
-        return OwnExcess(self.returns[..., problems])
+        return OwnExcess(self.returns.take(problems, axis=-1))
 
     def of(self, positions: Floats) -> Floats:
-        return np.einsum("oip,pi->op", self.returns, positions)
+        return np.einsum("oip,ip->op", self.returns, np.ascontiguousarray(positions.T))
 
     def mean(self, weights: Floats) -> Floats:
-        return np.einsum("oip,op->pi", self.returns, weights)
+        return np.einsum("oip,op->ip", self.returns, weights).T
 
     def mean_square(self, weights: Floats) -> Floats:
-        return np.einsum("oip,ojp->pij", self.returns * weights[:, None], self.returns)
+        return np.einsum("oip,ojp->ijp", self.returns * weights[:, None], self.returns).T

@@ -22,7 +22,7 @@ from .numerics.grids import Unit
 from .numerics.state_grid import StateGrid
 
 CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
-_MANY = 50  # amounts for each life: from here on, interpolating life by life is quicker
+_MANY = 10  # amounts for each life: from here on, interpolating life by life is quicker
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +107,10 @@ class PolicyAt:
         if len(knots) == 1:
             return np.interp(amounts, knots[0], values[0]) * self.unit
         if amounts.size > _MANY * len(self.row) and amounts.shape[-1] == len(self.row):
-            lives = enumerate(self.row)
-            each = [np.interp(amounts[..., life], knots[row], values[row]) for life, row in lives]
-            return np.stack(each, axis=-1) * self.unit
+            by_life = amounts.reshape(-1, len(self.row)).T.copy()
+            for own, row in zip(by_life, self.row.tolist(), strict=True):
+                own[:] = np.interp(own, knots[row], values[row])
+            return np.multiply(by_life.T, self.unit, order="C").reshape(amounts.shape)
         below, share = self.locate(amounts, knots, self.row)
         left, right = values[self.row, below], values[self.row, below + 1]
         return (left + share * (right - left)) * self.unit

@@ -111,7 +111,8 @@ class Problems:
             last_move = _Move(*(part[goes_on] for part in move))
         raise unconverged()
 
-    def only(self, which: Floats) -> Problems:
+    def only(self, is_kept: Floats) -> Problems:
+        which = np.flatnonzero(is_kept)
         value, limit, savings = self.value.columns(which), self.limit[which], self.savings[which]
         excess = self.excess.only(which)
         return Problems(self.choices, excess, self.risk_aversion, value, limit, savings)

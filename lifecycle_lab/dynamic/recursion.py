@@ -13,7 +13,7 @@ from ..model.solvency import NO_LIMIT, WorstCase
 from ..plan import Plan
 from . import arrival
 from .cache import economy_of, remembered
-from .detail import current_detail
+from .detail import SMOOTHED, current_detail
 from .knots import policy_columns
 from .life import Life
 from .markets import markets
@@ -46,6 +46,8 @@ class Recursion:
         """`fineness` is that of the coarsest savings grid that a year may have."""
         self.plan, self.detail = plan, current_detail()
         self.years = list(years_of(plan, self.detail))
+        if not self.detail.is_draft and any("permanent" in y.state_grid.axes for y in self.years):
+            self.detail = SMOOTHED
         self.reach = extra_reach(self.years)
         self.markets = markets(plan, weights, self.reach is not None, self.detail)
         self._savings = SavingsResolution(self.reach, fineness, self.detail)

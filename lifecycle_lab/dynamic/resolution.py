@@ -137,10 +137,10 @@ class StateResolution:
 def state_error(policy: Policy) -> float:
     """How far interpolation along the smooth axes may have moved the certainty equivalent.
 
-    A cubic's error is proportional to the fourth difference of ln ω. The errors of the K years to
-    come partly cancel. Against much finer grids, they add up to at most about √K / 40 of it.
+    A spline's error is proportional to the fourth difference of ln ω. The errors of the K years to
+    come partly cancel. Against much finer grids, they add up to at most about √K / 160 of it.
     """
     if not policy.state_grid.axes:
         return 0.0
     logs = np.log(policy.columns[:, LATER, _SOLVED])
-    return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 40
+    return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 160

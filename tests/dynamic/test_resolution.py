@@ -8,6 +8,7 @@ from plans import ROOT, assert_close
 
 import lifecycle_lab as lab
 from lifecycle_lab._clock import Clock
+from lifecycle_lab.dynamic import resolution
 from lifecycle_lab.dynamic.recursion import Recursion
 from lifecycle_lab.dynamic.years import years_of
 from lifecycle_lab.model.states import State
@@ -56,8 +57,9 @@ def test_the_finest_grid_for_the_signal_changes_nothing(changes, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_signal_too_strong_for_a_grid_of_pairs_is_warned_of():
+def test_a_signal_too_strong_for_a_grid_of_pairs_is_warned_of(monkeypatch):
     """The least stream adds a grid for permanent pay, which leaves fewer points for the signal."""
+    monkeypatch.setattr(resolution, "_MOST_STATES", 150)  # so that a short life reaches it
     plan = hard("strong-signal").replace(age=97, risk_aversion=20, signal=0, mortality="none")
     plan = plan.replace(signal_effect=0.2, volatility=0.05, amount=40_000, permanent_risk=0.15)
     alone, paired = (lab.whole_life(plan.replace(streams=s)) for s in ([], [{"amount": 1e-3}]))

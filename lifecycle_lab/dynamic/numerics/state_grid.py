@@ -154,6 +154,8 @@ class StateGrid:
         Many states are rounded to a fraction of the grid's steps.
         """
         coordinates = np.column_stack([states.coordinate(name) for name in self.axes])
+        if (coordinates == coordinates[0]).all():
+            return self._states_at(coordinates[:1]), np.zeros(len(states), dtype=np.intp)
         parts = 10 if len(self.axes) == 1 else 4
         if len(states) <= parts * len(self):
             return self._states_at(coordinates), np.arange(len(states))

@@ -83,7 +83,7 @@ class NextTrade:
         spare = np.maximum(survivor + self._receipts - trader.policy.limit, 1e-9 * wealth)
         trade = trader.trade(spare, arriving.reshape(len(arriving), *spare.shape))
         loss = np.minimum(trade.loss, _MOST_LOST * spare)
-        free, costly = (np.maximum(trader.consumption(x), TINY) for x in (spare, spare - loss))
+        free, costly = np.maximum(trader.consumption(np.array([spare, spare - loss])), TINY)
         free, costly, estate, to_estate, to_survivor, loss, marginal_cost = (
             each.reshape(by_portfolio)
             for each in (free, costly, estate, to_estate, to_survivor, loss, trade.marginal_cost)

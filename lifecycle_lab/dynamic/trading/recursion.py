@@ -31,7 +31,8 @@ from .targets import Targets, best_targets
 MOST_ASSETS = 2
 # By the number of assets: the markups on each axis, without and with receipts
 _MARKUPS = {1: (7, 7), 2: (5, 3)}
-_MOST_STATES = 5  # of permanent pay. Fifteen move a band's edge by under 0.1 points
+# Regions are solved at so many levels of permanent pay, over this share of its grid's range.
+_STATES, _REACH = 4, 0.75
 _DRAFT_YEARS = 5
 
 
@@ -99,8 +100,8 @@ class CostlyRecursion(Recursion):
             clock.check()
             state = state_grid.states[row : row + 1]
             next_trade = NextTrade(year, self.regions[-1], state) if self.regions else None
-            guess = later[row * len(later) // len(state_grid)].guess if later else None
-            best = best_targets(solved, next_trade, state, self.savings, self.markups, guess)
+            alike = later[row * len(later) // len(state_grid)] if later else None
+            best = best_targets(solved, next_trade, state, self.savings, self.markups, alike)
             self._found.append(best)
         return state_grid, self._found
 
@@ -118,7 +119,7 @@ class CostlyRecursion(Recursion):
 
 def _thinned(state_grid: StateGrid) -> StateGrid:
     axes = state_grid.axes.items()
-    return StateGrid.of({name: np.linspace(a[0], a[-1], _MOST_STATES) for name, a in axes})
+    return StateGrid.of({name: _REACH * np.linspace(a[0], a[-1], _STATES) for name, a in axes})
 
 
 class DraftRecursion(CostlyRecursion):

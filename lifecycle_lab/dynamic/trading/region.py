@@ -114,8 +114,8 @@ class Trader:
     def _step(self, spare: Floats, holdings: Floats, loss: Floats) -> Trade:
         """Toward  L + the least over m of (m · h - D(M - L, m)) = 0,  from this `loss`."""
         unit, left = self.policy.unit, spare - loss
-        saved = self._saved(left)
-        propensity_to_save = (self._saved(1.0001 * left) - saved) / (0.0001 * left)
+        saved, a_little_more = self._saved(np.array([left, 1.0001 * left]))
+        propensity_to_save = (a_little_more - saved) / (0.0001 * left)
         held = ((holdings + 10 * _NUDGE * left) / unit).reshape(len(holdings), -1)
         (saved, pieces), size = self._locate(saved), _BATCH // len(self._markups.points)
         parts = [

@@ -20,10 +20,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
+from ...model.arrays import Floats
 from ...model.cutback import Cutback
 from ...model.states import State
-from ..portfolio import unconverged
+from ..numerics.quadratic import FREE
+from ..portfolio import Portfolios, unconverged
 from ..solved_year import SolvedYear
 from .next_trade import NextTrade, log_mean_slope
 from .portfolio import solve_at_markups
@@ -34,7 +35,8 @@ from .region import COMPENSATION, HELD, SAVED
 class Targets(NamedTuple):
     table: Floats  # (D, all savings, each W) × the markups' shape × savings, in the policy's unit
     corrections: Floats  # what later costs add to the baseline's ln c and ln ω: 2 × savings
-    guess: tuple[Floats, Indices]  # the positions and binding constraints, for the year before
+    best: Portfolios  # these two are where the year before starts its search
+    free: Portfolios  # at m = 0, if the next trade is free too
 
     def moved(self, change: Floats, markups: Markups) -> Targets:
         """With every W changed by `change`, which is assets × savings. D's slope in m is W."""
@@ -50,20 +52,29 @@ def best_targets(
     state: State,
     savings: Floats,
     markups: Markups,
-    guess: tuple[Floats, Indices] | None = None,
+    alike: Targets | None = None,
     tolerance: float = 1e-4,
 ) -> Targets:
-    """`savings` is in the policy's unit, and `tolerance` is a share of a round trip's cost."""
+    """`savings` is in the policy's unit, and `tolerance` is a share of a round trip's cost.
+
+    `alike` is a similar year's answer, at the same savings and markups.
+    """
     policy, future = solved.policy.at(state), solved.future
     assert future is not None
     investor, later_weight = future.investor, solved.policy.later_weight
     savings, rows = savings * policy.unit, np.vstack([markups.points, 0 * markups.spreads])
 
     # Step 1 starts from the decisions of someone whose next trade is free too.
-    free, log_free_consumption = future.best(state, savings[None])
+    choices = future.market.choices
+    if alike and (choices.is_fixed or alike.free.positions.shape[1] != len(choices.asset_of)):
+        alike = None
+    free, log_free_consumption = future.best(state, savings[None], alike and alike.free[:2])
     problems = future.problems(state, np.tile(savings, (1, len(rows))))
-    if guess is None or problems.choices.is_fixed or guess[0].shape[1] != free.positions.shape[1]:
-        guess = np.tile(free.positions, (len(rows), 1)), np.tile(free.binding, (len(rows), 1))
+    guess = np.tile(free.positions, (len(rows), 1)), np.tile(free.binding, (len(rows), 1))
+    if alike:  # where no bound holds them, its holdings have moved as the free ones have
+        drift = guess[0] - np.tile(alike.free.positions, (len(rows), 1))
+        drift[(alike.best.binding != FREE).any(axis=1)] = 0
+        guess = alike.best.positions + drift, alike.best.binding
     each, weight = np.repeat(rows, len(savings), axis=0), later_weight / investor.discount_factor
     best = solve_at_markups(problems, each, markups.spreads, next_trade, weight, guess, tolerance)
     logs = np.reshape([future.log_consumption(best), best.log_equivalent], (2, len(rows), -1))
@@ -95,7 +106,7 @@ def best_targets(
     corrections = logs[:, -1] - [log_free_consumption, free.log_equivalent]
     if not (np.isfinite(table).all() and np.isfinite(corrections).all()):
         raise unconverged()
-    return Targets(table, corrections, (best.positions, best.binding))
+    return Targets(table, corrections, best, free)
 
 
 def _equivalent_cash(
