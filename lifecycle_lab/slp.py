@@ -264,4 +264,5 @@ class Model:
             for j, width in enumerate(widths, start=1)
         ]
         self.require(node, f"{kind}_segments", amount == years * pulp.lpSum(segments))
-        self.gains.append(pulp.lpDot(np.fmin(weight * slopes, _STEEPEST).tolist(), segments))
+        gains = np.fmin(weight * slopes, _STEEPEST).tolist()
+        self.gains.append(pulp.LpAffineExpression(dict(zip(segments, gains, strict=True))))

@@ -21,10 +21,16 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def site(browser):
+@pytest.fixture(scope="session")
+def one_server():
     with lab_server("--preheat", "2") as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def site(browser, request):
+    """It starts only once there is a browser to visit it."""
+    return request.getfixturevalue("one_server")
 
 
 @pytest.fixture(scope="module")

@@ -30,7 +30,7 @@ def panels(frame: pd.DataFrame) -> list[Panel]:
         gains.append(why or sign + share_in_words(abs(row["gain"])))
         sums.append(why or ("none" if np.isnan(row["worth"]) else sign + money(abs(row["worth"]))))
     return [
-        panel(f"Gain over {first}", "gain", gains, "share of lifetime spending"),
+        panel(f"Gain over “{first}”", "gain", gains, "share of lifetime spending"),
         panel("What that is worth today", "worth", sums, "money"),
     ]
 
