@@ -26,7 +26,6 @@ _EXAMPLE = {"capital_gains_tax": 0.1, "transaction_cost": 0.005}  # the paper's 
 _ALL = "All together"
 _NOTHING = 5e-6  # a share of wealth that rounds to 0.000%
 _NOISE = 2e-4  # two solves of a life on different grids may differ by this much
-_DRAFT_NOISE = 0.005
 _TURNOVER_TO_COME = "How much the optimum trades, with and without them, is still to come."
 _FREE = "The tax and each bound are priced as if trading were free. "
 _ABOUT_BORROWING: list[Child] = [
@@ -67,8 +66,13 @@ def _summary(frame: pd.DataFrame) -> list[Child]:
         "tree": f"for the tree's {years}, which is an approximation",
         "mixed": f"for life. That is an approximation: it counts trading costs for {years} only",
     }[whole["covers"]]
-    if is_rough() and (len(solved) < len(frame) or share < _DRAFT_NOISE):
-        return [f"What the investor would gain by being rid of these frictions {span} is to come."]
+    if is_rough() and abs(share) < charts.DRAFT_NOISE:  # even its sign is in doubt
+        little = bold(charts.cost_in_words(share))
+        return [
+            "It makes a difference of ",
+            little,
+            f" of total wealth to be rid of {what} {span}.",
+        ]
     if -_NOISE < share < _NOTHING:
         return [f"The investor would gain next to nothing by being rid of {what} {span}."]
     if share < 0:

@@ -12,13 +12,15 @@ from ..bars import BAR_SIZE, along_bar, height_of, labelled_bars, named_rows, ro
 from ..plain import Spec, chart, layer, name, number
 from ..theme import ACCENT, HIGHLIGHT, INK, LINE, PERCENT_AXIS, SOFT, Panel
 
+DRAFT_NOISE = 0.008  # a smaller cost is within a draft's error of nothing
+
 
 def cost_in_words(share: float) -> str:
     """Two significant digits or more, down to a thousandth of a percent. A draft has one."""
     if np.isnan(share):
         return "not solved"
     if is_rough() and abs(share) < 0.1:
-        return "under 1%" if abs(share) < 0.008 else f"{share:.0%}"
+        return "under 1%" if abs(share) < DRAFT_NOISE else f"{share:.0%}"
     if abs(share) < 5e-6:
         return "under 0.001%"
     return percent(share, 3 if abs(share) < 1e-3 else 2 if abs(share) < 0.1 else 1)
