@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -15,6 +15,7 @@ from ..model.states.signal import USUAL, has_signal
 from ..plan import Method, Plan, TreeSettings
 from .detail import current_detail
 from .life import Life
+from .sharing import Checkpoint
 
 _MOST_LIVES, _MOST_STATES = 16, 8000  # the second counts grid states, and so bounds the memory
 
@@ -57,6 +58,12 @@ def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life])
         while len(lives) > 1 and _is_full(lives):
             lives.popitem(last=False)
     return life
+
+
+def kept_checkpoint(key: Hashable) -> Checkpoint | None:
+    with _lock:
+        lives = [*solved_lives.values(), *drafted_lives.values()]
+    return next(filter(None, (life.checkpoints.get(key) for life in lives)), None)
 
 
 def _is_full(lives: _Lives) -> bool:

@@ -9,6 +9,7 @@ before the year's payments.
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ from .arrival import best_insurance
 from .euler import exact_decisions
 from .numerics.means import TINY, log_power_mean
 from .policy import CONSUMPTION, LATER
+from .sharing import Checkpoint
 from .solved_year import SolvedYear
 from .tail import LifeCurve, LifeTail
 from .years import Year
@@ -38,6 +40,7 @@ class Life:
     years: list[Year]
     solved: list[SolvedYear]
     is_draft: bool
+    checkpoints: dict[Hashable, Checkpoint]
 
     def annuity_factor(self, year: int) -> float:
         """K: the value is K U(z), where z is the certainty equivalent."""

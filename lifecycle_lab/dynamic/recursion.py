@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..model.arrays import Floats, Indices
 from ..model.solvency import NO_LIMIT, WorstCase
 from ..plan import Plan
 from . import arrival
-from .cache import economy_of, remembered
+from .cache import economy_of, kept_checkpoint, remembered
 from .detail import SMOOTHED, current_detail
 from .knots import policy_columns
 from .life import Life
@@ -20,6 +21,7 @@ from .markets import markets
 from .numerics import grids
 from .policy import Policy, spend_everything
 from .resolution import SavingsResolution, StateResolution
+from .sharing import Checkpoint, checkpoint_keys
 from .solved_year import Future, SolvedYear
 from .years import Year, extra_reach, years_of
 
@@ -42,6 +44,8 @@ def solve_life(
 
 
 class Recursion:
+    _carried: tuple[str, ...] = ("_solved", "_savings", "_states", "_last")  # to the year before
+
     def __init__(self, plan: Plan, weights: Floats | None = None, fineness: int = 1) -> None:
         """`fineness` is that of the coarsest savings grid that a year may have."""
         self.plan, self.detail = plan, current_detail()
@@ -54,16 +58,31 @@ class Recursion:
         self._states = StateResolution()
         # The grid, positions and binding constraints last solved, which the next are close to
         self._last: tuple[grids.Grid, Floats, Indices] | None = None
+        self._solved: list[SolvedYear] = []  # from the last year back
+        fixed = None if weights is None else np.asarray(weights, dtype=float).tobytes()
+        self._keys = checkpoint_keys(plan, self.years, (self.detail, self.reach, fineness, fixed))
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
-        solved: list[SolvedYear] = []
         work = np.cumsum([len(year.state_grid) for year in reversed(self.years)]).tolist()
-        for number in reversed(range(len(self.years))):
+        checkpoints, solved = self._resume(), self._solved
+        for number in reversed(range(len(self.years) - len(solved))):
             result = self._resolved(number, solved[-1].policy if solved else None, clock)
             solved.append(self._corrected(number, result, clock))
+            if number in self._keys:
+                carried = {name: copy(getattr(self, name)) for name in self._carried}
+                checkpoints[self._keys[number]] = carried | {"years": self.years[number:]}
             if progress is not None:
                 progress(work[len(solved) - 1], work[-1])
-        return Life(self.plan, self.years, solved[::-1], self.detail.is_draft)
+        return Life(self.plan, self.years, solved[::-1], self.detail.is_draft, checkpoints)
+
+    def _resume(self) -> dict[Hashable, Checkpoint]:
+        """Take over the last years of a kept life that shares them. Returns its checkpoints."""
+        shared = {}
+        for first, key in self._keys.items():
+            if kept := kept_checkpoint(key):
+                shared[key], self.years[first:] = kept, kept["years"]
+                vars(self).update({name: copy(kept[name]) for name in self._carried})
+        return shared
 
     def _resolved(self, number: int, later: Policy | None, clock: Clock) -> SolvedYear:
         """The year, solved again and again until its grids are fine enough or can be no finer."""

@@ -127,7 +127,7 @@ class StateResolution:
             return False
         if state_error(policy) <= STATE_TOLERANCE / (1 if axes > 1 else 24 if done else 6):
             return False
-        self._refinements[axes] = done + 1
+        self._refinements = self._refinements | {axes: done + 1}  # a checkpoint has the old one
         return True
 
     def _denser(self, grid: StateGrid) -> StateGrid:

@@ -61,6 +61,7 @@ def solve_with_costs(
 
 
 class CostlyRecursion(Recursion):
+    _carried = (*Recursion._carried, "regions", "_found")
     # In the year's unit. Without receipts one amount is exact.
     _savings_of_regions = np.exp([-13, -4, -3, -2.2, *np.arange(-1.5, 4, 0.35), 4.6, 5.5, 7, 13])
 
@@ -76,8 +77,7 @@ class CostlyRecursion(Recursion):
         self._found: list[Targets] = []  # at each grid state of the year last solved
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
-        solved = super().run(clock, progress).solved
-        return CostlyLife(self.plan, self.years, solved, self.detail.is_draft, self.regions[::-1])
+        return CostlyLife(**vars(super().run(clock, progress)), regions=self.regions[::-1])
 
     def _corrected(self, number: int, solved: SolvedYear, clock: Clock) -> SolvedYear:
         """`solved` takes next year's trade as free. The result pays for it."""
@@ -126,7 +126,8 @@ class DraftRecursion(CostlyRecursion):
     """It solves a region every few years. In between, the last one moves with the free holdings."""
 
     _savings_of_regions = np.exp([-9, -3, *np.arange(-1.5, 4, 0.7), 5, 9])
-    _held: Floats  # by a free trader, in the year last solved: assets × savings
+    _carried = (*CostlyRecursion._carried, "_held")
+    _held = np.zeros(0)  # by a free trader, in the year last solved: assets × savings
 
     def _targets(
         self, number: int, solved: SolvedYear, clock: Clock
