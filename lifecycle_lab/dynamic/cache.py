@@ -17,7 +17,7 @@ from .detail import current_detail
 from .life import Life
 from .sharing import Checkpoint
 
-_MOST_LIVES, _MOST_STATES = 16, 8000  # the second counts grid states, and so bounds the memory
+_MOST_LIVES, _MOST_BYTES, _MOST_DRAFT_BYTES = 16, 60e6, 15e6
 
 _Lives = OrderedDict[tuple[Plan, bytes], Life]
 solved_lives, drafted_lives = _Lives(), _Lives()
@@ -67,5 +67,6 @@ def kept_checkpoint(key: Hashable) -> Checkpoint | None:
 
 
 def _is_full(lives: _Lives) -> bool:
-    states = sum(len(year.state_grid) for life in lives.values() for year in life.years)
-    return len(lives) > _MOST_LIVES or states > _MOST_STATES
+    years = {year for life in lives.values() for year in life.solved}  # some are shared
+    most = _MOST_DRAFT_BYTES if lives is drafted_lives else _MOST_BYTES
+    return len(lives) > _MOST_LIVES or sum(year.nbytes for year in years) > most

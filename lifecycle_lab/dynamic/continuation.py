@@ -68,6 +68,10 @@ class ContinuationValue:
         first_piece, limit = rows * cubics[0].size, self.limit.at(permanent)
         return ContinuationAt(cubics.ravel(), pieces, origin, step, first_piece, log_unit, limit)
 
+    def shrink(self) -> None:
+        """Drop the cubics, which are four times the table's size, until they are next needed."""
+        vars(self).pop("_cubics", None)
+
     @cached_property
     def _cubics(self) -> Floats:
         return _cubics_through(self.logs)

@@ -68,6 +68,8 @@ class Recursion:
         for number in reversed(range(len(self.years) - len(solved))):
             result = self._resolved(number, solved[-1].policy if solved else None, clock)
             solved.append(self._corrected(number, result, clock))
+            if result.future is not None:
+                result.future.value.shrink()
             if number in self._keys:
                 carried = {name: copy(getattr(self, name)) for name in self._carried}
                 checkpoints[self._keys[number]] = carried | {"years": self.years[number:]}
@@ -125,6 +127,7 @@ class Recursion:
             future.limit,
             later_weight,
             year.cutback,
+            grid.knots_per_step,
         )
         return SolvedYear(policy, future), misses
 

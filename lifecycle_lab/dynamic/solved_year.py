@@ -57,3 +57,8 @@ class Future:
 class SolvedYear:
     policy: Policy
     future: Future | None  # None where nothing after this year counts
+
+    @property
+    def nbytes(self) -> int:
+        """Of its two large tables."""
+        return self.policy.columns.nbytes + (self.future.value.logs.nbytes if self.future else 0)

@@ -28,11 +28,6 @@ class Spacing(NamedTuple):
     knots: int  # of a policy, for each step between savings
     table_step: float  # between amounts of wealth on arrival
 
-    @property
-    def solved_knots(self) -> slice:
-        """Those at the savings."""
-        return slice(1, -1, self.knots)
-
 
 @dataclass(frozen=True)
 class Unit:
@@ -70,6 +65,10 @@ class Grid:
         """With one at 0, and one far out on the policy's asymptote."""
         inner = np.exp(self.log_knots)
         return np.concatenate([[0.0], inner, [1e24 * inner[-1]]])
+
+    @property
+    def knots_per_step(self) -> int:
+        return (len(self.log_knots) - 1) // (len(self.log_savings) - 1)
 
     @cached_property
     def wealth(self) -> Floats:
