@@ -77,7 +77,7 @@ _ONE_SOLVE = """
 import json, sys, time
 import lifecycle_lab as lab
 plan = lab.load_plan(sys.argv[1]).replace(json.loads(sys.argv[2]))
-lab.whole_life(plan.replace(age=98), progress=False)
+lab.whole_life(lab.Plan().replace(age=98, amount=5), progress=False)
 started = time.process_time()
 lab.whole_life(plan, progress=False)
 print(time.process_time() - started)

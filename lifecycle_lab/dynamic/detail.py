@@ -41,9 +41,10 @@ def drafting(is_on: bool = True) -> Iterator[None]:
         percentiles of simulated consumption and wealth     about 3%
         percentiles of the simulated risky share            about 4 points; with trading costs, 13
 
-    Plans that strain the full solve too are further out: 2% for cuts without a pension or for a
-    life without risk, and 4% for a very strong signal. So show two digits of money, weights to the
-    nearest 5 points, and no difference under 0.5% between two answers.
+    Plans that strain the full solve too are further out: about 2%, as for cuts without a pension,
+    and 4% for a very strong signal. So show two digits of money, weights to the nearest 5 points,
+    and no difference under 0.5% between two answers. A draft that is far out raises SolverError,
+    which says nothing about the full solve.
 
     The block must enclose the work itself. A generator that yields inside it leaves it switched on.
     """
