@@ -91,7 +91,7 @@ def compare(old: Version, new: Version, view: str, taxes: Iterator[int]) -> None
         whole += new.timed(CLICK, SWITCH)[1]
         new.timed(CLICK, SWITCH)
         line += f", and after its switch {whole:.1f} s ({old_whole / whole:.1f}×)"
-    print(f"{line}; {len(runs[old])} moves", flush=True)
+    print(f"{line}; moves: {len(runs[old])}", flush=True)
 
 
 def main() -> None:
@@ -111,10 +111,10 @@ def main() -> None:
                 version.open(preset, cost)
             for view in VIEWS:
                 compare(old, new, view, taxes)
-        print(
-            f"A visitor's own memory, at most after any move: {new.most_memory:.0f} MB against "
-            f"{old.most_memory:.0f} MB"
-        )
+            print(
+                f"  The kernel's own memory, at most so far: {new.most_memory:.0f} MB against "
+                f"{old.most_memory:.0f} MB"
+            )
 
 
 if __name__ == "__main__":
