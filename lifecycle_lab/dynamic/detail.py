@@ -21,7 +21,9 @@ class Detail(NamedTuple):
 
 FULL = Detail(False, Spacing(13.8, 0.25, 1.4, 10, 0.1), 1.0, (27, 19, 15), 7, 9)
 # In full, for a life with a grid for permanent pay. Its shocks smooth the value.
-SMOOTHED = FULL._replace(spacing=Spacing(11.5, 0.25, 1.4, 6, 0.2), returns=(15, 13, 11))
+SMOOTHED = FULL._replace(
+    spacing=FULL.spacing._replace(reach=11.5, table_step=0.2), returns=(15, 13, 11)
+)
 DRAFT = Detail(True, Spacing(9.0, 0.4, 2.0, 3, 0.25), 0.33, (11, 9, 9), 3, 4)
 
 _detail = ContextVar("detail", default=FULL)

@@ -40,11 +40,6 @@ class Policy:
     limit: BorrowingLimit
     later_weight: float  # K - 1: the weight of ω against this year's consumption
     cutback: Cutback
-    knots_per_step: int = 1  # from one solved saving to the next
-
-    @property
-    def solved_knots(self) -> slice:
-        return slice(1, -1, self.knots_per_step)
 
     def at(self, states: State) -> PolicyAt:
         """For lives in these states, or in one that they all share."""

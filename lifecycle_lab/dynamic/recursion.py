@@ -127,7 +127,6 @@ class Recursion:
             future.limit,
             later_weight,
             year.cutback,
-            grid.knots_per_step,
         )
         return SolvedYear(policy, future), misses
 

@@ -11,12 +11,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.arrays import Floats
-from .detail import Detail
+from .detail import FULL, Detail
 from .numerics import grids
 from .numerics.state_grid import StateGrid
 from .policy import LATER, Policy
 from .years import Year
 
+_SOLVED = slice(1, -1, FULL.spacing.knots)  # the knots that are at the savings
 _TOLERANCE = 2e-3  # of consumption at a saving, against the cubic through its neighbours
 _NEAR_YEARS = 5  # today's decision leans most on these, so their grids start twice as fine
 _FINEST, _FINEST_WITHOUT_RISK = 4, 16
@@ -90,8 +91,8 @@ class SavingsResolution:
 
 def _is_riskless(year: Year, policy: Policy) -> Floats:
     """At each saving: are there no shocks, and is the portfolio's return all but certain?"""
-    moves, held = year.shocks.transition, policy.columns[0, LATER + 1 :, policy.solved_knots]
-    risk = moves.returns.deviation @ np.abs(held) / policy.savings[policy.solved_knots]
+    moves, held = year.shocks.transition, policy.columns[0, LATER + 1 :, _SOLVED]
+    risk = moves.returns.deviation @ np.abs(held) / policy.savings[_SOLVED]
     return (risk < _LITTLE_RISK) & (not moves.shocked)
 
 
@@ -141,5 +142,5 @@ def state_error(policy: Policy) -> float:
     """
     if not policy.state_grid.axes:
         return 0.0
-    logs = np.log(policy.columns[:, LATER, policy.solved_knots])
+    logs = np.log(policy.columns[:, LATER, _SOLVED])
     return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 160

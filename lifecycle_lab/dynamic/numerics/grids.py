@@ -66,10 +66,6 @@ class Grid:
         inner = np.exp(self.log_knots)
         return np.concatenate([[0.0], inner, [1e24 * inner[-1]]])
 
-    @property
-    def knots_per_step(self) -> int:
-        return (len(self.log_knots) - 1) // (len(self.log_savings) - 1)
-
     @cached_property
     def wealth(self) -> Floats:
         return np.exp(self.log_wealth)
