@@ -23,6 +23,7 @@ from ...model.states import VARIABLES, State
 from .grids import cubic_weights
 
 _MOST_STATES = 150  # several axes are thinned to about this many combinations
+_SMOOTH_SHARE = 0.6  # of a smooth axis's points, beside another axis. It is refined if it misses
 _FEWEST_POINTS = 7  # that thinning leaves on an axis
 
 Positions = Sequence[Floats]  # of some states along each axis, in steps from its first point
@@ -217,10 +218,11 @@ _Axes = tuple[tuple[str, float, float, int], ...]  # each one's name, ends and n
 def _thinned(axes: _Axes, share: float) -> _Axes:
     combinations = math.prod(count for *_, count in axes)
     kept = min((_MOST_STATES / combinations) ** (1 / max(len(axes), 1)), share)
-    return tuple(
-        (name, low, high, max(round(kept * n), min(n, _FEWEST_POINTS)))
-        for name, low, high, n in axes
-    )
+    thinned = []
+    for name, low, high, count in axes:
+        own = min(kept, _SMOOTH_SHARE) if len(axes) > 1 and VARIABLES[name].is_smooth else kept
+        thinned.append((name, low, high, max(round(own * count), min(count, _FEWEST_POINTS))))
+    return tuple(thinned)
 
 
 @lru_cache(maxsize=256)

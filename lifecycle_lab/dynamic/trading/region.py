@@ -84,7 +84,7 @@ class Trader:
 
     def trade(self, spare: Floats, holdings: Floats, rounds: int = 1) -> Trade:
         """Each round is a Newton step in L. One gives the loss, and the trade needs another."""
-        trade = self._step(spare, holdings, np.zeros(spare.shape))
+        trade = self._step(spare, holdings, np.zeros(spare.shape), HELD)
         for _ in range(rounds - 1):
             trade = self._step(spare, holdings, np.minimum(trade.loss, (1 - _NUDGE) * spare))
         return trade
@@ -111,15 +111,20 @@ class Trader:
         columns += self._intercepts.take(pieces, axis=-1)
         return columns, slopes
 
-    def _step(self, spare: Floats, holdings: Floats, loss: Floats) -> Trade:
-        """Toward  L + the least over m of (m · h - D(M - L, m)) = 0,  from this `loss`."""
+    def _step(
+        self, spare: Floats, holdings: Floats, loss: Floats, kept: int | None = None
+    ) -> Trade:
+        """Toward  L + the least over m of (m · h - D(M - L, m)) = 0,  from this `loss`.
+
+        Only so many of the columns are `kept`, which saves time where the holdings are not wanted.
+        """
         unit, left = self.policy.unit, spare - loss
         saved, a_little_more = self._saved(np.array([left, 1.0001 * left]))
         propensity_to_save = (a_little_more - saved) / (0.0001 * left)
         held = ((holdings + 10 * _NUDGE * left) / unit).reshape(len(holdings), -1)
         (saved, pieces), size = self._locate(saved), _BATCH // len(self._markups.points)
         parts = [
-            self._best_markups(saved[cases], pieces[cases], held[:, cases])
+            self._best_markups(saved[cases], pieces[cases], held[:, cases], kept)
             for cases in (slice(first, first + size) for first in range(0, len(saved), size))
         ]
         best = Minimum(*(_joined(each, spare.shape) for each in zip(*parts, strict=True)))
@@ -129,14 +134,16 @@ class Trader:
         saved, chosen = best.others[SAVED] * unit, best.others[HELD:] * unit
         return Trade(loss, marginal_cost, best.markups, best.indices, saved, chosen)
 
-    def _best_markups(self, saved: Floats, pieces: Indices, held: Floats) -> Minimum:
+    def _best_markups(
+        self, saved: Floats, pieces: Indices, held: Floats, kept: int | None
+    ) -> Minimum:
         """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's."""
         (columns, slopes), assets = self._columns(saved, pieces), len(held)
         values = (self._markups.points @ held).reshape(columns.shape[1:]) - columns[COMPENSATION]
         sales = held.reshape(assets, *[1] * assets, -1) - columns[HELD:]
         # Most of D's slope is D / savings. That part is added afterwards, from the D that is found.
         columns[COMPENSATION] = slopes[COMPENSATION] - columns[COMPENSATION] / columns[SAVED]
-        best = self._markups.minimise(sales, values, columns)
+        best = self._markups.minimise(sales, values, columns[:kept])
         compensation = (best.markups * held).sum(axis=0) - best.value
         best.others[COMPENSATION] += compensation / best.others[SAVED]
         return best
