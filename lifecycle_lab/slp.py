@@ -265,4 +265,4 @@ class Model:
         ]
         self.require(node, f"{kind}_segments", amount == years * pulp.lpSum(segments))
         gains = np.fmin(weight * slopes, _STEEPEST).tolist()
-        self.gains.append(pulp.LpAffineExpression(dict(zip(segments, gains, strict=True))))
+        self.gains.append(pulp.lpSum(gain * v for gain, v in zip(gains, segments, strict=True)))
