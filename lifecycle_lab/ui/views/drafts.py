@@ -14,7 +14,7 @@ from ...model.income import has_risky_pay
 from ...plan import Plan
 from ..widget.elements import Element, el
 
-_NOTICE = "Draft, with rounded figures. Refining…"
+_NOTICE = "Draft figures. Refining…"
 
 
 def is_worth_drafting(plans: Sequence[Plan]) -> bool:
