@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from .._clock import Cancel
+from .._clock import Cancel, Clock
 from ..errors import SolverError
 from ..model.quadrature import catalogue
 from ..plan import Plan
 from ..scenarios.tree import branching, transitions
 from ..solver.solution import Solution
-from ..solver.solve import solve
+from ..solver.solve import solve_against
 
 _FINE_SCENARIOS = 8000
 _FINE_FIRST, _FINE_LATER = 64, 36  # the most branches worth having
@@ -24,9 +24,9 @@ def solve_finely(plan: Plan, cancel: Cancel | None) -> Solution:
     of ruin in those can defeat the solver.
     """
     try:
-        return solve(on_fine_tree(plan), cancel=cancel)
+        return solve_against(on_fine_tree(plan), Clock(plan.method.time_limit, cancel))
     except SolverError:
-        return solve(on_fine_tree(plan, _LESS_FINE), cancel=cancel)
+        return solve_against(on_fine_tree(plan, _LESS_FINE), Clock(plan.method.time_limit, cancel))
 
 
 def on_fine_tree(plan: Plan, most_branches: float = math.inf) -> Plan:

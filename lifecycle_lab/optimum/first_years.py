@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._clock import Cancel
+from .._clock import Cancel, Clock
 from ..model.arrays import Floats
 from ..plan import Plan
 from ..scenarios.tree import DEFAULT_TREE
-from ..solver.solve import solve
+from ..solver.solve import solve_against
 from .fine_tree import solve_finely
 
 COSTLY_YEARS = 3
@@ -33,7 +33,9 @@ def with_costs_at_first(plan: Plan, costless: Today, cancel: Cancel | None) -> T
     """The tree's own error cancels in the ratio of its values with and without the costs."""
     short = plan.replace(DEFAULT_TREE, intervals=[1] * COSTLY_YEARS, tail="whole-life")
     costly = solve_finely(short, cancel)
-    free = solve(costly.plan.replace(transaction_cost=0), cancel=cancel)
+    free = solve_against(
+        costly.plan.replace(transaction_cost=0), Clock(plan.method.time_limit, cancel)
+    )
     with_costs, without = (float(s._program.value(s._x)[0]) for s in (costly, free))
     notes = [
         "This is an approximation: with more than two risky assets or with a signal, it plans for "

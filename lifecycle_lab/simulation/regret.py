@@ -17,6 +17,7 @@ import numpy as np
 
 from ..dynamic.life import Life
 from ..model.arrays import Floats, Indices
+from ..model.features import has_future_money
 from ..model.mortality import survival_from_today
 from .simulator import LivedYear
 
@@ -63,6 +64,8 @@ class Regrets:
         if state.holdings is None and len(life.years[year].state_grid) == 1:
             # Wealth alone sets the lives apart, so a few of them give the shortfall of all.
             picked, stands_for, knots = np.arange(len(going)), np.ones(1), _knots(wealth)
+            if not has_future_money(life.plan) and _is_proportional(lived, going):
+                knots = knots[:1]  # the optimum then scales with wealth too
             priced = self._log_shortfall(lived, going[knots])
             shortfall = np.interp(np.log(wealth), np.log(wealth[knots]), priced)
         else:
@@ -134,6 +137,12 @@ class Regrets:
         taken = life.equivalent_of(year, spending, holdings, state)
         ratio = best / np.maximum(taken, 1e-300 * best)
         return np.where(unsafe, 0.0, np.log(np.maximum(ratio, 1)))
+
+
+def _is_proportional(lived: LivedYear, lives: Indices) -> bool:
+    """Whether all these lives spend and hold the same shares of their cash on hand."""
+    decisions = np.column_stack([lived.spending, lived.holdings])[lives]
+    return bool(np.ptp(decisions / lived.cash_on_hand[lives, None], axis=0).max() < 1e-7)
 
 
 def _knots(wealth: Floats) -> Indices:

@@ -46,6 +46,13 @@ def solve(
     expect_plan(plan)
     check_size(plan)
     clock = Clock(plan.method.time_limit, cancel, "Use a smaller tree, or raise the limit.")
+    return solve_against(plan, clock, progress)
+
+
+def solve_against(
+    plan: Plan, clock: Clock, progress: Callable[[int, int], None] | None = None
+) -> Solution:
+    """`solve`, for a caller that chose the tree itself, and so has other advice on a time-out."""
     tree = build_tree(plan, clock)
     program = Program.of(plan, tree, 0, clock.advising(_WHOLE_LIFE_ADVICE), progress)
     if plan.method.engine != "exact":

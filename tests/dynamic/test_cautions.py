@@ -6,7 +6,9 @@ from lives import reference_life
 from plans import ROOT
 
 import lifecycle_lab as lab
+from lifecycle_lab._clock import Clock
 from lifecycle_lab.model.income import yearly_pay
+from lifecycle_lab.optimum.fine_tree import solve_finely
 
 ADVANCED = lab.load_plan(ROOT / "tests/dynamic/hard/advanced-pension.toml")
 LEVERED = lab.load_plan(ROOT / "tests/dynamic/hard/capped-leverage.toml")
@@ -93,3 +95,11 @@ def test_the_first_pension_has_grown_since_the_last_pay():
     plan = reference_life("graduate").replace(age=58, retirement_age=60, pension_age=67)
     pay = yearly_pay(plan.replace(replacement_rate=0.5, pension_growth=0.02))
     assert pay[67 - 58] == pytest.approx(0.5 * pay[59 - 58] * np.exp(0.02 * (1 + 7)))
+
+
+def test_a_time_out_on_a_tree_that_we_chose_does_not_blame_the_tree(monkeypatch):
+    monkeypatch.setattr(Clock, "remaining", 0)
+    with pytest.raises(lab.SolverError, match="smaller tree"):
+        lab.solve(OLD)
+    with pytest.raises(lab.SolverError, match=r"needs longer\. Raise the limit\.$"):
+        solve_finely(OLD, None)
