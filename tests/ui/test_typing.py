@@ -13,7 +13,7 @@ from lifecycle_lab.plan.paths import flatten
 from lifecycle_lab.ui.editor import typed
 from lifecycle_lab.ui.editor.draft import Draft
 from lifecycle_lab.ui.views.changes import in_the_labs_words
-from lifecycle_lab.ui.widget import lab as lab_module
+from lifecycle_lab.ui.widget import with_files
 from lifecycle_lab.ui.widget.limits import with_the_labs_cure
 
 LOAN = {"name": "Car", "balance": 2, "rate": 0.05, "years": 2}
@@ -183,7 +183,7 @@ def test_a_workbook_does_not_drop_a_report_under_way(board, monkeypatch):
         sent.append(about["name"])
         workbook_is_sent.set()
 
-    monkeypatch.setattr(lab_module, "_result_file", write)
+    monkeypatch.setattr(with_files, "_result_file", write)
     monkeypatch.setattr(board, "send", send)
 
     async def session():
