@@ -139,7 +139,7 @@ def report_memory(changes: int, kernel: psutil.Process, visitor: Visitor) -> Non
 def largest_tree(kernel: psutil.Process, visitor: Visitor) -> None:
     visitor.type("transaction_cost", "0.5")
     visitor.control("method.time_limit")  # unfolds its group
-    visitor.click("Exact")
+    visitor.control("method.engine", "select").select_option("exact")
     visitor.type("tree.intervals", "1,1,1,1,1,1")
     visitor.type("tree.branching", "6,6,6,6,6,6")
     started = time.perf_counter()
