@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..._clock import Cancel
 from ...errors import InfeasiblePlan, PlanError
@@ -93,6 +92,8 @@ def crossing(
     gain: Callable[[float], float], one: float, other: float, kind: Number, scale: float
 ) -> float:
     """Where the gain is 0, between two values at which its signs differ."""
+    from scipy.optimize import brentq
+
     if not kind.whole:
         return float(brentq(gain, one, other, xtol=_PRECISION * scale))
     worse, better = sorted((int(one), int(other)), key=gain)

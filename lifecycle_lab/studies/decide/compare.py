@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from ..._clock import Cancel
 from ..._display import money, percent
@@ -148,6 +147,8 @@ def _cash_to_reach(best: WholeLife, ratio: float) -> float:
 
     The solved life knows its value at every wealth, so this solves nothing again.
     """
+    from scipy.optimize import brentq  # it takes 18 MB, which most pages can do without
+
     life, state = best._life, starting_state(best.plan)
     least = life.least_cash_on_hand(0, state)
     spare = best.cash_on_hand + life.years[0].cutback.payments - least
