@@ -41,13 +41,18 @@ def money(amount: float) -> str:
         return f"{amount:.3g}"
     decimals = money_decimals(amount)
     if is_rough():
-        amount, decimals = float(f"{amount:.2g}"), max(decimals - 2, 0)
+        amount, decimals = significant(amount, 2), max(decimals - 2, 0)
     return f"{rounded(amount, decimals):,.{decimals}f}"
+
+
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
 
 
 def money_decimals(amount: float) -> int:
     """How many decimals give a non-zero amount four significant digits."""
-    return max(0, 3 - math.floor(math.log10(abs(float(f"{amount:.4g}")))))
+    return max(0, 3 - math.floor(math.log10(abs(significant(amount, 4)))))
 
 
 def percent(fraction: float, decimals: int = 2) -> str:

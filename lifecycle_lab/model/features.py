@@ -9,7 +9,7 @@ from .ledger import ledger
 from .market import weight_bounds
 from .states.signal import has_signal
 
-__all__ = ["has_bounds", "has_costs", "has_future_money", "has_signal"]
+__all__ = ["has_bounds", "has_costs", "has_future_money", "has_later_income", "has_signal"]
 
 
 def has_costs(plan: Plan) -> bool:
@@ -23,3 +23,8 @@ def has_bounds(plan: Plan) -> bool:
 def has_future_money(plan: Plan) -> bool:
     """Whether anything is received or paid after today."""
     return plan.income.amount > 0 or ledger(plan).last_fixed_amount > 0
+
+
+def has_later_income(plan: Plan) -> bool:
+    """Whether anything is received after this year, for a closed form to borrow against."""
+    return any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)

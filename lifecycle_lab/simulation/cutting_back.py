@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from .._clock import Cancel
 from .._display import money, percent
 from ..dynamic.life import Life
 from ..model.ledger import ledger
@@ -18,13 +17,13 @@ LIVES = 2000  # the probability's standard error is then at most 1.1 points
 LIKELY = 0.2  # from this probability on, an answer opens with a warning
 
 
-def later_cut_probability(plan: Plan, life: Life, cancel: Cancel | None = None) -> float:
+def later_cut_probability(plan: Plan, life: Life) -> float:
     """Of living to a later year in which the optimum `life` cuts a payment."""
     last = int(np.flatnonzero(ledger(plan).cuttable).max(initial=0))
     if last == 0:
         return 0.0
     alive, has_cut, probability = survival_from_today(plan), np.zeros(LIVES, dtype=bool), 0.0
-    for lived in islice(follow(plan, life, LIVES, 0, cancel=cancel), 1, last + 1):
+    for lived in islice(follow(plan, life, LIVES, 0), 1, last + 1):
         assert lived.cut is not None
         is_first = (lived.cut > 0) & ~has_cut
         has_cut |= is_first

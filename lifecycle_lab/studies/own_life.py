@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._display import money
+from .._display import money, significant
 from ..errors import PlanError
 from ..plan import LAST_AGE, Plan
 from ..plan.fields import Choice
@@ -66,7 +66,7 @@ def own_life(
             "wealth",
         )
     yearly = income.max() if income.any() else savings / (LAST_AGE + 1 - age)
-    return plan.replace(cutback_level=float(f"{yearly / 4:.2g}"))
+    return plan.replace(cutback_level=significant(yearly / 4, 2))
 
 
 def choices(plan: Plan) -> dict[str, str]:

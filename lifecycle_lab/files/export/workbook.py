@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel
+from ..._display import significant
 from ...errors import SolverError
 from ...model.features import has_costs, has_signal
 from ...model.mortality import credit, years_left
@@ -108,7 +109,7 @@ def _by_name(money: pd.DataFrame) -> pd.DataFrame:
 
 def _policy(best: WholeLife) -> pd.DataFrame:
     """The same amounts of cash on hand at every age, but for those too small for later payments."""
-    amounts = np.array([float(f"{k * best.certainty_equivalent:.2g}") for k in _CASH_ON_HAND])
+    amounts = np.array([significant(k * best.certainty_equivalent, 2) for k in _CASH_ON_HAND])
     first, parts = best.plan.investor.age, {}
     signals = _SIGNALS if has_signal(best.plan) else (0,)
     for age in range(first, first + years_left(best.plan)):

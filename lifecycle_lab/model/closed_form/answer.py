@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._display import Answer, money
 from ...plan import Plan, expect_plan
-from ..features import has_bounds, has_costs, has_future_money, has_signal
+from ..features import has_bounds, has_costs, has_future_money, has_later_income, has_signal
 from ..income import has_risky_pay
 from ..ledger import ledger, paid_in_full
 from ..solvency import shortfall_within
@@ -82,7 +82,7 @@ def closed_form(plan: Plan) -> ClosedForm:
 def _ignored(plan: Plan, invested: float) -> list[str]:
     tail, offered = tails.form(plan), plan.insurance.offered
     bounded = has_bounds(plan)
-    expects = any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)
+    expects = has_later_income(plan)
     mortal = plan.investor.mortality != "none"
     insured, loaded = mortal and offered != "none", plan.insurance.load > 0
     notes = {

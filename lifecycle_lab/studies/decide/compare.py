@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import Cancel
-from ..._display import money, percent
+from ..._display import money, percent, significant
 from ..._progress import Progress, reporter
 from ...errors import PlanError
 from ...model.features import has_costs
@@ -166,7 +166,7 @@ def _cash_to_reach(best: WholeLife, ratio: float) -> float:
 def in_words(name: str, first: str, found: Verdict) -> str:
     """A verdict that has a gain. `name` and `first` are what to call the two plans."""
     better, way = ("better", "more") if found.gain > 0 else ("worse", "less")
-    about = float(f"{abs(found.worth):.3g}")
+    about = significant(abs(found.worth), 3)
     today = "" if np.isnan(about) else f", or having {about:,.10g} {way} today"
     return (
         f"{name} is {better} than {first}. It is like spending {share_in_words(abs(found.gain))} "

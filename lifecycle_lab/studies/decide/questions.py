@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._display import money
+from ..._display import money, significant
 from ...model.entries import Entry
 from ...model.income import working_years, yearly_pay
 from ...model.ledger import ledger
@@ -36,10 +36,6 @@ def questions(plan: Plan) -> dict[str, Question]:
 
 def _amount(label: str, help: str, most: float = MAX_MONEY) -> Number:
     return Number(label, help, 0, most, "money")
-
-
-def _round(amount: float) -> float:
-    return float(f"{amount:.2g}")
 
 
 def _about_loans(plan: Plan) -> Iterator[tuple[str, Question]]:
@@ -86,10 +82,10 @@ def _about_a_pension(plan: Plan, entry: Entry) -> Iterator[tuple[str, Question]]
     guess = "The figure here is only a guess: enter the one that you are offered."
     if age <= _OLDEST_CLAIM and later - plan.investor.age < len(entry.amounts):
         figure = _amount(f"A year, from {later}", f"In place of {money(size)} from {age}. {guess}")
-        rise = _round(size * _RISE_FOR_WAITING ** (later - age))
+        rise = significant(size * _RISE_FOR_WAITING ** (later - age), 2)
         yield f"defer-{item}", Question(f"Take {name} at {later}?", figure, rise, deferred)
     figure = _amount(f"Lump sum at {age}", f"In today's prices. {guess}")
-    lump_sum = _round(_YEARS_PURCHASE * entry.amounts[year])
+    lump_sum = significant(_YEARS_PURCHASE * entry.amounts[year], 2)
     yield f"swap-{item}", Question(f"Swap {name} for a lump sum?", figure, lump_sum, swapped)
 
 

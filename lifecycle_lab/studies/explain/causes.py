@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...model.closed_form import tails
-from ...model.features import has_bounds, has_costs, has_future_money, has_signal
+from ...model.features import has_bounds, has_costs, has_future_money, has_later_income, has_signal
 from ...model.income import has_risky_pay
 from ...model.ledger import ledger
 from ...model.stages import intervals
@@ -96,13 +96,9 @@ def _risky_pay_cause(plan: Plan, spends_more: bool) -> str:
     return "{} treats risky future income as safe money in hand"
 
 
-def _has_later_income(plan: Plan) -> bool:
-    return any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)
-
-
 def _unless_only_payments(cause: str) -> Callable[[Plan, bool], str]:
     apart = "{} does not keep the money for later payments apart from the portfolio"
-    return lambda plan, _: cause if _has_later_income(plan) else apart
+    return lambda plan, _: cause if has_later_income(plan) else apart
 
 
 _SEGMENTS = Feature(has_coarse_breakpoints, lambda _: {"engine": "exact"}, SEGMENTS)

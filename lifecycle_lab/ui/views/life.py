@@ -6,12 +6,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._display import is_rough, money, percent
+from ..._display import is_rough, money, percent, significant
 from ..._ties import SAME_SHARE, largest
 from ...errors import InfeasiblePlan
-from ...model.features import has_costs, has_signal
+from ...model.features import has_costs, has_later_income, has_signal
 from ...model.income import has_risky_pay
-from ...model.ledger import ledger
 from ...model.mortality import credit
 from ...optimum.answer import WholeLife
 from ...plan import Plan
@@ -49,7 +48,7 @@ def _roughly(amount: float) -> str:
     """Three significant digits, since a simulated percentile is good to no more."""
     if is_rough():
         return money(amount)
-    words = money(float(f"{amount:.3g}"))
+    words = money(significant(amount, 3))
     return words.removesuffix("0").removesuffix(".") if "." in words and "e" not in words else words
 
 
@@ -138,14 +137,9 @@ def _is_measurable(line: pd.Series) -> bool:
     return bool(line["wealth_share"] > max(2 * line["standard_error"], 5e-5))
 
 
-def _has_income(plan: Plan) -> bool:
-    """Is there any after this year, for the closed form to borrow against?"""
-    return any((entry.amounts[1:] > 0).any() for entry in ledger(plan).entries)
-
-
 def _cost(line: pd.Series, plan: Plan) -> list[Child]:
     name = _NAMES[line["source"]]
-    has_no_loan = line["source"] == CLOSED_FORM and _has_income(plan)
+    has_no_loan = line["source"] == CLOSED_FORM and has_later_income(plan)
     unless = ", but without its loan against future income," if has_no_loan else ""
     if line["error"]:
         return [f"What {name} costs is not known. {line['error']} "]
@@ -313,7 +307,7 @@ def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
         charts.lives(lives, own, other_lives),
         [*_other_start(own, scene.solution), el("p", *slp, old_age, *formula)],
         ("SLP's median", "solid"),
-        (f"Closed form's median{', without its loan' * _has_income(plan)}", "dashed"),
+        (f"Closed form's median{', without its loan' * has_later_income(plan)}", "dashed"),
     )
 
 

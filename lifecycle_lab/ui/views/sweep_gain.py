@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..._display import significant
 from ...errors import PlanError
 from ...plan.fields import Number
 from ...studies.decide.break_even import crossing, gain_by_value
@@ -60,7 +61,7 @@ def steps(scene: Scene, path: str, values: Sequence[float]) -> Iterator[list[Ele
         low, high = pairs[0]
         even = crossing(gain, low, high, kind, 100 * (high - low))
         side = "higher" if gain(high) > gain(low) else "lower"
-        at = bold(in_words(kind, even if kind.whole else float(f"{even:.3g}")))
+        at = bold(in_words(kind, even if kind.whole else significant(even, 3)))
         more = " They cross again further on." * (len(pairs) > 1)
         yield page(
             f"The plans break even with {name} at ",
