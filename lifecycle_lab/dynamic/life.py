@@ -24,7 +24,6 @@ from ..plan import Plan
 from .arrival import best_insurance
 from .euler import exact_decisions
 from .numerics.means import TINY, log_power_mean
-from .policy import CONSUMPTION, LATER
 from .sharing import Checkpoint
 from .solved_year import SolvedYear
 from .tail import LifeCurve, LifeTail
@@ -76,8 +75,10 @@ class Life:
         solved, cash = self.solved[year], np.maximum(cash_on_hand, 0)
         policy = solved.policy.at(state)
         spare = np.maximum(cash - policy.limit, 0)
-        spending = np.minimum(policy.spending(spare), spare)
-        risky = policy.risky_holdings(spare) + np.outer(cash - spare, self._safest(year))
+        spending, risky = policy.decisions(spare)
+        spending = np.minimum(spending, spare)
+        if (safest := self._safest(year)).any():
+            risky = risky + np.outer(cash - spare, safest)
         invested = cash - spending
         holdings = np.column_stack([risky, invested - risky.sum(axis=1)])
         if len(solved.policy.state_grid) > 1:  # a blend of grid states may stray past a bound
@@ -132,9 +133,8 @@ class Life:
     def equivalent(self, year: int, cash_on_hand: Floats, state: State) -> Floats:
         """The certainty equivalent z."""
         policy = self.solved[year].policy.at(state)
-        spare = cash_on_hand - policy.limit
-        later = np.log(np.maximum(policy.column(LATER, spare), TINY))
-        return self._combined(year, policy.column(CONSUMPTION, spare), later)
+        consumption, later = policy.values(cash_on_hand - policy.limit)
+        return self._combined(year, consumption, np.log(np.maximum(later, TINY)))
 
     def equivalent_of(self, year: int, spending: Floats, holdings: Floats, state: State) -> Floats:
         """z of any decision in this year, if the policy is followed afterwards.

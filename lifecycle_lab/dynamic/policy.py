@@ -10,7 +10,9 @@ too. The Euler equation is the same (`model/cutback.py`).
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,20 +45,23 @@ class Policy:
 
     def at(self, states: State) -> PolicyAt:
         """For lives in these states, or in one that they all share."""
-        columns, distinct, row = self.columns, states[:1], np.zeros(len(states), dtype=np.intp)
-        if states is self.state_grid.states:
-            distinct, row = states, np.arange(len(states))
-        elif len(self.state_grid) > 1:
-            distinct, row = self.state_grid.distinct(states)
-            columns = self.state_grid.between(columns, distinct)
-            columns[:, CONSUMPTION] = np.maximum.accumulate(columns[:, CONSUMPTION], axis=-1)
-        savings, cutback = self.savings, self.cutback
-        if cutback.exists:
-            cutback = cutback.in_units_of(self.unit.at(distinct.permanent)[:, None])
-            savings, columns = _with_kink(savings, columns, cutback.level)
-        spent, permanent = cutback.spending(columns[:, CONSUMPTION]), states.permanent
-        unit, limit = self.unit.at(permanent), self.limit.at(permanent)
-        return PolicyAt(savings + spent, spent, columns, cutback, row, unit, limit)
+        distinct, row = self.state_grid.distinct(states)
+        unit, limit = self.unit.at(states.permanent), self.limit.at(states.permanent)
+        return PolicyAt(*_rows(self, distinct), row, unit, limit)
+
+
+@lru_cache(maxsize=2)  # a simulated year reads its policy several times, in the same states
+def _rows(policy: Policy, states: State) -> tuple[Floats, Floats, Floats, Cutback]:
+    """The first four parts of a `PolicyAt`, with a row for each state."""
+    savings, columns, cutback = policy.savings, policy.columns, policy.cutback
+    if states is not policy.state_grid.states:
+        columns = policy.state_grid.between(columns, states)
+        columns[:, CONSUMPTION] = np.maximum.accumulate(columns[:, CONSUMPTION], axis=-1)
+    if cutback.exists:
+        cutback = cutback.in_units_of(policy.unit.at(states.permanent)[:, None])
+        savings, columns = _with_kink(savings, columns, cutback.level)
+    spent = cutback.spending(columns[:, CONSUMPTION])
+    return savings + spent, spent, columns, cutback
 
 
 def _with_kink(savings: Floats, columns: Floats, level: Floats) -> tuple[Floats, Floats]:
@@ -95,11 +100,28 @@ class PolicyAt:
         """One column, in money."""
         return self.interpolate(spare, self.cash, self.columns[:, which])
 
-    def risky_holdings(self, spare: Floats) -> Floats:
-        """lives × assets."""
+    def values(self, spare: Floats) -> tuple[Floats, Floats]:
+        """Consumption and ω, for a flat list of amounts."""
+        consumption, later = self._reader(spare)(self.columns[:, : LATER + 1])
+        return consumption, later
+
+    def decisions(self, spare: Floats) -> tuple[Floats, Floats]:
+        """Spending, and the risky holdings as lives × assets."""
+        read = self._reader(spare)
+        return read(self.spent[:, None])[0], read(self.columns[:, LATER + 1 :]).T
+
+    def _reader(self, spare: Floats) -> Callable[[Floats], Floats]:
+        """From tables of rows × columns × knots to columns × lives, with one search for all."""
         below, share = self.locate(spare / self.unit, self.cash, self.row)
-        left, right = (self.columns[self.row, LATER + 1 :, knot] for knot in (below, below + 1))
-        return (left + share[:, None] * (right - left)) * self.unit[:, None]
+
+        def read(table: Floats) -> Floats:
+            if len(table) == 1:
+                left, right = table[0].take(below, axis=1), table[0].take(below + 1, axis=1)
+            else:
+                left, right = table[self.row, :, below].T, table[self.row, :, below + 1].T
+            return (left + share * (right - left)) * self.unit
+
+        return read
 
     def interpolate(self, amounts: Floats, knots: Floats, values: Floats) -> Floats:
         """From money to money. `knots` and `values` are rows × knots, in the unit."""
@@ -118,15 +140,18 @@ class PolicyAt:
     @staticmethod
     def locate(amounts: Floats, knots: Floats, row: Indices) -> tuple[Indices, Floats]:
         """The knot below each amount in its own row, and the share of the way to the next."""
-        rows, count = knots.shape
-        if rows == 1:
-            after = np.searchsorted(knots[0], amounts, side="right")
-        else:  # complex numbers sort by their real part first, so one search serves every row
-            ordered = (np.arange(rows)[:, None] + 1j * knots).ravel()
-            after = np.searchsorted(ordered, row + 1j * amounts, side="right") - row * count
-        below = np.clip(after - 1, 0, count - 2)
-        left, right = knots[row, below], knots[row, below + 1]
-        return below, np.maximum((amounts - left) / (right - left), 0)
+        count, flat = knots.shape[1], knots.ravel()
+        first = row * count
+        if len(knots) == 1:
+            index = flat[1:-1].searchsorted(amounts, side="right")
+        else:  # a bisection of every row at once
+            index, pieces = first + np.zeros(amounts.shape, dtype=np.intp), count - 1
+            while pieces > 1:
+                half = pieces // 2
+                index += half * (flat[half:].take(index) <= amounts)
+                pieces -= half
+        left, right = flat.take(index), flat[1:].take(index)
+        return index - first, np.maximum((amounts - left) / (right - left), 0)
 
 
 def spend_everything(assets: int, state_grid: StateGrid, unit: Unit, cutback: Cutback) -> Policy:

@@ -29,7 +29,8 @@ class Cutback(NamedTuple):
 
     @property
     def exists(self) -> bool:
-        return bool(np.any(self.payments))
+        payments = self.payments  # asked thousands of times a solve, and np.any is slow on a number
+        return bool(payments.any() if isinstance(payments, np.ndarray) else payments)
 
     def in_units_of(self, unit: Floats | float) -> Cutback:
         return Cutback(self.payments / unit, self.level / unit)

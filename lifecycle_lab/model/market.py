@@ -24,7 +24,7 @@ _HERMITE_TERMS = 80
 
 
 def after_tax(gross: Floats, tax: float) -> Floats:
-    return np.where(gross > 1, 1 + (gross - 1) * (1 - tax), gross)
+    return np.minimum(1 + (gross - 1) * (1 - tax), gross) if tax else gross
 
 
 def before_tax(gross: Floats, tax: float) -> Floats:
@@ -86,11 +86,14 @@ def cash_rate(plan: Plan) -> float:
     return float(np.log(cash_return(plan, 1)))
 
 
+@lru_cache(maxsize=16)
 def weight_bounds(plan: Plan) -> tuple[Floats, Floats]:
     """The least and greatest weights of the assets and cash, infinite where unbounded."""
     bounds = [(asset.min_weight, asset.max_weight) for asset in plan.assets]
     low, high = np.array([*bounds, (plan.cash.min_weight, plan.cash.max_weight)], dtype=float).T
-    return np.fmax(low, -np.inf), np.fmin(high, np.inf)  # these replace NaN
+    both = np.array([np.fmax(low, -np.inf), np.fmin(high, np.inf)])  # these replace NaN
+    both.setflags(write=False)
+    return both[0], both[1]
 
 
 def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:
@@ -239,6 +242,7 @@ def returns_on_rule(
     return before_tax(np.exp(taxed_moments(normal, tax).from_standard(standard)), tax)
 
 
+@lru_cache(maxsize=16)  # a simulated life asks every year
 def merton_portfolio(plan: Plan, *, bounded: bool = False) -> tuple[Floats, float]:
     """Merton's risky weights after tax, and their gain v. The bounds apply only if `bounded`."""
     taxed = taxed_log_returns(plan, 1)
@@ -248,4 +252,6 @@ def merton_portfolio(plan: Plan, *, bounded: bool = False) -> tuple[Floats, floa
         low, high = np.full_like(low, -np.inf), np.full_like(high, np.inf)
     risk = plan.investor.risk_aversion * taxed.covariance
     charge = mean_short_sale_charge(log_returns(plan, 1), plan.market.capital_gains_tax)
-    return merton.best_weights(excess, charge, risk, low, high)
+    weights, gain = merton.best_weights(excess, charge, risk, low, high)
+    weights.setflags(write=False)
+    return weights, gain

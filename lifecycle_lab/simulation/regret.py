@@ -45,8 +45,13 @@ class Regrets:
         self._regrets = np.zeros(lives)
         self._ruin_probability, self._courts_ruin, self._todays_equivalent = 0.0, False, 1.0
 
-    def record(self, lived: LivedYear, weights: Floats | None = None) -> None:
-        """`weights` are importance weights: what each life counts for, if not for one."""
+    def record(
+        self, lived: LivedYear, weights: Floats | None = None, equivalents: Floats | None = None
+    ) -> None:
+        """`weights` are importance weights: what each life counts for, if not for one.
+
+        `equivalents` are the optimum's for these lives, if the caller knows them already.
+        """
         life, year, state = self._life, lived.year, lived.state
         cash_on_hand, consumption = lived.cash_on_hand, lived.consumption
         weights = np.ones(len(consumption)) if weights is None else weights
@@ -56,16 +61,20 @@ class Regrets:
         self._courts_ruin |= len(going) < len(consumption)
         if not len(going):
             return
-        best = life.equivalent(year, cash_on_hand[going], state[going])
+        if equivalents is None:
+            best = life.equivalent(year, cash_on_hand[going], state[going])
+        else:
+            best = equivalents[going]
         if year == 0:
             self._todays_equivalent = float(best[0])
         importance = weights[going] * self.scale(best)
         wealth = spare[going] / state.permanent[going]
         if state.holdings is None and len(life.years[year].state_grid) == 1:
             # Wealth alone sets the lives apart, so a few of them give the shortfall of all.
-            picked, stands_for, knots = np.arange(len(going)), np.ones(1), _knots(wealth)
-            if not has_future_money(life.plan) and _is_proportional(lived, going):
-                knots = knots[:1]  # the optimum then scales with wealth too
+            picked, stands_for = np.arange(len(going)), np.ones(1)
+            # Without receipts the optimum scales with wealth.
+            scales = not has_future_money(life.plan) and _is_proportional(lived, going)
+            knots = wealth.argmin(keepdims=True) if scales else _knots(wealth)
             priced = self._log_shortfall(lived, going[knots])
             shortfall = np.interp(np.log(wealth), np.log(wealth[knots]), priced)
         else:
@@ -133,16 +142,16 @@ class Regrets:
             share_saved = holdings.sum(axis=1) / np.maximum(held.sum(axis=1), 1e-300)
             holdings = np.where(unsafe[:, None], held * share_saved[:, None], holdings)
             unsafe &= ~life.is_safe(year, cash, holdings, state)
-        best = life.equivalent_of(year, spent, held, state)
-        taken = life.equivalent_of(year, spending, holdings, state)
+        both = np.append(spent, spending), np.vstack([held, holdings]), state.tiled(2)
+        best, taken = life.equivalent_of(year, *both).reshape(2, -1)
         ratio = best / np.maximum(taken, 1e-300 * best)
         return np.where(unsafe, 0.0, np.log(np.maximum(ratio, 1)))
 
 
 def _is_proportional(lived: LivedYear, lives: Indices) -> bool:
     """Whether all these lives spend and hold the same shares of their cash on hand."""
-    decisions = np.column_stack([lived.spending, lived.holdings])[lives]
-    return bool(np.ptp(decisions / lived.cash_on_hand[lives, None], axis=0).max() < 1e-7)
+    cash, decisions = lived.cash_on_hand[lives], (lived.spending, *lived.holdings.T)
+    return all(np.ptp(each[lives] / cash) < 1e-7 for each in decisions)
 
 
 def _knots(wealth: Floats) -> Indices:

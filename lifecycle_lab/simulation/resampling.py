@@ -29,18 +29,21 @@ def follow_and_price(
     lives -= lives % size
     regrets = Regrets(life, lives, seed, size)
     random, weights = np.random.default_rng([seed, 3]), np.ones(lives)
+    equivalents = None
 
     def resample(year: int, cash: Floats, state: State) -> Indices:
-        nonlocal weights
+        nonlocal weights, equivalents
         limit = life.borrowing_limit(year, state.permanent)
-        importance = regrets.scale(life.equivalent(year, np.maximum(cash, limit), state))
-        # A life with nothing to spare is not priced, so it must not crowd out the others.
-        importance = np.where(cash > limit, importance, np.median(importance))
+        equivalents = life.equivalent(year, np.maximum(cash, limit), state)
+        importance = regrets.scale(equivalents)
+        if (cash <= limit).any():  # such a life is not priced, so it must not crowd out the others
+            importance = np.where(cash > limit, importance, np.median(importance))
         kept, weights = _resampled(weights, importance, size, random)
+        equivalents = equivalents[kept]
         return kept
 
     for lived in follow(plan, Following(decide, life.insure), lives, seed, resample, cancel):
-        regrets.record(lived, weights)
+        regrets.record(lived, weights, equivalents)
     return regrets.cost()
 
 

@@ -25,6 +25,7 @@ from .grids import cubic_weights
 _MOST_STATES = 150  # several axes are thinned to about this many combinations
 _SMOOTH_SHARE = 0.6  # of a smooth axis's points, beside another axis. It is refined if it misses
 _FEWEST_POINTS = 7  # that thinning leaves on an axis
+_PARTS_OF_ONE_AXIS, _PARTS = 10, 4  # of a step, to which the states of many lives are rounded
 
 Positions = Sequence[Floats]  # of some states along each axis, in steps from its first point
 
@@ -152,21 +153,33 @@ class StateGrid:
     def distinct(self, states: State) -> tuple[State, Indices]:
         """A few states that stand for many, and which one each takes.
 
-        Many states are rounded to a fraction of the grid's steps.
+        Many states are rounded to a fraction of the grid's steps. The grid's own are kept.
         """
-        coordinates = np.column_stack([states.coordinate(name) for name in self.axes])
+        if states is self.states:
+            return states, np.arange(len(states))
+        if not self.axes:
+            return self.states, np.zeros(len(states), dtype=np.intp)
+        coordinates = np.array([states.coordinate(name) for name in self.axes]).T
         if (coordinates == coordinates[0]).all():
             return self._states_at(coordinates[:1]), np.zeros(len(states), dtype=np.intp)
-        parts = 10 if len(self.axes) == 1 else 4
+        parts = _PARTS_OF_ONE_AXIS if len(self.axes) == 1 else _PARTS
         if len(states) <= parts * len(self):
             return self._states_at(coordinates), np.arange(len(states))
         low, second, high = np.array([axis[[0, 1, -1]] for axis in self.axes.values()]).T
         step = (second - low) / parts
         cells = np.round(np.clip(coordinates, low, high) / step).astype(np.intp)
+        if len(self.axes) == 1:  # always the same states, so that tables of them can be kept
+            first, last = (round(end[0] / step[0]) for end in (low, high))
+            return _line(self, first, last, step[0]), cells[:, 0] - first
         from_corner = cells - cells.min(axis=0)
         keys = np.ravel_multi_index(tuple(from_corner.T), from_corner.max(axis=0) + 1)
         _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         return self._states_at(cells[first] * step), which
+
+
+@lru_cache(maxsize=4)
+def _line(grid: StateGrid, first: int, last: int, step: float) -> State:
+    return grid._states_at(step * np.arange(first, last + 1)[:, None])
 
 
 def _is_whole(positions: Floats) -> bool:
