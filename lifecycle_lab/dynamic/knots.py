@@ -13,13 +13,15 @@ from .numerics.grids import Grid
 from .policy import CONSUMPTION, LATER
 
 
-def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, Floats]:
-    """The columns of a `Policy`, and by how much the grid misses consumption at each saving.
+def policy_columns(
+    grid: Grid, logs: Floats, shares: Floats, is_checked: bool
+) -> tuple[Floats, Floats]:
+    """The columns of a `Policy`, and if it `is_checked`, how far consumption misses at each saving.
 
     `logs` is grid states × (ln c, ln ω) × savings, and `shares` is grid states × assets × savings.
     """
     savings, knots, amounts = grid.savings, grid.knots, np.exp(logs)
-    slopes = np.maximum(np.diff(amounts), 1e-300) / np.diff(savings)
+    slopes = np.maximum(amounts[..., 1:] - amounts[..., :-1], 1e-300) / (savings[1:] - savings[:-1])
     offsets = _offsets(amounts[..., 1:] / slopes - savings[1:], savings[1:])
     remainder = logs - np.log(savings + offsets)
     columns = np.zeros((len(logs), 2 + shares.shape[1], len(knots)))
@@ -33,6 +35,8 @@ def policy_columns(grid: Grid, logs: Floats, shares: Floats) -> tuple[Floats, Fl
     columns[:, LATER, 0] = np.maximum(at_zero, 0)
     last_slopes = np.concatenate([slopes[..., -1], shares[..., -1]], axis=1)
     columns[..., -1] = columns[..., -2] + last_slopes * (knots[-1] - knots[-2])
+    if not is_checked:
+        return columns, np.zeros(0)
     return columns, _misses(grid, remainder[:, CONSUMPTION], amounts[:, CONSUMPTION])
 
 
@@ -41,9 +45,9 @@ def _offsets(of_chords: Floats, savings: Floats) -> Floats:
 
     It is taken from the furthest chord in which it is not lost in rounding, or else is 0.
     """
-    is_clear = of_chords > 1e-4 * savings
-    furthest = len(savings) - 1 - is_clear[..., ::-1].argmax(axis=-1, keepdims=True)
-    return np.minimum(np.take_along_axis(of_chords * is_clear, furthest, -1), savings[-1])
+    clear = (of_chords * (of_chords > 1e-4 * savings)).reshape(-1, len(savings))[:, ::-1]
+    furthest = clear[np.arange(len(clear)), (clear > 0).argmax(axis=1)]
+    return np.minimum(furthest, savings[-1]).reshape(*of_chords.shape[:-1], 1)
 
 
 def _misses(grid: Grid, remainder: Floats, consumption: Floats) -> Floats:

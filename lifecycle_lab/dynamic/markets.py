@@ -68,7 +68,10 @@ def markets(plan: Plan, weights: Floats | None, has_receipts: bool, detail: Deta
 
     if weights is None:
         return [Market(moves, free())] * years_left(plan)
-    return [
-        Market(moves, free() if np.isnan(row).any() else given().fixed_at(row, limit_in_cash))
-        for row in np.asarray(weights, dtype=float)
-    ]
+
+    @cache
+    def holding(row: tuple[float, ...]) -> Market:
+        is_free = np.isnan(row).any()
+        return Market(moves, free() if is_free else given().fixed_at(np.array(row), limit_in_cash))
+
+    return [holding(tuple(row)) for row in np.asarray(weights, dtype=float).tolist()]

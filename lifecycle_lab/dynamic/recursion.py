@@ -17,9 +17,10 @@ from .cache import economy_of, kept_checkpoint, remembered
 from .detail import SMOOTHED, current_detail
 from .knots import policy_columns
 from .life import Life
-from .markets import markets
+from .markets import Market, markets
 from .numerics import grids
 from .policy import Policy, spend_everything
+from .proportional import SteadyPortfolio
 from .resolution import SavingsResolution, StateResolution
 from .sharing import Checkpoint, checkpoint_keys
 from .solved_year import Future, SolvedYear
@@ -58,6 +59,7 @@ class Recursion:
         self._states = StateResolution()
         # The grid, positions and binding constraints last solved, which the next are close to
         self._last: tuple[grids.Grid, Floats, Indices] | None = None
+        self._steady: dict[Market, SteadyPortfolio] = {}  # for a life that is proportional
         self._solved: list[SolvedYear] = []  # from the last year back
         fixed = None if weights is None else np.asarray(weights, dtype=float).tobytes()
         self._keys = checkpoint_keys(plan, self.years, (self.detail, self.reach, fineness, fixed))
@@ -117,7 +119,14 @@ class Recursion:
             )
             return SolvedYear(policy, None), np.zeros(0)
         future = self._future(number, later, grid)
-        columns, misses = policy_columns(grid, *self._decisions(year, future, grid, clock))
+        if self.reach is None and not future.market.transition.effects:
+            clock.check()
+            if (steady := self._steady.get(future.market)) is None:
+                steady = self._steady[future.market] = SteadyPortfolio.best(future)
+            columns, misses = steady.policy_columns(future, grid), np.zeros(0)
+        else:
+            logs, shares = self._decisions(year, future, grid, clock)
+            columns, misses = policy_columns(grid, logs, shares, not self.detail.is_draft)
         later_weight = investor.discount_factor * weight
         policy = Policy(
             grid.knots,

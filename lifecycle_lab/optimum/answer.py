@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,8 @@ _CASH_ON_HAND = Number("Cash on hand", "", -MAX_MONEY, 1e3 * MAX_MONEY)
 _HOLDING = Number("Holding", "", -1e3 * MAX_MONEY, 1e3 * MAX_MONEY)
 _AMOUNTS = "an amount, or a list of them"
 _PERMANENT_PAY = Number("Permanent pay", "", 0.001, 1000)
+
+_last_answers: WeakKeyDictionary[Life, tuple[object, Today]] = WeakKeyDictionary()
 
 
 class WholeLife(Answer):
@@ -344,6 +347,15 @@ def _part_of(report: Progress, first: int, last: int) -> Progress:
 
 
 def _from_the_policy(life: Life, cash: float, state: State) -> Today:
+    """Each life keeps its last answer, since one view may ask for it several times."""
+    asked = cash, [np.ravel(each).tolist() for each in vars(state).values()]
+    known = _last_answers.get(life)
+    if known is None or known[0] != asked:
+        known = _last_answers[life] = asked, _decided(life, cash, state)
+    return known[1]
+
+
+def _decided(life: Life, cash: float, state: State) -> Today:
     amount = np.array([cash])
     spending, (weights,) = life.decide_exactly(0, amount, state)
     holdings, (consumption,) = (

@@ -5,6 +5,7 @@ Each frame carries the line that must be shown with its figures, in `attrs["cred
 
 from __future__ import annotations
 
+from functools import cache
 from importlib import resources
 
 import numpy as np
@@ -16,9 +17,14 @@ from ..arrays import Floats
 __all__ = ["glide_path", "target_date_share", "us_households", "us_returns"]
 
 
-def _read(name: str, credit: str) -> pd.DataFrame:
+@cache
+def _table(name: str) -> pd.DataFrame:
     with (resources.files(__package__) / f"{name}.csv").open(encoding="utf-8") as file:
-        frame = pd.read_csv(file, index_col=0)
+        return pd.read_csv(file, index_col=0)
+
+
+def _read(name: str, credit: str) -> pd.DataFrame:
+    frame = _table(name).copy()
     frame.attrs["credit"] = credit
     return frame
 

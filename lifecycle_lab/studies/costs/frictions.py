@@ -25,6 +25,7 @@ from ...solver import exact
 from ...solver.affordability import affordable_part, shortfall
 from ...solver.program import ARRIVAL, CONSUMPTION, Program
 from ...solver.scaling import Scaling
+from ...solver.solution import Solution
 from ...solver.solve import solve
 from ..answers import study_frame
 from ..running import Options, run_cases
@@ -112,13 +113,13 @@ def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
     total that includes it "mixed".
     """
     expect_plan(plan)
+    solve(plan.replace(engine="exact"), cancel=options.get("cancel"))  # or refuse the plan
     return priced_frictions(plan, True, options)
 
 
 def priced_frictions(plan: Plan, pays_costs: bool, options: Options) -> pd.DataFrame:
     """`friction_costs`. Unless it `pays_costs`, the tax and each bound are priced without them."""
     plan = plan.replace(engine="exact")
-    solve(plan, cancel=options.get("cancel"))  # refuse a plan that no one could afford
     removals = _removals(plan)
     cases = [(plan, changes) for changes in removals.values()]
     outcomes = run_cases(partial(_cost, pays_costs=pays_costs), cases, **options)
@@ -135,8 +136,12 @@ def priced_frictions(plan: Plan, pays_costs: bool, options: Options) -> pd.DataF
 
 def binding_constraints(plan: Plan, *, cancel: Cancel | None = None) -> pd.DataFrame:
     """The probability that each constraint binds. Columns: constraint, stage, age, probability."""
-    solution = solve(plan.replace(engine="exact"), cancel=cancel)
-    program, x = solution._program, solution._x
+    return binding_in(solve(plan.replace(engine="exact"), cancel=cancel))
+
+
+def binding_in(solution: Solution) -> pd.DataFrame:
+    """`binding_constraints`, from the exact engine's solution."""
+    plan, program, x = solution.plan, solution._program, solution._x
     scale, parts = Scaling(program, x).scale, []
     for t, stage in enumerate(program.stages):
         held, tight = (

@@ -14,7 +14,7 @@ from ...errors import PlanError, SolverError
 from ...model.features import has_bounds, has_costs
 from ...plan import Plan
 from ...studies import binding_constraints, no_trade_band
-from ...studies.costs.frictions import priced_frictions, without_frictions
+from ...studies.costs.frictions import binding_in, priced_frictions, without_frictions
 from ..charts.costs import band
 from ..charts.costs import frictions as charts
 from ..widget.elements import Child, Element, bold, lead, legend, note, pending, row, warning
@@ -88,8 +88,11 @@ def _dearest(frame: pd.DataFrame) -> pd.Series:
 
 
 def _priced(plan: Plan, scene: Scene, pays_costs: bool) -> list[Element]:
+    is_solved = plan == scene.plan and scene.solution.engine == "exact"
+    binding = (
+        binding_in(scene.solution) if is_solved else binding_constraints(plan, cancel=scene.cancel)
+    )
     frame = priced_frictions(plan, pays_costs, scene.options)
-    binding = binding_constraints(plan, cancel=scene.cancel)
     binds = binding.groupby("constraint")["probability"].transform("max") > 0
     panels = charts.costs(frame)
     if binds.any():
@@ -193,4 +196,4 @@ def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:
         yield [opening, warning(f"The plan cannot bear them. {in_the_labs_words(error)}")]
 
 
-VIEW = View(_draw, _settings, waits_for=_waits_for)
+VIEW = View(_draw, _settings, reads_solution=False, waits_for=_waits_for)
