@@ -8,7 +8,7 @@ table's ends.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,13 +68,14 @@ class ContinuationValue:
         first_piece, limit = rows * cubics[0].size, self.limit.at(permanent)
         return ContinuationAt(cubics.ravel(), pieces, origin, step, first_piece, log_unit, limit)
 
-    def shrink(self) -> None:
-        """Drop the cubics, which are four times the table's size, until they are next needed."""
-        vars(self).pop("_cubics", None)
-
-    @cached_property
+    @property
     def _cubics(self) -> Floats:
-        return _cubics_through(self.logs)
+        return _cubics_of(self)
+
+
+@lru_cache(maxsize=2)  # they are four times the table's size, so only the latest are kept
+def _cubics_of(value: ContinuationValue) -> Floats:
+    return _cubics_through(value.logs)
 
 
 def _cubics_through(logs: Floats) -> Floats:

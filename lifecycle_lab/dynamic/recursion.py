@@ -70,8 +70,6 @@ class Recursion:
         for number in reversed(range(len(self.years) - len(solved))):
             result = self._resolved(number, solved[-1].policy if solved else None, clock)
             solved.append(self._corrected(number, result, clock))
-            if result.future is not None:
-                result.future.value.shrink()
             if number in self._keys:
                 carried = {name: copy(getattr(self, name)) for name in self._carried}
                 checkpoints[self._keys[number]] = carried | {"years": self.years[number:]}

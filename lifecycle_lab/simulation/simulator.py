@@ -131,12 +131,12 @@ def after_costs(
 
     If a policy has not left enough for the costs, its whole portfolio shrinks to pay them.
     """
-    holdings, invested = wanted, wanted.sum(axis=1)
+    holdings, invested, kept = wanted, wanted.sum(axis=1), 1.0
     for _ in range(50):  # costs depend on the trades that they shrink
         costs = trading_costs(plan, holdings[:, :-1] - arriving).sum(axis=1)
-        share = np.clip((savings - costs) / np.where(invested > 0, invested, 1), 0, 1)
+        share = np.maximum((savings - costs) / np.where(invested > 0, invested, 1), 0)
         share[(invested <= 0) | (share > 1 - 1e-12)] = 1
-        if np.allclose(wanted * share[:, None], holdings, rtol=1e-12, atol=0):
+        if (np.abs(share - kept) <= 1e-12 * kept).all():
             break
-        holdings = wanted * share[:, None]
+        holdings, kept = wanted * share[:, None], share
     return holdings, costs

@@ -90,13 +90,13 @@ class CostlyLife(Life):
         trader = Trader(region, state)
         trade = self._trade(trader, cash_on_hand, state)
         spare = self._spare(trader, cash_on_hand - trade.loss)
-        edges = np.empty((2, len(spare), len(trade.markups)))
-        for asset, buyers in enumerate(region.markups.buyers_indices):
-            for side, index in enumerate((buyers, 0)):
-                indices = trade.indices.copy()
-                indices[asset] = index
-                edges[side, :, asset] = trader.weights_at(spare, indices)[asset]
-        return edges
+        assets = np.arange(len(trade.markups))
+        # Each markup's index, for each side, each asset whose edge is wanted, and each life
+        indices = np.tile(trade.indices[:, None, None], (1, 2, len(assets), 1))
+        indices[assets, 0, assets], indices[assets, 1, assets] = region.markups.buyers_indices, 0
+        spare = np.broadcast_to(spare, indices.shape[1:])
+        weights = trader.weights_at(spare, indices.reshape(len(assets), -1)).reshape(indices.shape)
+        return weights[assets, :, assets].transpose(1, 2, 0)
 
     def _next_trade(self, year: int, state: State) -> NextTrade | None:
         if year + 1 == len(self.years):

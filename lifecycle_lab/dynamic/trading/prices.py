@@ -76,22 +76,37 @@ class Markups:
             return grid[[-1, 0]].T
         return np.vstack([grid[:, 0], grid[-1, 1:], grid[-2::-1, -1], grid[0, -2:0:-1]]).T
 
-    def minimise(self, slopes: Floats, values: Floats, others: Floats) -> Minimum:
-        """The minimum of a convex f, from tables of its `slopes` in each markup and its `values`.
+    def ends_of(self, cell: Indices) -> Indices:
+        """The places among `points` of both ends of some cells on the first axis.
+
+        `cell` has an entry for each point of any second axis, and each case.
+        """
+        across = len(self.points) // self.shape[0]
+        left = cell * across + np.arange(across).reshape(*self.shape[1:], 1)
+        return np.array([left, left + across])
+
+    def minimise(self, table: Floats, cell: Indices) -> Minimum:
+        """The minimum of a convex f, from a `table` of its slopes, its value, and other quantities.
 
         Each pass takes the minimum along one axis, for every point of the axes that remain. It lies
-        in the cell where that axis's slope turns positive, or else at an end of the axis.
+        in the cell where that axis's slope turns positive, or else at an end of the axis. For the
+        first axis the caller has found that `cell`, and the table holds only its two ends.
         """
-        table, value_row = np.concatenate([slopes, values[None], others]), len(slopes)
+        value_row, (left, right) = len(self.axes), table.swapaxes(0, 1)
         indices: list[Floats] = []
         for asset, axis in enumerate(self.axes):
-            cell = (table[asset, 1:-1] < 0).sum(axis=0)
-            (left, right), width = _cell_ends(table, cell), np.diff(axis)[cell]
+            if asset:
+                cell = (table[asset, 1:-1] < 0).sum(axis=0)
+                left, right = _cell_ends(table, cell)
+            width = (axis[1:] - axis[:-1]).take(cell)
             change = right[value_row] - left[value_row]
             share, dip, offset = _cell_minimum(change, left[asset], right[asset], width)
-            table = left + share * (right - left)
+            table = right - left
+            table *= share
+            table += left
             table[value_row] -= dip
-            table[asset] = axis[cell] + offset  # the slope has served, so its row takes the markup
+            # The slope has served, so its row takes the markup.
+            table[asset] = axis.take(cell) + offset
             indices = [*(_within(each[None], cell, share)[0] for each in indices), cell + share]
         markups, others = table[:value_row], table[value_row + 1 :]
         return Minimum(markups, np.array(indices), table[value_row], others)
@@ -132,8 +147,10 @@ def _cell_minimum(
     the cell. Returns t, the minimum's dip below f(left) + t × change, and its offset from the left.
     """
     rise = np.maximum(right_slope - left_slope, TINY)
-    t, scale = np.clip(-left_slope, 0, rise) / rise, np.maximum(rise * width, TINY)
-    a = np.clip((change - left_slope * width) / scale, 1e-6, 1 - 1e-6)
+    t = np.minimum(np.maximum(-left_slope, 0), rise) / rise
+    scale = np.maximum(rise * width, TINY)
+    a = ((change - left_slope * width) / scale).clip(1e-6, 1 - 1e-6)
     b = 1 - a
     mix = (1 - t) * a + t * b
-    return t, t * (1 - t) * scale * (1 - a * b / mix), width * t * (mix + a) * (b / mix) ** 2
+    ratio = b / mix
+    return t, t * (1 - t) * scale * (1 - a * ratio), width * t * (mix + a) * ratio**2

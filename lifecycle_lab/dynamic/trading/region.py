@@ -10,8 +10,9 @@ At the best m, W - h is the trade. It is 0 in each asset whose markup lies betwe
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from .prices import Markups, Minimum, interpolate
 COMPENSATION, SAVED, HELD = 0, 1, 2  # a region's columns: D, all savings, and then each W
 _NUDGE = 1e-9  # values a holding of exactly 0 as the first unit held
 _LEAST_MARGINAL_COST = 0.1
-_BATCH = 12_000  # cases × markups at once, which stay in the processor's cache
+_BATCH = 12_000  # cases × markups read at once, which stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +92,7 @@ class Trader:
 
     def weights_at(self, spare: Floats, indices: Floats) -> Floats:
         """The risky weights chosen at these indices of the markups. Both are assets × states."""
-        columns = self._columns(*self._locate(self._saved(spare)))[0]
-        found = interpolate(columns, indices)
+        found = interpolate(self._read(..., *self._locate(self._saved(spare))), indices)
         return found[HELD:] / found[SAVED]
 
     def _saved(self, spare: Floats) -> Floats:
@@ -104,12 +104,12 @@ class Trader:
         saved = saved / self.policy.unit
         return saved.ravel(), (np.searchsorted(self._knots, saved) + self._first_piece).ravel()
 
-    def _columns(self, saved: Floats, pieces: Indices) -> tuple[Floats, Floats]:
-        """The table at these savings, columns × the markups' shape × cases, and its slopes."""
-        slopes = self._slopes.take(pieces, axis=-1)
-        columns = slopes * saved
-        columns += self._intercepts.take(pieces, axis=-1)
-        return columns, slopes
+    def _read(self, part: Any, saved: Floats, pieces: Indices) -> Floats:
+        """A part of the table at these savings, with a last axis for the cases."""
+        found = self._slopes[part].take(pieces, axis=-1)
+        found *= saved
+        found += self._intercepts[part].take(pieces, axis=-1)
+        return found
 
     def _step(
         self, spare: Floats, holdings: Floats, loss: Floats, kept: int | None = None
@@ -122,7 +122,8 @@ class Trader:
         saved, a_little_more = self._saved(np.array([left, 1.0001 * left]))
         propensity_to_save = (a_little_more - saved) / (0.0001 * left)
         held = ((holdings + 10 * _NUDGE * left) / unit).reshape(len(holdings), -1)
-        (saved, pieces), size = self._locate(saved), _BATCH // len(self._markups.points)
+        saved, pieces = self._locate(saved)
+        size = _BATCH // (2 * math.prod(self._markups.shape[1:]))
         parts = [
             self._best_markups(saved[cases], pieces[cases], held[:, cases], kept)
             for cases in (slice(first, first + size) for first in range(0, len(saved), size))
@@ -138,16 +139,29 @@ class Trader:
         self, saved: Floats, pieces: Indices, held: Floats, kept: int | None
     ) -> Minimum:
         """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's."""
-        (columns, slopes), assets = self._columns(saved, pieces), len(held)
-        values = (self._markups.points @ held).reshape(columns.shape[1:]) - columns[COMPENSATION]
-        sales = held.reshape(assets, *[1] * assets, -1) - columns[HELD:]
+        markups, assets = self._markups, len(held)
+        # Along the first markup, only the cell in which the first asset's sale turns positive counts.
+        cell = (self._read((HELD, slice(1, -1)), saved, pieces) > held[0]).sum(axis=0)
+        ends = markups.ends_of(cell)  # as places among its points
+        places, rows = ends * self._slopes.shape[-1] + pieces, len(self._slopes)
+        slopes = self._slopes.reshape(rows, -1).take(places, axis=1)
+        columns = slopes * saved
+        columns += self._intercepts.reshape(rows, -1).take(places, axis=1)
+
+        table = np.empty((assets + 1 + (kept or rows), *ends.shape))
+        sales, value, others = table[:assets], table[assets], table[assets + 1 :]
+        value[:], others[:] = -columns[COMPENSATION], columns[:kept]
+        for asset in range(assets):
+            sales[asset] = held[asset] - columns[HELD + asset]
+            value += markups.points[:, asset].take(ends) * held[asset]
         # Most of D's slope is D / savings. That part is added afterwards, from the D that is found.
-        columns[COMPENSATION] = slopes[COMPENSATION] - columns[COMPENSATION] / columns[SAVED]
-        best = self._markups.minimise(sales, values, columns[:kept])
+        others[COMPENSATION] = slopes[COMPENSATION] - columns[COMPENSATION] / columns[SAVED]
+        best = markups.minimise(table, cell)
         compensation = (best.markups * held).sum(axis=0) - best.value
         best.others[COMPENSATION] += compensation / best.others[SAVED]
         return best
 
 
 def _joined(batches: tuple[Floats, ...], shape: tuple[int, ...]) -> Floats:
-    return np.concatenate(batches, axis=-1).reshape(*batches[0].shape[:-1], *shape)
+    whole = np.concatenate(batches, axis=-1) if len(batches) > 1 else batches[0]
+    return whole.reshape(*whole.shape[:-1], *shape)

@@ -66,20 +66,22 @@ def no_trade_band(
         saved = np.where(saved > _INVESTED * lived.consumption[shown, None], saved, np.nan)
         lower, upper = life.band(lived.year, lived.cash_on_hand[shown], state) + 0 * saved
         weights = {"before": state.holdings / saved, "after": held[:, :-1] / saved}
-        columns = {
-            "life": np.repeat(np.arange(1, lives + 1), len(plan.assets)),
-            "age": plan.investor.age + lived.year,
-            "asset": plan.names[:-1] * lives,
-            **{name: x.ravel() for name, x in {**weights, "lower": lower, "upper": upper}.items()},
-        }
-        parts.append({**columns, "survival": alive[lived.year]})
-    costless = list(follow(plan, solve_life(plan, clock), _POOL, seed, cancel=cancel))
+        parts.append({**weights, "lower": lower, "upper": upper})
+    each_year = lives * len(plan.assets)
+    columns = {
+        "life": np.tile(np.repeat(np.arange(1, lives + 1), len(plan.assets)), len(years)),
+        "age": np.repeat(plan.investor.age + np.arange(len(years)), each_year),
+        "asset": plan.names[:-1] * lives * len(years),
+        **{name: np.ravel([part[name] for part in parts]) for name in parts[0]},
+        "survival": np.repeat(alive[: len(years)], each_year),
+    }
+    costless = follow(plan, solve_life(plan, clock), _POOL, seed, cancel=cancel)
     return study_frame(
         "no_trade_band",
-        parts,
+        [columns],
         lifelong_cost=best.lifelong_cost,
         turnover=_turnover(years, alive),
-        costless_turnover=_turnover(costless, alive),
+        costless_turnover=np.nan if life.is_draft else _turnover(list(costless), alive),
     )
 
 
