@@ -17,7 +17,7 @@ from .detail import current_detail
 from .life import Life
 from .sharing import Checkpoint
 
-_MOST_LIVES, _MOST_BYTES, _MOST_DRAFT_BYTES = 16, 60e6, 15e6
+_MOST_LIVES, _MOST_BYTES, _MOST_DRAFT_BYTES = 16, 18e6, 3e6
 
 _Lives = OrderedDict[tuple[Plan, bytes], Life]
 solved_lives, drafted_lives = _Lives(), _Lives()
@@ -50,11 +50,12 @@ def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life])
     key = economy, b"" if weights is None else np.asarray(weights, dtype=float).tobytes()
     lives = drafted_lives if current_detail().is_draft else solved_lives
     with _lock:
-        life = lives.get(key)
-    life = life or solve()
+        if key in lives:
+            lives.move_to_end(key)
+            return lives[key]
+    life = solve()
     with _lock:
         lives[key] = life
-        lives.move_to_end(key)
         while len(lives) > 1 and _is_full(lives):
             lives.popitem(last=False)
     return life

@@ -6,6 +6,8 @@ So that line is divided out, and what remains is interpolated by local cubics in
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..model.arrays import Floats
@@ -13,31 +15,56 @@ from .numerics.grids import Grid
 from .policy import CONSUMPTION, LATER
 
 
-def policy_columns(
-    grid: Grid, logs: Floats, shares: Floats, is_checked: bool
-) -> tuple[Floats, Floats]:
-    """The columns of a `Policy`, and if it `is_checked`, how far consumption misses at each saving.
+@dataclass(frozen=True, eq=False)
+class AtSavings:
+    """A year's decisions at the grid's savings, as a `Table`. Each array is grid states × ..."""
 
-    `logs` is grid states × (ln c, ln ω) × savings, and `shares` is grid states × assets × savings.
-    """
-    savings, knots, amounts = grid.savings, grid.knots, np.exp(logs)
-    slopes = np.maximum(amounts[..., 1:] - amounts[..., :-1], 1e-300) / (savings[1:] - savings[:-1])
-    offsets = _offsets(amounts[..., 1:] / slopes - savings[1:], savings[1:])
-    remainder = logs - np.log(savings + offsets)
-    columns = np.zeros((len(logs), 2 + shares.shape[1], len(knots)))
-    smooth = np.exp(grid.to_knots(remainder)) * (knots[1:-1] + offsets)
-    columns[:, :2, 1:-1] = np.maximum.accumulate(smooth, axis=-1)
-    # Holdings are interpolated linearly, which keeps them within the bounds.
-    columns[:, 2:, 1:-1] = grid.to_knots_linearly(shares * savings)
-    # With nothing to spare nothing is consumed, and ω is where its first piece leads.
-    first, second = amounts[:, LATER, 0], amounts[:, LATER, 1]
-    at_zero = first - savings[0] * (second - first) / (savings[1] - savings[0])
-    columns[:, LATER, 0] = np.maximum(at_zero, 0)
-    last_slopes = np.concatenate([slopes[..., -1], shares[..., -1]], axis=1)
-    columns[..., -1] = columns[..., -2] + last_slopes * (knots[-1] - knots[-2])
-    if not is_checked:
-        return columns, np.zeros(0)
-    return columns, _misses(grid, remainder[:, CONSUMPTION], amounts[:, CONSUMPTION])
+    grid: Grid
+    offsets: Floats  # (c, ω) × 1: the straight line is proportional to savings + this
+    remainder: Floats  # (c, ω) × savings: the logarithm of what the line leaves
+    shares: Floats  # assets × savings
+    later_at_zero: Floats  # ω where nothing is saved, to which its first piece leads
+    last_slopes: Floats  # of each of a policy's columns
+
+    @classmethod
+    def of(cls, grid: Grid, logs: Floats, shares: Floats) -> AtSavings:
+        """`logs` is grid states × (ln c, ln ω) × savings."""
+        savings, amounts = grid.savings, np.exp(logs)
+        rises = amounts[..., 1:] - amounts[..., :-1]
+        slopes = np.maximum(rises, 1e-300) / (savings[1:] - savings[:-1])
+        offsets = _offsets(amounts[..., 1:] / slopes - savings[1:], savings[1:])
+        at_zero = amounts[:, LATER, 0] - savings[0] * rises[:, LATER, 0] / (savings[1] - savings[0])
+        last_slopes = np.concatenate([slopes[..., -1], shares[..., -1]], axis=1)
+        remainder = logs - np.log(savings + offsets)
+        return cls(grid, offsets, remainder, shares, np.maximum(at_zero, 0), last_slopes)
+
+    @property
+    def nbytes(self) -> int:
+        return self.remainder.nbytes + self.shares.nbytes
+
+    def columns(self) -> Floats:
+        grid, knots = self.grid, self.grid.knots
+        columns = np.zeros((*self.last_slopes.shape, len(knots)))
+        smooth = np.exp(grid.to_knots(self.remainder)) * (knots[1:-1] + self.offsets)
+        columns[:, :2, 1:-1] = np.maximum.accumulate(smooth, axis=-1)
+        # Holdings are interpolated linearly, which keeps them within the bounds.
+        columns[:, 2:, 1:-1] = grid.to_knots_linearly(self.shares * grid.savings)
+        columns[:, LATER, 0] = self.later_at_zero
+        columns[..., -1] = columns[..., -2] + self.last_slopes * (knots[-1] - knots[-2])
+        return columns
+
+    def misses(self) -> Floats:
+        """How far, as a share, consumption at a saving is from the cubic through four neighbours.
+
+        Between the savings the error is a few times smaller. An error at given savings matters less
+        where most extra cash would be consumed, since savings then hardly move.
+        """
+        savings, remainder = self.grid.savings, self.remainder[:, CONSUMPTION]
+        consumption = np.exp(remainder) * (savings + self.offsets[:, CONSUMPTION])
+        miss = np.abs(self.grid.from_neighbours(remainder) - remainder[:, 2:-2])
+        saved = savings[3:-1] - savings[1:-3]
+        consumed = np.abs(consumption[:, 3:-1] - consumption[:, 1:-3])
+        return np.concatenate([[0, 0], (miss * saved / (saved + consumed)).max(axis=0), [0, 0]])
 
 
 def _offsets(of_chords: Floats, savings: Floats) -> Floats:
@@ -48,15 +75,3 @@ def _offsets(of_chords: Floats, savings: Floats) -> Floats:
     clear = (of_chords * (of_chords > 1e-4 * savings)).reshape(-1, len(savings))[:, ::-1]
     furthest = clear[np.arange(len(clear)), (clear > 0).argmax(axis=1)]
     return np.minimum(furthest, savings[-1]).reshape(*of_chords.shape[:-1], 1)
-
-
-def _misses(grid: Grid, remainder: Floats, consumption: Floats) -> Floats:
-    """How far, as a share, consumption at a saving is from the cubic through its four neighbours.
-
-    Between the savings the error is a few times smaller. An error at given savings matters less
-    where most extra cash would be consumed, since savings then hardly move.
-    """
-    miss = np.abs(grid.from_neighbours(remainder) - remainder[:, 2:-2])
-    saved = grid.savings[3:-1] - grid.savings[1:-3]
-    consumed = np.abs(consumption[:, 3:-1] - consumption[:, 1:-3])
-    return np.concatenate([[0, 0], (miss * saved / (saved + consumed)).max(axis=0), [0, 0]])

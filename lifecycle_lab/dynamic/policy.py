@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,6 +28,28 @@ CONSUMPTION, LATER = 0, 1  # columns of a policy; the risky holdings follow
 _MANY = 10  # amounts for each life: from here on, interpolating life by life is quicker
 
 
+class Table(Protocol):
+    """What a policy keeps. Its columns are ten times as large, and are made when they are read."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def columns(self) -> Floats: ...
+
+
+class Columns(NamedTuple):
+    """A `Table` with so few knots that it keeps them all."""
+
+    values: Floats
+
+    @property
+    def nbytes(self) -> int:
+        return self.values.nbytes
+
+    def columns(self) -> Floats:
+        return self.values
+
+
 @dataclass(frozen=True, eq=False)
 class Policy:
     """`columns` is grid states × (consumption, ω, each risky holding) × knots, in the unit.
@@ -36,12 +59,16 @@ class Policy:
     """
 
     savings: Floats  # at each knot, above the limit, in the unit
-    columns: Floats
+    table: Table
     state_grid: StateGrid
     unit: Unit
     limit: BorrowingLimit
     later_weight: float  # K - 1: the weight of ω against this year's consumption
     cutback: Cutback
+
+    @property
+    def columns(self) -> Floats:
+        return _columns_of(self)
 
     def at(self, states: State) -> PolicyAt:
         """For lives in these states, or in one that they all share."""
@@ -50,7 +77,12 @@ class Policy:
         return PolicyAt(*_rows(self, distinct), row, unit, limit)
 
 
-@lru_cache(maxsize=2)  # a simulated year reads its policy several times, in the same states
+@lru_cache(maxsize=4)
+def _columns_of(policy: Policy) -> Floats:
+    return policy.table.columns()
+
+
+@lru_cache(maxsize=1)  # a simulated year reads its policy several times, in the same states
 def _rows(policy: Policy, states: State) -> tuple[Floats, Floats, Floats, Cutback]:
     """The first four parts of a `PolicyAt`, with a row for each state."""
     savings, columns, cutback = policy.savings, policy.columns, policy.cutback
@@ -158,4 +190,4 @@ def spend_everything(assets: int, state_grid: StateGrid, unit: Unit, cutback: Cu
     """The last year's policy for someone with no bequest motive."""
     columns = np.zeros((len(state_grid), 2 + assets, 4))
     columns[:, CONSUMPTION] = columns[:, LATER] = [0, 1, 1e24, 1e48]
-    return Policy(np.zeros(4), columns, state_grid, unit, NO_LIMIT, 0.0, cutback)
+    return Policy(np.zeros(4), Columns(columns), state_grid, unit, NO_LIMIT, 0.0, cutback)

@@ -17,6 +17,7 @@ from ..model.arrays import Floats
 from .numerics.grids import Grid
 from .numerics.means import log_power_mean
 from .numerics.state_grid import ONE_STATE
+from .policy import Columns
 from .solved_year import Future
 
 
@@ -35,10 +36,9 @@ class SteadyPortfolio(NamedTuple):
         (log_growth,) = log_power_mean(logs, choices.outcomes.probabilities, exponent)
         return cls(choices.by_asset(positions), float(log_growth))
 
-    def policy_columns(self, future: Future, grid: Grid) -> Floats:
-        """As `knots.policy_columns` gives them."""
+    def policy_table(self, future: Future, grid: Grid) -> Columns:
         investor, middle = future.investor, len(grid.log_wealth) // 2
         log_marginal, log_equivalent = future.value.logs[0, :, middle] - grid.log_wealth[middle]
         patience = np.log(investor.discount_factor) + (1 - investor.risk_aversion) * self.log_growth
         logs = log_marginal - patience / investor.risk_aversion, log_equivalent + self.log_growth
-        return np.outer([*np.exp(logs), *self.weights], grid.knots)[None]
+        return Columns(np.outer([*np.exp(logs), *self.weights], grid.knots)[None])

@@ -15,11 +15,11 @@ from ..plan import Plan
 from . import arrival
 from .cache import economy_of, kept_checkpoint, remembered
 from .detail import SMOOTHED, current_detail
-from .knots import policy_columns
+from .knots import AtSavings
 from .life import Life
 from .markets import Market, markets
 from .numerics import grids
-from .policy import Policy, spend_everything
+from .policy import Policy, Table, spend_everything
 from .proportional import SteadyPortfolio
 from .resolution import SavingsResolution, StateResolution
 from .sharing import Checkpoint, checkpoint_keys
@@ -92,11 +92,10 @@ class Recursion:
         self._savings.start(number, year)
         while True:
             self.years[number] = self._states.applied_to(year)
-            solved, misses = self._solve_year(number, later, self._savings.grid, clock)
-            if solved.future is None or self.detail.is_draft:
+            solved = self._solve_year(number, later, self._savings.grid, clock)
+            if self.detail.is_draft or not isinstance(table := solved.policy.table, AtSavings):
                 return solved
-            policy = solved.policy
-            if not (self._states.refine(policy) or self._savings.refine(year, policy, misses)):
+            if not (self._states.refine(solved.policy) or self._savings.refine(year, table)):
                 return solved
 
     def _corrected(self, number: int, solved: SolvedYear, clock: Clock) -> SolvedYear:
@@ -105,37 +104,35 @@ class Recursion:
 
     def _solve_year(
         self, number: int, later: Policy | None, grid: grids.Grid, clock: Clock
-    ) -> tuple[SolvedYear, Floats]:
-        """The year's solution, and by how much it misses consumption at each saving."""
+    ) -> SolvedYear:
         investor, year = self.plan.investor, self.years[number]
         weight = year.death_probability * investor.bequest_weight
         if later is not None:
             weight += (1 - year.death_probability) * (1 + later.later_weight)
         elif weight == 0:
-            policy = spend_everything(
-                len(self.plan.assets), year.state_grid, year.unit, year.cutback
+            assets = len(self.plan.assets)
+            return SolvedYear(
+                spend_everything(assets, year.state_grid, year.unit, year.cutback), None
             )
-            return SolvedYear(policy, None), np.zeros(0)
         future = self._future(number, later, grid)
-        if self.reach is None and not future.market.transition.effects:
-            clock.check()
-            if (steady := self._steady.get(future.market)) is None:
-                steady = self._steady[future.market] = SteadyPortfolio.best(future)
-            columns, misses = steady.policy_columns(future, grid), np.zeros(0)
-        else:
-            logs, shares = self._decisions(year, future, grid, clock)
-            columns, misses = policy_columns(grid, logs, shares, not self.detail.is_draft)
-        later_weight = investor.discount_factor * weight
         policy = Policy(
             grid.knots,
-            columns,
+            self._table(year, future, grid, clock),
             year.state_grid,
             year.unit,
             future.limit,
-            later_weight,
+            investor.discount_factor * weight,
             year.cutback,
         )
-        return SolvedYear(policy, future), misses
+        return SolvedYear(policy, future)
+
+    def _table(self, year: Year, future: Future, grid: grids.Grid, clock: Clock) -> Table:
+        if self.reach is not None or future.market.transition.effects:
+            return AtSavings.of(grid, *self._decisions(year, future, grid, clock))
+        clock.check()
+        if future.market not in self._steady:
+            self._steady[future.market] = SteadyPortfolio.best(future)
+        return self._steady[future.market].policy_table(future, grid)
 
     def _future(self, number: int, later: Policy | None, grid: grids.Grid) -> Future:
         """The arrival step."""
@@ -153,7 +150,7 @@ class Recursion:
     def _decisions(
         self, year: Year, future: Future, grid: grids.Grid, clock: Clock
     ) -> tuple[Floats, Floats]:
-        """The portfolio step and the Euler equation, in the form that `policy_columns` takes."""
+        """The portfolio step and the Euler equation, in the form that `AtSavings.of` takes."""
         states, choices = year.state_grid.states, future.market.choices
         unit, guess = year.unit.at(states.permanent), self._guess(len(states), grid)
         if len(year.state_grid.axes) > 1:

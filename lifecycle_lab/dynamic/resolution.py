@@ -11,13 +11,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.arrays import Floats
-from .detail import FULL, Detail
+from .detail import Detail
+from .knots import AtSavings
 from .numerics import grids
 from .numerics.state_grid import StateGrid
 from .policy import LATER, Policy
 from .years import Year
 
-_SOLVED = slice(1, -1, FULL.spacing.knots)  # the knots that are at the savings
 _TOLERANCE = 2e-3  # of consumption at a saving, against the cubic through its neighbours
 _NEAR_YEARS = 5  # today's decision leans most on these, so their grids start twice as fine
 _FINEST, _FINEST_WITHOUT_RISK = 4, 16
@@ -56,17 +56,19 @@ class SavingsResolution:
             self._fewest, self._finest = fewest, finest
             self._use(self._graded(np.minimum(self._parts, finest * self._widths)))
 
-    def refine(self, year: Year, policy: Policy, misses: Floats) -> bool:
+    def refine(self, year: Year, table: AtSavings) -> bool:
         """Whether the year must be solved again. If not, the grid is readied for the year before.
 
-        `misses` has an entry for each saving. Halving a step divides a smooth curve's by 16.
+        Halving a step divides the misses of a smooth curve by 16.
         """
-        parts, widths = self._parts, self._widths
-        if self._reach is None or (parts.max() == self._fewest and misses.max() <= _TOLERANCE):
+        if self._reach is None:
+            return False
+        parts, widths, misses = self._parts, self._widths, table.misses()
+        if parts.max() == self._fewest and misses.max() <= _TOLERANCE:
             return False
         starts = np.cumsum(parts) - parts
         worst = np.maximum.reduceat(np.maximum(misses[:-1], misses[1:]), starts)
-        is_sharp = (parts >= self._finest * widths) & _is_riskless(year, policy)[starts]
+        is_sharp = (parts >= self._finest * widths) & _is_riskless(year, table)[starts]
         most = np.where(is_sharp, _FINEST_WITHOUT_RISK, self._finest) * widths
         is_wanting = (worst > _TOLERANCE / 4) & (parts < most)
         if (is_wanting & (is_sharp | (worst > _TOLERANCE))).any():
@@ -89,10 +91,10 @@ class SavingsResolution:
             self.grid = grids.grid(tuple(parts.tolist()), self._spacing)
 
 
-def _is_riskless(year: Year, policy: Policy) -> Floats:
+def _is_riskless(year: Year, table: AtSavings) -> Floats:
     """At each saving: are there no shocks, and is the portfolio's return all but certain?"""
-    moves, held = year.shocks.transition, policy.columns[0, LATER + 1 :, _SOLVED]
-    risk = moves.returns.deviation @ np.abs(held) / policy.savings[_SOLVED]
+    moves = year.shocks.transition
+    risk = moves.returns.deviation @ np.abs(table.shares[0])
     return (risk < _LITTLE_RISK) & (not moves.shocked)
 
 
@@ -140,7 +142,8 @@ def state_error(policy: Policy) -> float:
     A spline's error is proportional to the fourth difference of ln ω. The errors of the K years to
     come partly cancel. Against much finer grids, they add up to at most about √K / 160 of it.
     """
-    if not policy.state_grid.axes:
+    table = policy.table
+    if not isinstance(table, AtSavings) or not policy.state_grid.smooth_axes:
         return 0.0
-    logs = np.log(policy.columns[:, LATER, _SOLVED])
+    logs = table.remainder[:, LATER] + np.log(table.grid.savings + table.offsets[:, LATER])
     return policy.state_grid.roughness(logs) * (1 + policy.later_weight) ** 0.5 / 160

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class SolvedYear:
     policy: Policy
     future: Future | None  # None where nothing after this year counts
 
-    @property
+    @cached_property
     def nbytes(self) -> int:
         """Of its two large tables."""
-        return self.policy.columns.nbytes + (self.future.value.logs.nbytes if self.future else 0)
+        return self.policy.table.nbytes + (self.future.value.logs.nbytes if self.future else 0)

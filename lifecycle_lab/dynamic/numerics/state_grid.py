@@ -58,9 +58,13 @@ class StateGrid:
     def states(self) -> State:
         return self._states_at(np.array(list(itertools.product(*self.axes.values()))))
 
+    @property
+    def smooth_axes(self) -> list[str]:
+        return [name for name in self.axes if VARIABLES[name].is_smooth]
+
     def denser(self, factor: float, most_states: int) -> StateGrid:
         """With `factor` times as many steps along each smooth axis, or as many as fit."""
-        smooth = [name for name in self.axes if VARIABLES[name].is_smooth]
+        smooth = self.smooth_axes
         factor = min(factor, (most_states / len(self)) ** (1 / max(len(smooth), 1)))
         return _exactly(
             tuple(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ..life import Life
 from ..markets import markets
 from ..numerics.means import TINY
 from ..numerics.state_grid import ONE_STATE, StateGrid
-from ..policy import CONSUMPTION, LATER, Policy
+from ..policy import LATER, Policy
 from ..recursion import Recursion, solve_life
 from ..solved_year import SolvedYear
 from .life import CostlyLife
@@ -108,13 +109,27 @@ class CostlyRecursion(Recursion):
     def _paying(self, policy: Policy, state_grid: StateGrid, corrections: Floats) -> Policy:
         """The policy with its c and ω corrected. `corrections` is grid states × 2 × savings."""
         corrections = state_grid.between(corrections, policy.state_grid.states)
-        knots, solved_at = np.log(np.maximum(policy.savings, TINY)), np.log(self.savings)
-        columns = policy.columns.copy()
-        for row, column in np.ndindex(len(columns), 2):
-            which = (CONSUMPTION, LATER)[column]
-            factors = np.exp(np.interp(knots, solved_at, corrections[row, column]))
-            columns[row, which] = np.maximum.accumulate(columns[row, which] * factors)
-        return replace(policy, columns=columns)
+        return replace(policy, table=_Paying(policy, np.log(self.savings), corrections))
+
+
+class _Paying(NamedTuple):
+    """A `Table`: that of a policy whose next trade is free, with its c and ω corrected."""
+
+    free: Policy
+    log_savings: Floats
+    corrections: Floats  # to their logarithms: the policy's grid states × 2 × savings
+
+    @property
+    def nbytes(self) -> int:
+        return self.free.table.nbytes + self.corrections.nbytes
+
+    def columns(self) -> Floats:
+        columns, knots = self.free.columns.copy(), np.log(np.maximum(self.free.savings, TINY))
+        rows = self.corrections.reshape(-1, len(self.log_savings))
+        logs = np.array([np.interp(knots, self.log_savings, row) for row in rows])
+        both = columns[:, : LATER + 1] * np.exp(logs).reshape(len(columns), 2, -1)
+        columns[:, : LATER + 1] = np.maximum.accumulate(both, axis=-1)
+        return columns
 
 
 def _thinned(state_grid: StateGrid) -> StateGrid:

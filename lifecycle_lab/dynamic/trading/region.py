@@ -140,7 +140,7 @@ class Trader:
     ) -> Minimum:
         """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's."""
         markups, assets = self._markups, len(held)
-        # Along the first markup, only the cell in which the first asset's sale turns positive counts.
+        # On the first axis only one cell counts: that in which the first sale turns positive.
         cell = (self._read((HELD, slice(1, -1)), saved, pieces) > held[0]).sum(axis=0)
         ends = markups.ends_of(cell)  # as places among its points
         places, rows = ends * self._slopes.shape[-1] + pieces, len(self._slopes)

@@ -83,22 +83,22 @@ def _cost(case: tuple[Plan, dict[str, Any]], cancel: Cancel | None, pays_costs: 
         plan = free
     if (rid := plan.replace(changes)) != plan:
         worse = whole_life(plan, cancel=cancel, progress=False)
-        if changes not in _idle_bans(worse):
+        if not _is_an_idle_ban(changes, worse):
             better = whole_life(rid, cancel=cancel, progress=False)
             kept *= worse.certainty_equivalent / better.certainty_equivalent
     return 1 - kept
 
 
-def _idle_bans(best: WholeLife) -> list[dict[str, Any]]:
-    """The removals of bans on short sales that bind in no state, and so need no solve to price."""
-    policies = (year.policy for year in best._life.solved if year.future)
-    is_held = np.full(len(best.plan.assets), not has_costs(best.plan))
-    for policy in policies:
-        is_held &= (policy.columns[:, LATER + 1 :, 1:] > _TIGHT * policy.savings[1:]).all(
-            axis=(0, 2)
-        )
-    banned = (k for k in np.flatnonzero(is_held) if best.plan.assets[k].min_weight == 0)
-    return [{f"assets[{k}].min_weight": None} for k in banned]
+def _is_an_idle_ban(changes: dict[str, Any], best: WholeLife) -> bool:
+    """Whether they lift a ban on short sales that binds in no state, and so needs no solve."""
+    for k, asset in enumerate(best.plan.assets):
+        if changes == {f"assets[{k}].min_weight": None} and asset.min_weight == 0:
+            policies = (year.policy for year in best._life.solved if year.future)
+            return not has_costs(best.plan) and all(
+                (each.columns[:, LATER + 1 + k, 1:] > _TIGHT * each.savings[1:]).all()
+                for each in policies
+            )
+    return False
 
 
 def friction_costs(plan: Plan, **options: Unpack[Options]) -> pd.DataFrame:
