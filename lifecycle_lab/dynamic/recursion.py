@@ -14,7 +14,7 @@ from ..model.solvency import NO_LIMIT, WorstCase
 from ..plan import Plan
 from . import arrival
 from .cache import economy_of, kept_checkpoint, remembered
-from .detail import SMOOTHED, current_detail
+from .detail import SMOOTHED, current_detail, drafting
 from .knots import AtSavings
 from .life import Life
 from .markets import Market, markets
@@ -41,7 +41,8 @@ def solve_life(
     A row of NaN leaves that year's weights free.
     """
     plan = economy_of(plan)
-    return remembered(plan, weights, lambda: Recursion(plan, weights).run(clock, progress))
+    recursion = HalfDraft if current_detail().is_draft else Recursion
+    return remembered(plan, weights, lambda: recursion(plan, weights).run(clock, progress))
 
 
 class Recursion:
@@ -62,29 +63,35 @@ class Recursion:
         self._steady: dict[Market, SteadyPortfolio] = {}  # for a life that is proportional
         self._solved: list[SolvedYear] = []  # from the last year back
         fixed = None if weights is None else np.asarray(weights, dtype=float).tobytes()
+        self._checkpoints: dict[Hashable, Checkpoint] = {}
         self._keys = checkpoint_keys(plan, self.years, (self.detail, self.reach, fineness, fixed))
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
+        self._resume()
+        self._solve_back_to(0, clock, progress)
+        is_draft = self.detail.is_draft
+        return Life(self.plan, self.years, self._solved[::-1], is_draft, self._checkpoints)
+
+    def _resume(self) -> None:
+        """Take over the last years of a kept life that shares them."""
+        for first, key in self._keys.items():
+            if kept := kept_checkpoint(key):
+                self._checkpoints[key], self.years[first:] = kept, kept["years"]
+                vars(self).update({name: copy(kept[name]) for name in self._carried})
+
+    def _solve_back_to(
+        self, first: int, clock: Clock, progress: Callable[[int, int], None] | None = None
+    ) -> None:
         work = np.cumsum([len(year.state_grid) for year in reversed(self.years)]).tolist()
-        checkpoints, solved = self._resume(), self._solved
-        for number in reversed(range(len(self.years) - len(solved))):
+        solved = self._solved
+        for number in reversed(range(first, len(self.years) - len(solved))):
             result = self._resolved(number, solved[-1].policy if solved else None, clock)
             solved.append(self._corrected(number, result, clock))
             if number in self._keys:
                 carried = {name: copy(getattr(self, name)) for name in self._carried}
-                checkpoints[self._keys[number]] = carried | {"years": self.years[number:]}
+                self._checkpoints[self._keys[number]] = carried | {"years": self.years[number:]}
             if progress is not None:
                 progress(work[len(solved) - 1], work[-1])
-        return Life(self.plan, self.years, solved[::-1], self.detail.is_draft, checkpoints)
-
-    def _resume(self) -> dict[Hashable, Checkpoint]:
-        """Take over the last years of a kept life that shares them. Returns its checkpoints."""
-        shared = {}
-        for first, key in self._keys.items():
-            if kept := kept_checkpoint(key):
-                shared[key], self.years[first:] = kept, kept["years"]
-                vars(self).update({name: copy(kept[name]) for name in self._carried})
-        return shared
 
     def _resolved(self, number: int, later: Policy | None, clock: Clock) -> SolvedYear:
         """The year, solved again and again until its grids are fine enough or can be no finer."""
@@ -184,3 +191,25 @@ class Recursion:
         rows = np.arange(states) * (len(positions) - 1) // max(states - 1, 1)
         columns = np.searchsorted(known.log_savings[:-1], grid.log_savings - 1e-9)
         return positions[rows][:, columns], binding[rows][:, columns]
+
+
+class HalfDraft(Recursion):
+    """A draft whose years after the last grid of states are solved in full.
+
+    Coarse grids would save next to nothing in those years, and the full solve takes them over.
+    """
+
+    def __init__(self, plan: Plan, weights: Floats | None = None) -> None:
+        super().__init__(plan, weights)
+        self._weights = weights
+
+    def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
+        gridded = [number for number, year in enumerate(self.years) if year.state_grid.axes]
+        if gridded and (later := [first for first in self._keys if first > gridded[-1]]):
+            with drafting(False):
+                full, first = Recursion(self.plan, self._weights), min(later)
+            full._resume()
+            full._solve_back_to(first, clock)
+            self._solved, self.years[first:] = full._solved, full.years[first:]
+            self._checkpoints, self._keys = full._checkpoints, {}
+        return super().run(clock, progress)
