@@ -24,7 +24,7 @@ class Excess:
 
     def of(self, positions: Floats) -> Floats:
         """outcomes × problems."""
-        return self.returns @ positions.T
+        return self.returns.dot(positions.T)  # with one position, @ is several times slower
 
     def mean(self, weights: Floats) -> Floats:
         """problems × positions."""

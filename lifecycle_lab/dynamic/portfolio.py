@@ -196,17 +196,19 @@ class Search:
         """The guess is moved toward the safest portfolio until it is feasible."""
         self._rows, bounds, self._room = problems.choices.constraints(problems.holds_limit)
         self.limit_ratio, safest = problems.limit / problems.savings, problems.choices.safest
-        self._bounds = bounds + self.limit_ratio[:, None] * self._room
+        self._bounds = bounds[:, None] + self._room[:, None] * self.limit_ratio  # rows × problems
         away = guess[0] - safest
-        used, slack = away @ self._rows.T, np.maximum(self._bounds - self._rows @ safest, 0)
+        used = self._rows.dot(away.T)
+        slack = np.maximum(self._bounds - (self._rows @ safest)[:, None], 0)
         reach = np.divide(slack, used, out=np.ones_like(slack), where=used > slack + 1e-11)
-        self.positions = safest + reach.min(axis=1, keepdims=True, initial=1) * away
+        self.positions = safest + reach.min(axis=0, initial=1)[:, None] * away
         self.binding = np.where(guess[1] < len(self._rows), guess[1], FREE)
         self._multipliers = np.zeros(away.shape)
 
     def best_steps(self, which: Indices, gradient: Floats, curvature: Floats) -> Steps:
         """For some problems, the feasible p that maximises gradient · p - p' curvature p / 2."""
-        slack = np.maximum(self._bounds[which] - self.positions[which] @ self._rows.T, 0)
+        used = self._rows.dot(self.positions.take(which, axis=0).T)
+        slack = np.maximum(self._bounds.take(which, axis=1) - used, 0).T
         try:
             steps = best_steps(gradient, curvature, self._rows, slack, self.binding[which])
         except np.linalg.LinAlgError:

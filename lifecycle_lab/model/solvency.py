@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,10 @@ class BorrowingLimit:
         """The limit just before one year's receipts arrive, once P is known but θ is not."""
         if self is NO_LIMIT and receipts.certain >= 0 and receipts.fixed >= receipts.certain:
             return self
-        parts = [self, _outgoings(receipts).before_shock(transitory)]
+        outgoings = _outgoings(receipts)
+        if self is NO_LIMIT and outgoings.amounts.max() <= 0:
+            return self
+        parts = [self, outgoings.before_shock(transitory)]
         pay = np.unique(np.concatenate([part.pay for part in parts]))
         return _positive_part(pay, parts[0].at(pay) + parts[1].at(pay))
 
@@ -78,6 +82,7 @@ class BorrowingLimit:
 NO_LIMIT = BorrowingLimit(np.zeros(1), np.zeros(1))
 
 
+@lru_cache(maxsize=256)
 def _outgoings(receipts: Receipts) -> BorrowingLimit:
     """What one year's payments need beyond its receipts, by the factor ℓ on pay."""
     factors = np.unique([0.0, receipts.shocked.hardship, receipts.later.hardship, _HIGHEST_PAY])

@@ -88,8 +88,8 @@ def _keeping_tight(
 def _on_a_line(gradient: Floats, curvature: Floats, rows: Floats, slack: Floats) -> Steps:
     """With one variable, the free step is cut at the first row in its way."""
     step = gradient / curvature
-    used = step * rows
-    reach = np.divide(slack, used, out=np.ones_like(slack), where=used > slack)
-    nearest, share = reach.argmin(axis=1)[:, None], reach.min(axis=1, keepdims=True)
+    used, slack = rows[:, None] * step.T, slack.T  # rows × programs, which reduces far sooner
+    reach = np.divide(slack, used, out=np.ones(used.shape), where=used > slack)
+    nearest, share = reach.argmin(axis=0)[:, None], reach.min(axis=0)[:, None]
     multipliers = (1 - share) * gradient / rows[nearest]
     return Steps(share * step, np.where(share < 1, nearest, FREE), multipliers, True)

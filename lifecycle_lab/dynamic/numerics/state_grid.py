@@ -111,8 +111,12 @@ class StateGrid:
         """`values`, which has a row for each grid state, splined to each of `states`."""
         if not self.axes:
             return values.repeat(len(states), axis=0)
-        table = values.reshape(*self._shape, -1)
-        found = self.interpolate(lambda at: _splined(table, at), states, is_smooth)
+        table, (name, *others) = values.reshape(*self._shape, -1), self.axes
+        if others:
+            found = self.interpolate(lambda at: _splined(table, at), states, is_smooth)
+        else:
+            at = self._positions(name, states)
+            found = _along_a_line(table, at, is_smooth or VARIABLES[name].is_smooth)
         return found.reshape(len(states), *values.shape[1:])
 
     def interpolate(
@@ -212,21 +216,34 @@ def _splined(table: Floats, positions: Positions) -> Floats:
     return found
 
 
+def _along_a_line(table: Floats, at: Floats, is_smooth: bool) -> Floats:
+    """What `interpolate` makes of `_splined` on one axis, in half the passes over the result."""
+    if _is_whole(at):
+        return table[np.rint(at).astype(np.intp)]
+    found = _spline_weights(len(table), at) @ table
+    if not is_smooth:
+        left = np.minimum(at.astype(np.intp), len(table) - 2)
+        np.maximum(found, np.minimum(table[:-1], table[1:])[left], out=found)
+        np.minimum(found, np.maximum(table[:-1], table[1:])[left], out=found)
+    return found
+
+
 def _spline_weights(count: int, at: Floats) -> Floats:
     """positions × points, on an axis with `count` points."""
     left = np.minimum(at.astype(np.intp), count - 2)
-    (points, bends), t = _spline(count), (at - left)[:, None]
-    chord = (1 - t) * points[left] + t * points[left + 1]
-    return chord - t * (1 - t) / 6 * ((2 - t) * bends[left] + (1 + t) * bends[left + 1])
+    powers = (at - left)[:, None, None] ** np.arange(4)
+    return (powers @ _spline(count)[left])[:, 0]
 
 
 @lru_cache(maxsize=64)
-def _spline(count: int) -> tuple[Floats, Floats]:
-    """Matrices from the values to themselves, and to the not-a-knot spline's second derivatives."""
+def _spline(count: int) -> Floats:
+    """From the values to the not-a-knot spline's cubics in t: steps × powers of t × points."""
     points = np.eye(count)
     second = np.diff(points, 2, axis=0)
     system = np.vstack([second / 6 + points[1:-1], second[[0, -1]]])
-    return points, np.linalg.solve(system, np.vstack([second, np.zeros((2, count))]))
+    bends = np.linalg.solve(system, np.vstack([second, np.zeros((2, count))]))
+    slopes = np.diff(points, axis=0) - (2 * bends[:-1] + bends[1:]) / 6
+    return np.stack([points[:-1], slopes, bends[:-1] / 2, np.diff(bends, axis=0) / 6], axis=1)
 
 
 _Axes = tuple[tuple[str, float, float, int], ...]  # each one's name, ends and number of points
