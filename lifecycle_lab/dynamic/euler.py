@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import SolverError
 from ..model.arrays import Floats
+from ..model.market import with_cash
 from ..model.states import State
 from .policy import Policy
 from .solved_year import Future
@@ -58,4 +59,4 @@ def exact_decisions(
     choices = future.market.choices
     amounts = savings[:, None] * positions + limit * choices.safest
     risky = choices.by_asset(amounts) / (savings + limit)[:, None]
-    return spending, np.column_stack([risky, 1 - risky.sum(axis=1)])
+    return spending, with_cash(risky, 1)

@@ -17,7 +17,7 @@ import numpy as np
 from ..errors import InfeasiblePlan
 from ..model.arrays import Floats
 from ..model.ledger import ledger
-from ..model.market import idle_weights, weight_bounds, within_bounds
+from ..model.market import idle_weights, weight_bounds, with_cash, within_bounds
 from ..model.solvency import shortfall_along
 from ..model.states import State
 from ..plan import Plan
@@ -80,7 +80,7 @@ class Life:
         if (safest := self._safest(year)).any():
             risky = risky + np.outer(cash - spare, safest)
         invested = cash - spending
-        holdings = np.column_stack([risky, invested - risky.sum(axis=1)])
+        holdings = with_cash(risky, invested)
         if len(solved.policy.state_grid) > 1:  # a blend of grid states may stray past a bound
             weights = holdings / np.maximum(invested, TINY)[:, None]
             holdings = within_bounds(weights, *weight_bounds(self.plan)) * invested[:, None]

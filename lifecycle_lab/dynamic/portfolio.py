@@ -22,6 +22,7 @@ import numpy as np
 
 from ..errors import SolverError
 from ..model.arrays import Floats, Indices
+from ..model.market import with_cash
 from .choices import Choices
 from .continuation import ContinuationAt
 from .excess import Excess
@@ -120,8 +121,7 @@ class Problems:
     def holdings(self, positions: Floats) -> Floats:
         """In money: problems × (assets, cash)."""
         amounts = self.savings[:, None] * positions + np.outer(self.limit, self.choices.safest)
-        risky = self.choices.by_asset(amounts)
-        return np.column_stack([risky, self.savings + self.limit - risky.sum(axis=1)])
+        return with_cash(self.choices.by_asset(amounts), self.savings + self.limit)
 
     def log_equivalent(self, positions: Floats) -> Floats:
         """ln z of E J."""

@@ -109,6 +109,17 @@ def within_bounds(weights: Floats, low: Floats, high: Floats) -> Floats:
     return clipped
 
 
+def with_cash(risky: Floats, invested: Floats | float) -> Floats:
+    """lives × assets, with a last column for what is left of `invested`.
+
+    The result is stored column by column, which makes a sum over assets several times quicker.
+    """
+    holdings = np.empty((len(risky), risky.shape[1] + 1), order="F")
+    holdings[:, :-1] = risky
+    holdings[:, -1] = invested - holdings[:, :-1].sum(axis=1)
+    return holdings
+
+
 def idle_weights(plan: Plan) -> Floats:
     """As near all cash as the bounds allow. Answers report these where nothing is invested."""
     return within_bounds(np.eye(len(plan.names))[-1], *weight_bounds(plan))
@@ -172,7 +183,7 @@ class LogReturns:
 
     def from_standard(self, points: Floats) -> Floats:
         """Log returns from uncorrelated points with mean 0 and variance 1."""
-        return self.mean + self.deviation * (points @ self._root)
+        return self.mean + self.deviation * np.asfortranarray(points @ self._root)
 
     def to_standard(self, logs: Floats) -> Floats:
         return (logs - self.mean) / self.deviation @ matrix_power(self.correlation, -0.5)

@@ -10,6 +10,7 @@ from ..model.arrays import Floats
 from ..model.closed_form import tails
 from ..model.insurance import estate_multiple, offer, settle
 from ..model.ledger import ledger
+from ..model.market import with_cash
 from ..model.mortality import death_probabilities
 from ..model.states import State
 from ..plan import Plan
@@ -35,7 +36,7 @@ class ClosedFormPolicy:
         consumption = total / self.ratio(year)
         risky = np.outer(total - consumption, tails.portfolio(self.plan)[0])
         spent = ledger(self.plan).cutback(year).spending(consumption)
-        return spent, np.column_stack([risky, cash_on_hand - spent - risky.sum(axis=1)])
+        return spent, with_cash(risky, cash_on_hand - spent)
 
     def insure(self, year: int, wealth: Floats, state: State) -> tuple[Floats, Floats]:
         """At the rate k, the best estate is m years of a survivor's consumption.

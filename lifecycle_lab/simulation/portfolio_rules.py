@@ -14,7 +14,7 @@ import numpy as np
 from ..dynamic.life import Life
 from ..model.arrays import Floats
 from ..model.ledger import ledger
-from ..model.market import weight_bounds, within_bounds
+from ..model.market import weight_bounds, with_cash, within_bounds
 from ..model.states import State
 from ..plan import Plan
 from ..plan.fields import as_list, refuse
@@ -79,8 +79,7 @@ def mixes(plan: Plan, is_share: Floats, in_shares: Floats) -> tuple[Floats, bool
 
 def holdings_within_bounds(plan: Plan, risky: Floats, saved: Floats) -> Floats:
     """The risky amounts with the rest in cash, moved to the nearest portfolio within the bounds."""
-    weights = risky / np.maximum(saved, 1e-300)[:, None]
-    weights = np.column_stack([weights, 1 - weights.sum(axis=1)])
+    weights = with_cash(risky / np.maximum(saved, 1e-300)[:, None], 1)
     return within_bounds(weights, *weight_bounds(plan)) * saved[:, None]
 
 
@@ -101,7 +100,7 @@ def never_rebalanced(plan: Plan, target: Weights) -> Weights:
         if year == 0 or state.holdings is None:
             return wanted
         wealth = cash_on_hand - ledger(plan).year(year).at(state)
-        held = np.column_stack([state.holdings, wealth - state.holdings.sum(axis=1)])
+        held = with_cash(state.holdings, wealth)
         held[wealth <= 0] = 0
         return _as_weights(held + wanted * np.maximum(savings - held.sum(axis=1), 0)[:, None])
 

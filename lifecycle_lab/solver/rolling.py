@@ -13,10 +13,11 @@ from ..model.closed_form import tails
 from ..model.features import has_costs, has_future_money
 from ..model.income import has_risky_pay
 from ..model.ledger import ledger
+from ..model.market import with_cash
 from ..model.states import VARIABLES, State
 from ..model.transition import transition
 from ..plan import Plan
-from ..scenarios.tree import DEFAULT_TREE, METHODS, branching, build_tree
+from ..scenarios.tree import DEFAULT_TREE, METHODS, Tree, branching, build_tree, transitions
 from . import exact
 from .affordability import affordable_part, shortfall
 from .program import CONSUMPTION, Program
@@ -35,6 +36,7 @@ class RollingHorizon:
         years = [1] * (lookahead or 1)
         self._plan = plan.replace(DEFAULT_TREE, subperiod_adjustment=True, intervals=years)
         self._has_lookahead, self._cancel = lookahead is not None, cancel
+        self._last_tree: tuple[object, Tree] | None = None
 
     def decide(self, year: int, cash_on_hand: Floats, state: State) -> tuple[Floats, Floats]:
         """Spending and new holdings."""
@@ -84,7 +86,7 @@ class RollingHorizon:
             np.zeros((len(state), len(plan.assets))) if state.holdings is None else state.holdings
         )
         wealth = cash_on_hand - ledger(plan).year(year).at(state)
-        holdings = np.column_stack([risky, wealth - risky.sum(axis=1)])
+        holdings = with_cash(risky, wealth)
         described = np.column_stack([holdings, *(getattr(state, name) for name in VARIABLES)])
         _, distinct, which = np.unique(described, axis=0, return_index=True, return_inverse=True)
         holdings, state = holdings[distinct], replace(state[distinct], holdings=None)
@@ -92,7 +94,7 @@ class RollingHorizon:
         size = max(_BATCH // math.prod(branching(plan, year)), 1)
         for first in range(0, len(distinct), size):
             clock, part = Clock(plan.method.time_limit, self._cancel), slice(first, first + size)
-            program = Program.of(plan, build_tree(plan, clock, year, state[part]), year, clock)
+            program = Program.of(plan, self._tree(plan, year, state[part], clock), year, clock)
             program = replace(program, holdings=holdings[part], root_states=state[part])
             lives, start, works = affordable_part(program, clock)
             if works.any():
@@ -101,6 +103,13 @@ class RollingHorizon:
             elif year == 0:
                 raise shortfall(program, clock)
         return decisions[which.ravel(), 0], decisions[which.ravel(), 1:]
+
+    def _tree(self, plan: Plan, year: int, state: State, clock: Clock) -> Tree:
+        """Most years have the tree of the year before, unless the state moves the returns."""
+        shape = transitions(plan, year), branching(plan, year)
+        if self._last_tree is None or self._last_tree[0] != shape or shape[0][0].effects:
+            self._last_tree = shape, build_tree(plan, clock, year, state)
+        return self._last_tree[1]
 
     def _with_tree(self, year: int, wealth: float) -> Plan:
         """The plan with the tree for one year's decision. `wealth` is a typical life's."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.market import idle_weights, trading_costs, weight_bounds, within_bounds
+from ...model.market import idle_weights, trading_costs, weight_bounds, with_cash, within_bounds
 from ...model.states import State
 from ..life import Life
 from ..numerics.means import TINY
@@ -135,8 +135,7 @@ class CostlyLife(Life):
         return np.maximum(spending, 0), saved, weights
 
     def _with_cash(self, risky: Floats) -> Floats:
-        weights = np.column_stack([risky, 1 - risky.sum(axis=1)])
-        return within_bounds(weights, *weight_bounds(self.plan))
+        return within_bounds(with_cash(risky, 1), *weight_bounds(self.plan))
 
     def _solved_afresh(self, year: int, cash: Floats, state: State, markups: Markups) -> Region:
         """A finer region in one state, around these amounts of cash on hand after the loss."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._ties import largest
 from ...dynamic.recursion import economy_of
 from ...errors import PlanError
 from ...model.features import has_costs, has_future_money, has_signal
@@ -48,14 +49,15 @@ def is_about_the_method(path: str) -> bool:
 
 
 def values_to_try(plan: Plan, values: Values) -> list[Any]:
-    """Numbers are evenly spaced, and the plan's own is added, since it is solved already."""
+    """Numbers are evenly spaced. The plan's own is solved already, so it replaces the nearest."""
     path, stages = values["input"], len(plan.tree.intervals)
     if isinstance(kind := kind_of(path), Number):
         points = _spaced(kind, values[f"from {path}"], values[f"to {path}"], values["points"])
         now = plan.get(path)
-        return (
-            sorted({*points, now}) if now is not None and points[0] < now < points[-1] else points
-        )
+        if now is None or not points[0] < now < points[-1]:
+            return points
+        nearest = points[largest([-abs(point - now) for point in points])]
+        return sorted({*points} - {nearest} | {points[0], now, points[-1]})
     if isinstance(kind, Choice):
         return [option for option in kind.options if option != "given" or plan.tree.fans]
     dimensions = len(plan.assets) + len(transition(plan, 0).shocked)
