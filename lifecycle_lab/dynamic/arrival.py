@@ -17,7 +17,7 @@ from ..model.insurance import estate_multiple, settle
 from ..model.solvency import NO_LIMIT, BorrowingLimit, Limits
 from ..plan import Investor
 from .continuation import ContinuationValue
-from .numerics.grids import Grid
+from .numerics.grids import Grid, Samples
 from .numerics.means import TINY, log_power_mean
 from .numerics.state_grid import ONE_STATE
 from .policy import CONSUMPTION, LATER, Policy, PolicyAt
@@ -38,17 +38,24 @@ def value_on_arrival(
     """J, by the state that the year's returns alone would leave."""
     permanent, limit = year.arrival_grid.states.permanent, limits.wealth_after_shock
     unit = year.unit.at(permanent)
-    wealth = limit.at(permanent) + unit * grid.wealth[:, None]
+    is_slow = year.shocks.transition.shocked
+    samples = grid.samples if is_slow else Samples(slice(None), np.asarray)
+    wealth = limit.at(permanent) + unit * grid.wealth[samples.places, None]
     logs = (_over_receipts(investor, year, policy, wealth) - np.log(unit)).transpose(2, 0, 1)
-    may_cut = investor.cutback_level > 0
+    logs, may_cut = samples.filled_in(logs), investor.cutback_level > 0
     value = ContinuationValue(logs, grid.log_wealth, year.arrival_grid, year.unit, limit, may_cut)
     for name, shock in year.shocks.own.items():
-        value = _before(shock, name, value, limits.wealth, investor.risk_aversion)
+        value = _before(shock, name, value, limits.wealth, investor.risk_aversion, samples)
     return value
 
 
 def _before(
-    shock: OwnPart, name: str, value: ContinuationValue, limit: BorrowingLimit, gamma: float
+    shock: OwnPart,
+    name: str,
+    value: ContinuationValue,
+    limit: BorrowingLimit,
+    gamma: float,
+    samples: Samples,
 ) -> ContinuationValue:
     """The value before one variable's own shock. Arrays are outcomes × grid states × wealth."""
     states, shape = value.state_grid.states, (len(shock.moves), len(value.state_grid))
@@ -56,16 +63,18 @@ def _before(
     if name == "permanent":  # the tables' unit and limit move with it, so they are read afresh
         after = value.at(later, (*shape, 1))
         unit, least = value.unit.at(states.permanent)[:, None], limit.at(states.permanent)[:, None]
-        excess = np.maximum(least - after.limit, 0) + unit * np.exp(value.log_wealth)
-        marginals, equivalents = (each - np.log(unit) for each in after.log_amounts(excess))
+        excess = np.maximum(least - after.limit, 0) + unit * np.exp(
+            value.log_wealth[samples.places]
+        )
+        (marginals, equivalents), log_unit = after.log_amounts(excess), np.log(unit)[:, None]
     else:
-        logs = value.state_grid.between(value.logs, later).reshape(*shape, 2, -1)
-        marginals, equivalents = np.moveaxis(logs, 2, 0)
+        logs = value.state_grid.between(value.logs[..., samples.places], later)
+        (marginals, equivalents), log_unit = np.moveaxis(logs.reshape(*shape, 2, -1), 2, 0), 0.0
     both = (
         log_power_mean(marginals, shock.probabilities, -gamma),
         log_power_mean(equivalents, shock.probabilities, 1 - gamma),
     )
-    return replace(value, logs=np.stack(both, axis=1), limit=limit)
+    return replace(value, logs=samples.filled_in(np.stack(both, axis=1) - log_unit), limit=limit)
 
 
 def _over_receipts(investor: Investor, year: Year, policy: Policy, wealth: Floats) -> Floats:

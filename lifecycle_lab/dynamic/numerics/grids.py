@@ -7,6 +7,7 @@ spaced by their logarithms. No grid depends on today's wealth, so one solution s
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from scipy import sparse
 from ...model.arrays import Floats, Indices
 
 _DENSE = (-3.0, 4.0)  # ln of the savings between which policies bend most
+_SWING = 0.5
 
 
 class Spacing(NamedTuple):
@@ -42,12 +44,19 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Interpolation:
-    matrix: sparse.csr_matrix  # points × savings
+    matrix: sparse.csr_matrix  # points × nodes
 
     def __call__(self, values: Floats) -> Floats:
         """Along the last axis."""
         flat = values.reshape(-1, values.shape[-1])
-        return (self.matrix @ flat.T).T.reshape(*values.shape[:-1], -1)
+        return np.ascontiguousarray((self.matrix @ flat.T).T).reshape(*values.shape[:-1], -1)
+
+
+class Samples(NamedTuple):
+    """Some points of the table of wealth, and the way from a function there to the whole table."""
+
+    places: Indices | slice
+    filled_in: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +82,24 @@ class Grid:
     @cached_property
     def to_knots(self) -> Interpolation:
         """From the savings to the knots, by local cubics."""
-        left = np.searchsorted(self.log_savings, self.log_knots, side="right") - 1
-        stencil = np.clip(left - 1, 0, len(self.log_savings) - 4)[:, None] + np.arange(4)
-        return self._through(stencil, cubic_weights(self.log_savings[stencil], self.log_knots))
+        return _by_cubics(self.log_savings, self.log_knots)
+
+    @cached_property
+    def samples(self) -> Samples:
+        """The points of the table of wealth that are worth working out, if that is slow.
+
+        The table is evenly spaced for the finest savings. Where those are far apart, it needs only
+        as many points between two savings as it has there. A return moves wealth by up to `_SWING`.
+        """
+        logs, savings, steps = self.log_wealth, self.log_savings, np.diff(self.log_savings)
+        is_near = (savings[:-1] < logs[:, None] + _SWING) & (savings[1:] > logs[:, None] - _SWING)
+        finest = np.where(is_near, steps, steps.max()).min(axis=1)
+        strides, kept = (finest / steps.min() + 1e-6).astype(int).tolist(), [0, 1]
+        while kept[-1] < len(logs) - 2:
+            stride = min(strides[kept[-1] : kept[-1] + strides[kept[-1]]])
+            kept.append(min(kept[-1] + stride, len(logs) - 2))
+        places = np.append(kept, len(logs) - 1)  # the first and last steps set the slopes beyond
+        return Samples(places, _by_cubics(logs[places], logs))
 
     @cached_property
     def to_knots_linearly(self) -> Interpolation:
@@ -83,19 +107,28 @@ class Grid:
         position = np.interp(self.knots[1:-1], self.savings, np.arange(len(self.savings)))
         left = np.minimum(position.astype(int), len(self.savings) - 2)
         share = position - left
-        return self._through(left[:, None] + np.arange(2), np.column_stack([1 - share, share]))
+        stencil, weights = left[:, None] + np.arange(2), np.column_stack([1 - share, share])
+        return _through(stencil, weights, len(self.savings))
 
     @cached_property
     def from_neighbours(self) -> Interpolation:
         """Predicts each inner saving's value from its four neighbours'."""
         inner = np.arange(2, len(self.log_savings) - 2)
         stencil, logs = inner[:, None] + np.array([-2, -1, 1, 2]), self.log_savings
-        return self._through(stencil, cubic_weights(logs[stencil], logs[inner]))
+        return _through(stencil, cubic_weights(logs[stencil], logs[inner]), len(logs))
 
-    def _through(self, stencil: Indices, weights: Floats) -> Interpolation:
-        """Both are points × neighbours."""
-        entries = weights.ravel(), stencil.ravel(), stencil.shape[1] * np.arange(len(stencil) + 1)
-        return Interpolation(sparse.csr_matrix(entries, shape=(len(stencil), len(self.savings))))
+
+def _by_cubics(nodes: Floats, points: Floats) -> Interpolation:
+    """Through the four nodes around each point."""
+    left = np.searchsorted(nodes, points, side="right") - 1
+    stencil = np.clip(left - 1, 0, len(nodes) - 4)[:, None] + np.arange(4)
+    return _through(stencil, cubic_weights(nodes[stencil], points), len(nodes))
+
+
+def _through(stencil: Indices, weights: Floats, nodes: int) -> Interpolation:
+    """The arrays are points × neighbours."""
+    entries = weights.ravel(), stencil.ravel(), stencil.shape[1] * np.arange(len(stencil) + 1)
+    return Interpolation(sparse.csr_matrix(entries, shape=(len(stencil), nodes)))
 
 
 def cubic_weights(nodes: Floats, points: Floats) -> Floats:
