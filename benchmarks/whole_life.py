@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 from functools import partial
@@ -70,9 +71,11 @@ AGAINST_RELEASE = {
     "The mortgage, with costs": ("households/mortgage", COSTS),
     "A signal": ("signals/average", {}),
     "  with pay": ("signals/worker", {}),
+    "  strong and persistent": ("hard/strong-signal", {}),
     "A young parent with rent and costs (aim 2)": ("lives/graduate", PARENT_WITH_RENT | COSTS),
     "  with a signal instead (aim 2)": ("lives/graduate", PARENT_WITH_RENT | SIGNAL),
 }
+TURNS = 3
 _ONE_SOLVE = """
 import json, sys, time
 import lifecycle_lab as lab
@@ -134,10 +137,13 @@ def in_pairs() -> None:
 
 
 def against_release() -> None:
-    print(f"Processor seconds, {RELEASED} -> now, and how many times as fast")
+    print(f"Processor seconds, medians of {TURNS} in turns: {RELEASED} -> now, and the ratio")
     with released_checkout() as released:
         for label, plan in AGAINST_RELEASE.items():
-            then, now = (processor_seconds(root, *plan) for root in (released, ROOT))
+            turns = [
+                [processor_seconds(root, *plan) for root in (released, ROOT)] for _ in range(TURNS)
+            ]
+            then, now = map(statistics.median, zip(*turns, strict=True))
             print(f"{label:50} {then:7.3f} -> {now:7.3f} {then / now:7.2f}", flush=True)
 
 

@@ -66,15 +66,15 @@ def _before(
         excess = np.maximum(least - after.limit, 0) + unit * np.exp(
             value.log_wealth[samples.places]
         )
-        (marginals, equivalents), log_unit = after.log_amounts(excess), np.log(unit)[:, None]
+        marginals, equivalents = (each - np.log(unit) for each in after.log_amounts(excess))
     else:
         logs = value.state_grid.between(value.logs[..., samples.places], later)
-        (marginals, equivalents), log_unit = np.moveaxis(logs.reshape(*shape, 2, -1), 2, 0), 0.0
+        marginals, equivalents = np.moveaxis(logs.reshape(*shape, 2, -1), 2, 0)
     both = (
         log_power_mean(marginals, shock.probabilities, -gamma),
         log_power_mean(equivalents, shock.probabilities, 1 - gamma),
     )
-    return replace(value, logs=samples.filled_in(np.stack(both, axis=1) - log_unit), limit=limit)
+    return replace(value, logs=samples.filled_in(np.stack(both, axis=1)), limit=limit)
 
 
 def _over_receipts(investor: Investor, year: Year, policy: Policy, wealth: Floats) -> Floats:

@@ -41,7 +41,7 @@ def solve_life(
     A row of NaN leaves that year's weights free.
     """
     plan = economy_of(plan)
-    recursion = HalfDraft if current_detail().is_draft else Recursion
+    recursion = _Draft if current_detail().is_draft else Recursion
     return remembered(plan, weights, lambda: recursion(plan, weights).run(clock, progress))
 
 
@@ -50,7 +50,7 @@ class Recursion:
 
     def __init__(self, plan: Plan, weights: Floats | None = None, fineness: int = 1) -> None:
         """`fineness` is that of the coarsest savings grid that a year may have."""
-        self.plan, self.detail = plan, current_detail()
+        self.plan, self.weights, self.detail = plan, weights, current_detail()
         self.years = list(years_of(plan, self.detail))
         if not self.detail.is_draft and any("permanent" in y.state_grid.axes for y in self.years):
             self.detail = SMOOTHED
@@ -193,23 +193,20 @@ class Recursion:
         return positions[rows][:, columns], binding[rows][:, columns]
 
 
-class HalfDraft(Recursion):
-    """A draft whose years after the last grid of states are solved in full.
+class _Draft(Recursion):
+    """Its years after the last grid of states are solved in full.
 
     Coarse grids would save next to nothing in those years, and the full solve takes them over.
     """
-
-    def __init__(self, plan: Plan, weights: Floats | None = None) -> None:
-        super().__init__(plan, weights)
-        self._weights = weights
 
     def run(self, clock: Clock, progress: Callable[[int, int], None] | None = None) -> Life:
         gridded = [number for number, year in enumerate(self.years) if year.state_grid.axes]
         if gridded and (later := [first for first in self._keys if first > gridded[-1]]):
             with drafting(False):
-                full, first = Recursion(self.plan, self._weights), min(later)
+                full = Recursion(self.plan, self.weights)
             full._resume()
-            full._solve_back_to(first, clock)
-            self._solved, self.years[first:] = full._solved, full.years[first:]
+            full._solve_back_to(min(later), clock)
+            taken = slice(-len(full._solved), None)  # a kept life may have given it more
+            self._solved, self.years[taken] = full._solved, full.years[taken]
             self._checkpoints, self._keys = full._checkpoints, {}
         return super().run(clock, progress)

@@ -39,6 +39,7 @@ def nothing_solved():
 
 def forget():
     cache.solved_lives.clear()
+    cache.drafted_lives.clear()
     recent.results.clear()
 
 
@@ -77,6 +78,18 @@ def test_nothing_is_drafted_that_is_solved_or_quick(view):
     assert not outcomes(lab.Plan().replace(age=97, intervals=[1]), view)[0].is_draft
     outcomes(WORKER, view)
     assert not outcomes(WORKER.replace(wealth=50_000), view)[0].is_draft
+
+
+def test_trading_costs_alone_are_worth_a_draft_of_the_whole_life():
+    plan = lab.Plan().replace(age=95, intervals=[1], transaction_cost=0.005)
+    assert outcomes(plan, "life")[0].is_draft
+
+
+def test_frictions_are_the_same_whichever_engine_has_solved_the_plan():
+    plan = lab.Plan().replace({"cash.min_weight": 0.7}, age=95, capital_gains_tax=0.1)
+    in_the_lab = next(each for each in outcomes(plan, "frictions") if each.is_last)
+    assert in_the_lab.solutions == {}  # it did not wait for CBC
+    assert in_the_lab.elements == VIEWS["frictions"].render(Scene(plan, lab.solve(plan)), {})
 
 
 def test_a_drafts_answer_keeps_the_plans_own_sums_exact():
@@ -187,7 +200,8 @@ def test_a_ban_on_short_sales_is_solved_only_if_it_binds(drift, is_idle):
     cost = lab.studies.friction_costs(plan, progress=False)["wealth_share"][0]
     best, rid = lab.whole_life(plan), lab.whole_life(plan.replace({"assets[0].min_weight": None}))
     assert cost == pytest.approx(1 - best.certainty_equivalent / rid.certainty_equivalent, abs=1e-9)
-    assert bool(frictions._idle_bans(best)) == (cost == 0) == is_idle
+    lifted = {"assets[0].min_weight": None}
+    assert frictions._is_an_idle_ban(lifted, best) == (cost == 0) == is_idle
 
 
 def test_tabs_share_an_optimum_and_its_lives(monkeypatch):

@@ -38,13 +38,14 @@ def test_every_number_opens_on_a_range_that_the_plan_allows():
         for value in values
         if sweep_settings.changed(HOUSEHOLD, path, value) is None
     ] == []
-    assert points["income.pension_age"] == [60, 63, 66, 67, 69, 72]
+    assert points["income.pension_age"] == [60, 63, 67, 69, 72]
 
 
 def test_points_are_fewer_only_where_each_is_a_slow_solve_and_can_be_set():
     worker = lab.Plan().replace({"income.amount": 5})
     assert tried(lab.Plan()) == [1, 2, 3, 4, 5, 6, 7, 8, 9]
-    assert tried(worker) == [1, 3, 4, 5, 7, 9]  # 4 is the plan's own
+    assert tried(worker) == [1, 4, 5, 7, 9]  # 4 is the plan's own
+    assert tried(worker.replace(risk_aversion=1.5)) == [1, 1.5, 3, 5, 7, 9]  # an end stays
     assert tried(worker, points="9") == tried(lab.Plan())
     assert tried(HOUSEHOLD) == [-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2]  # one life serves all
 
