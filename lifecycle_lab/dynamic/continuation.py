@@ -80,17 +80,20 @@ def _cubics_of(value: ContinuationValue) -> Floats:
 
 def _cubics_through(logs: Floats) -> Floats:
     """Coefficients in t, the share of a step: rows × 2 × 4 powers × (points + 1) pieces."""
-    logs = np.maximum.accumulate(logs, axis=-1)
     rise = logs[..., 1:] - logs[..., :-1]
-    cubics = np.zeros((len(logs), 2, 4, logs.shape[2] + 1))
+    if rise.min() < 0:
+        return _cubics_through(np.maximum.accumulate(logs, axis=-1))
+    cubics = np.empty((len(logs), 2, 4, logs.shape[2] + 1))
     constant, slope, square, cube = cubics.transpose(2, 0, 1, 3)
     before, after = rise[..., :-1], rise[..., 1:]
     # A slope over three times either neighbour's rise would let the cubic turn back (Hyman 1983).
     slope[..., 2:-1] = np.minimum((before + after) / 2, 3 * np.minimum(before, after))
     slope[..., :2], slope[..., -1] = rise[..., :1], rise[..., -1]
     constant[..., 1:], constant[..., 0] = logs, logs[..., 0] - rise[..., 0]
-    cube[..., 1:-1] = slope[..., 1:-1] + slope[..., 2:] - 2 * rise
-    square[..., 1:-1] = rise - slope[..., 1:-1] - cube[..., 1:-1]
+    cubics[:, :, 2:, [0, -1]] = 0  # the straight lines beyond the ends
+    at_start, at_end = slope[..., 1:-1] - rise, slope[..., 2:] - rise
+    np.add(at_start, at_end, out=cube[..., 1:-1])
+    np.subtract(-at_start, cube[..., 1:-1], out=square[..., 1:-1])
     return cubics
 
 
