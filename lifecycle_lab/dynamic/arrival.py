@@ -17,7 +17,7 @@ from ..model.insurance import estate_multiple, settle
 from ..model.solvency import NO_LIMIT, BorrowingLimit, Limits
 from ..plan import Investor
 from .continuation import ContinuationValue
-from .numerics.grids import Grid, Samples
+from .numerics.grids import EVERY_POINT, Grid, Samples
 from .numerics.means import TINY, log_power_mean
 from .numerics.state_grid import ONE_STATE
 from .policy import CONSUMPTION, LATER, Policy, PolicyAt
@@ -38,8 +38,8 @@ def value_on_arrival(
     """J, by the state that the year's returns alone would leave."""
     permanent, limit = year.arrival_grid.states.permanent, limits.wealth_after_shock
     unit = year.unit.at(permanent)
-    is_slow = year.shocks.transition.shocked
-    samples = grid.samples if is_slow else Samples(slice(None), np.asarray)
+    # Without shocks to average over, filling in the table would take longer than it saves.
+    samples = grid.samples if year.shocks.transition.shocked else EVERY_POINT
     wealth = limit.at(permanent) + unit * grid.wealth[samples.places, None]
     logs = (_over_receipts(investor, year, policy, wealth) - np.log(unit)).transpose(2, 0, 1)
     logs, may_cut = samples.filled_in(logs), investor.cutback_level > 0
@@ -63,9 +63,8 @@ def _before(
     if name == "permanent":  # the tables' unit and limit move with it, so they are read afresh
         after = value.at(later, (*shape, 1))
         unit, least = value.unit.at(states.permanent)[:, None], limit.at(states.permanent)[:, None]
-        excess = np.maximum(least - after.limit, 0) + unit * np.exp(
-            value.log_wealth[samples.places]
-        )
+        wealth = unit * np.exp(value.log_wealth[samples.places])
+        excess = np.maximum(least - after.limit, 0) + wealth
         marginals, equivalents = (each - np.log(unit) for each in after.log_amounts(excess))
     else:
         logs = value.state_grid.between(value.logs[..., samples.places], later)

@@ -194,7 +194,7 @@ class Recursion:
 
 
 class _Draft(Recursion):
-    """Its years after the last grid of states are solved in full.
+    """A draft, whose years after the last grid of states are solved in full.
 
     Coarse grids would save next to nothing in those years, and the full solve takes them over.
     """

@@ -58,8 +58,7 @@ def test_a_proportional_life_is_that_with_a_vanishing_receipt(seed, is_fixed):
 def test_sampling_the_table_of_wealth_changes_no_decision_at_any_wealth(changes, monkeypatch):
     plan = FAMILY.replace(changes)
     sampled = Recursion(plan).run(Clock(60))
-    everywhere = grids.Samples(slice(None), np.asarray)
-    monkeypatch.setattr(grids.Grid, "samples", property(lambda _: everywhere))
+    monkeypatch.setattr(grids.Grid, "samples", property(lambda _: grids.EVERY_POINT))
     forget()
     whole = Recursion(plan).run(Clock(60))
     for cash in np.geomspace(1e2, 1e11, 19):

@@ -18,7 +18,7 @@ from scipy import sparse
 from ...model.arrays import Floats, Indices
 
 _DENSE = (-3.0, 4.0)  # ln of the savings between which policies bend most
-_SWING = 0.5
+_SWING = 0.5  # in logarithms: how far an ordinary year's return takes wealth from the savings
 
 
 class Spacing(NamedTuple):
@@ -59,6 +59,9 @@ class Samples(NamedTuple):
     filled_in: Callable[[Floats], Floats]
 
 
+EVERY_POINT = Samples(slice(None), np.asarray)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     log_savings: Floats  # where the portfolio is solved
@@ -86,10 +89,10 @@ class Grid:
 
     @cached_property
     def samples(self) -> Samples:
-        """The points of the table of wealth that are worth working out, if that is slow.
+        """The points of the table of wealth that are worth working out.
 
-        The table is evenly spaced for the finest savings. Where those are far apart, it needs only
-        as many points between two savings as it has there. A return moves wealth by up to `_SWING`.
+        The table is evenly spaced, to suit the shortest step between savings. Where all the steps
+        nearby are n times as long, every nth point is enough.
         """
         logs, savings, steps = self.log_wealth, self.log_savings, np.diff(self.log_savings)
         is_near = (savings[:-1] < logs[:, None] + _SWING) & (savings[1:] > logs[:, None] - _SWING)

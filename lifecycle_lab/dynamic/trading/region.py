@@ -138,7 +138,11 @@ class Trader:
     def _best_markups(
         self, saved: Floats, pieces: Indices, held: Floats, kept: int | None
     ) -> Minimum:
-        """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's."""
+        """The minimum of m · h - D. Its `others` are the columns, with dD/d savings in D's.
+
+        Its slope in each markup is that asset's sale, h - W. The tables here are quantities × a
+        cell's two ends × the points of any second markup × cases.
+        """
         markups, assets = self._markups, len(held)
         # On the first axis only one cell counts: that in which the first sale turns positive.
         cell = (self._read((HELD, slice(1, -1)), saved, pieces) > held[0]).sum(axis=0)
