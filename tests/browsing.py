@@ -34,6 +34,15 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, _OFFLINE])
 
 
+def launch_profile(playwright, folder):
+    """A context that keeps its caches in `folder`. Its `browser` makes others, which keep none."""
+    # The headless shell draws pages as Chromium does, and has no windows of its own to draw.
+    shell = None if os.environ.get("CHROMIUM") else shutil.which("chromium-headless-shell")
+    return playwright.chromium.launch_persistent_context(
+        folder, executable_path=shell or find_chromium(), args=[*_QUIET, _OFFLINE]
+    )
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -110,9 +119,10 @@ class Client:
         self.server = server
         self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
 
-    def open(self, path, data=None, **headers):
+    def open(self, path, data=None, method=None, **headers):
+        request = Request(self.server.url + path, data, headers, method=method)
         try:
-            return self.opener.open(Request(self.server.url + path, data, headers), timeout=90)
+            return self.opener.open(request, timeout=90)
         except HTTPError as refusal:
             return refusal
 
@@ -133,9 +143,9 @@ class Visitor:
     """
 
     def __init__(self, browser, url, width=1366, height=768, script=None, watch=True):
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.page = self._new_page(browser, {"width": width, "height": height})
+        self.context = self.page.context
         self.context.set_default_timeout(PATIENCE)
-        self.page = self.context.new_page()
         self.outside, self.errors = [], []
         self._home = urlsplit(url).netloc
         if watch:
@@ -146,6 +156,12 @@ class Visitor:
         if script:
             self.page.add_init_script(script)
         self.page.goto(url)
+
+    def _new_page(self, browser, viewport):
+        return browser.new_context(viewport=viewport).new_page()
+
+    def _close(self):
+        self.context.close()
 
     def _record(self, request):
         if request.url.startswith("http") and urlsplit(request.url).netloc != self._home:
@@ -161,7 +177,7 @@ class Visitor:
         with contextlib.suppress(Exception):
             self.page.evaluate("dispatchEvent(new Event('beforeunload'))")  # stops its kernel
             self.page.wait_for_timeout(100)
-        self.context.close()
+        self._close()
 
     def settle(self, state="ready"):
         """Wait until the page has charts, and every widget has caught up and drawn its own."""
@@ -209,3 +225,33 @@ class Visitor:
             assert chart["drawn"] > chart["box"] / 2, charts
             assert chart["marks"], charts
         return len(charts)
+
+
+class ReturningVisitor(Visitor):
+    """One whose browser has the site's scripts cached and compiled, and remembers nothing else.
+
+    It takes a `launch_profile` in place of a browser, and has that to itself until it leaves.
+    """
+
+    has_left = False
+
+    def _new_page(self, profile, viewport):
+        self._others = profile.pages
+        page = profile.new_page()
+        page.set_viewport_size(viewport)
+        return page
+
+    def _close(self):
+        if self.has_left:
+            return
+        self.has_left = True
+        for page in self.context.pages:
+            if page not in self._others:
+                page.close()
+        self.context.remove_listener("request", self._record)
+        self.context.clear_cookies()
+        self.context.clear_permissions()
+        tools = self.context.new_cdp_session(self._others[0])
+        stored = {"origin": f"http://{self._home}", "storageTypes": "local_storage,indexeddb"}
+        tools.send("Storage.clearDataForOrigin", stored)
+        tools.detach()

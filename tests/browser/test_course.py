@@ -17,11 +17,32 @@ def wait_for_lesson(visitor, number):
     assert visitor.settle().check_charts() > 0
 
 
+def address(site, number):
+    return f"{site.url}voila/render/{LESSONS[number].name}"
+
+
+def link_to(page, number):
+    return page.locator(f'a[href*="{LESSONS[number].name}"]')
+
+
+def test_the_index_leads_to_every_lesson(visit, site):
+    page = visit(f"{site.url}voila/render/index.ipynb").page
+    for width in (1366, 390):
+        page.set_viewport_size({"width": width, "height": 768})
+        for number in LESSONS:
+            link_to(page, number).click(trial=True)
+            leads = link_to(page, number).evaluate("link => [link.href, link.target]")
+            assert leads == [address(site, number), ""]
+
+
 @pytest.mark.parametrize("number", LESSONS)
 def test_lesson(number, visit, site):
-    visitor = visit(f"{site.url}voila/render/index.ipynb", width=390 if number == "08" else 1366)
+    if number == "08":  # on a phone, and by way of the index
+        visitor = visit(f"{site.url}voila/render/index.ipynb", width=390)
+        link_to(visitor.page, number).click()
+    else:
+        visitor = visit(address(site, number))
     page = visitor.page
-    page.locator(f'a[href*="{LESSONS[number].name}"]').click()
     wait_for_lesson(visitor, number)
     expect(page.locator("mjx-container").first).to_be_visible()
     page.evaluate(
@@ -48,10 +69,12 @@ def test_lesson(number, visit, site):
     assert label_faults(page) == []
     page.set_viewport_size({"width": 360, "height": 800})
     assert label_faults(page) == []
+    if number == "12":
+        it_opens_the_lab_on_the_verdict_that_it_quotes(page)
 
 
-def test_lesson_12_opens_the_lab_on_the_verdict_that_it_quotes(visit, site):
-    page = visit(f"{site.url}voila/render/{LESSONS['12'].name}").page
+def it_opens_the_lab_on_the_verdict_that_it_quotes(page):
+    page.set_viewport_size({"width": 1366, "height": 768})
     expect(page.locator("main")).to_contain_text("a gain of −0.36%, and a worth of −2,010")
     page.get_by_role("link", name="Open both plans in the lab").click()
     expect(page.locator(".ll-comparison", has_text="pinned")).to_contain_text(
@@ -60,8 +83,7 @@ def test_lesson_12_opens_the_lab_on_the_verdict_that_it_quotes(visit, site):
 
 
 def test_answers_come_back_in_this_browser_only(visit, site):
-    address = f"{site.url}voila/render/{LESSONS['01'].name}"
-    visitor = visit(address)
+    visitor = visit(address(site, "01"))
     page, sent = visitor.page, []
     wait_for_lesson(visitor, "01")
     for socket in visitor.sockets:
@@ -85,7 +107,7 @@ def test_answers_come_back_in_this_browser_only(visit, site):
     exercise.get_by_label("Your answer").fill("7")
     expect(exercise.get_by_text("Right.")).to_be_hidden()
 
-    other = visit(address)
+    other = visit(address(site, "01"))
     wait_for_lesson(other, "01")
     assert not any(other.page.locator(".ll-verdict").all_text_contents())
 
