@@ -153,4 +153,5 @@ lab.chart(lab.solve()).to_dict()
 assert "jsonschema" in sys.modules and "rfc3987_syntax.syntax_helpers" not in sys.modules
 """
     behind_a_page = {**os.environ, "SERVER_SOFTWARE": "voila/0.5.13"}
-    subprocess.run([sys.executable, "-c", script], check=True, env=behind_a_page)
+    # -E leaves out tests/startup, which would keep the grammar away by itself.
+    subprocess.run([sys.executable, "-E", "-c", script], check=True, env=behind_a_page)

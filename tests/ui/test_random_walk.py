@@ -7,6 +7,7 @@ import re
 import pytest
 from driving import act, buttons, controls, specs, text, walk
 from plans import AWKWARD_NAMES
+from solving_once import Solved
 
 import lifecycle_lab as lab
 from lifecycle_lab.ui.views import TABS, VIEWS, life, rule_costs, sweep, sweep_settings
@@ -135,4 +136,5 @@ def test_random_walk(plan, favourites, seed, monkeypatch):
     monkeypatch.setattr(sweep_settings, "_POINTS", 3)
     monkeypatch.setattr(sweep_settings, "_SLOW_POINTS", 3)
     monkeypatch.setattr(sweep, "_TREES", 2)
-    assert wander(plan, favourites, seed, 40) > 15
+    with Solved().reused():  # its own, so that each solve runs where a warning is an error
+        assert wander(plan, favourites, seed, 40) > 15
