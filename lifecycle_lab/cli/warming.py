@@ -10,7 +10,8 @@ from ..solver.solve import solve
 
 def load_libraries() -> None:
     """Import what nearly every page uses."""
-    for module in ("lifecycle_lab.ui.widget.lab", "lifecycle_lab.course.quiz", "altair", "pulp"):
+    ours = "lifecycle_lab.ui.widget.lab", "lifecycle_lab.course.quiz"
+    for module in (*ours, "altair", "pulp", "scipy.optimize"):
         importlib.import_module(module)
 
 
