@@ -153,7 +153,8 @@ def test_a_drag_a_burst_of_moves_a_superseded_study_and_a_bad_setting(visit, sit
     visitor.type("transaction_cost", "1")
     visitor.click("Whole life", "tab")
     page.get_by_label("Follow the SLP and the closed form for life").check()
-    expect(page.locator(".ll-pending")).to_have_attribute("data-count", re.compile(r"\d of \d"))
+    following = page.locator(".ll-pending", has_text="Following the SLP")
+    expect(following).to_have_attribute("data-count", re.compile(r"\d of \d"))
     expect(results).to_have_css("opacity", "1")  # the quick parts are current meanwhile
     visitor.click("Answer", "tab")
     plan = plan.replace(transaction_cost=0.01)
