@@ -75,7 +75,8 @@ AGAINST_RELEASE = {
     "A young parent with rent and costs (aim 2)": ("lives/graduate", PARENT_WITH_RENT | COSTS),
     "  with a signal instead (aim 2)": ("lives/graduate", PARENT_WITH_RENT | SIGNAL),
 }
-TURNS = 3
+FEWEST_TURNS = 3
+ENOUGH_SECONDS = 3  # a short solve takes more turns, since one burst of load can double its time
 _ONE_SOLVE = """
 import json, sys, time
 import lifecycle_lab as lab
@@ -137,14 +138,15 @@ def in_pairs() -> None:
 
 
 def against_release() -> None:
-    print(f"Processor seconds, medians of {TURNS} in turns: {RELEASED} -> now, and the ratio")
+    print(f"Processor seconds, medians in turns: {RELEASED} -> now, and the ratio")
     with released_checkout() as released:
         for label, plan in AGAINST_RELEASE.items():
-            turns = [
-                [processor_seconds(root, *plan) for root in (released, ROOT)] for _ in range(TURNS)
-            ]
+            turns: list[list[float]] = []
+            while len(turns) < FEWEST_TURNS or sum(map(sum, turns)) < ENOUGH_SECONDS:
+                turns.append([processor_seconds(root, *plan) for root in (released, ROOT)])
             then, now = map(statistics.median, zip(*turns, strict=True))
-            print(f"{label:50} {then:7.3f} -> {now:7.3f} {then / now:7.2f}", flush=True)
+            figures = f"{then:7.3f} -> {now:7.3f} {then / now:7.2f}"
+            print(f"{label:50} {figures}, {len(turns)} turns", flush=True)
 
 
 def by_plan() -> None:
