@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 import statistics
@@ -154,8 +155,10 @@ def by_plan() -> None:
     cases = {name: partial(solve_afresh, plan) for name, plan in PLANS.items()}
     cases["10,000 of the graduate's lives"] = lab.whole_life(GRADUATE).simulate
     times = medians(cases, rounds=5)
-    richer = partial(lab.whole_life, GRADUATE.replace(wealth=50_000))
-    times |= medians({"The graduate again, with other wealth": richer}, rounds=5)
+    # A life remembers its last answer, so each round needs a wealth of its own.
+    richer = (GRADUATE.replace(wealth=wealth) for wealth in itertools.count(50_000, 1_000))
+    again = {"The graduate again, with other wealth": lambda: lab.whole_life(next(richer))}
+    times |= medians(again, rounds=5)
     graduate = next(iter(times.values()))
     for name, seconds in times.items():
         print(f"{name:50} {seconds:7.3f} s {seconds / graduate:7.2f}")
