@@ -205,6 +205,14 @@ class Visitor:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).first.click()
 
+    def copy_link(self, press=lambda button: button.click()):
+        """The copied link, which reaches the clipboard only once the address is up to date."""
+        self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("navigator.clipboard.writeText('')")
+        press(self.page.get_by_role("button", name="Copy link", exact=True).first)
+        wait_until(lambda: self.page.evaluate("navigator.clipboard.readText()"))
+        return self.page.evaluate("navigator.clipboard.readText()")
+
     def chart_labels(self, number):
         marks = self.page.locator(".ll-chart").nth(number).locator(".mark-text.role-mark text")
         return marks.all_text_contents()

@@ -195,9 +195,7 @@ def test_links_files_and_names_that_look_like_code(visit, site, tmp_path):
     plan = plan.replace(mortality=lab.read_life_table(table))
     assert_shows(visitor, plan)
 
-    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    visitor.click("Copy link")
-    student = visit(page.evaluate("navigator.clipboard.readText()"))
+    student = visit(visitor.copy_link())
     assert_shows(student, plan)
     student.type("investor.age", "70")
     assert_shows(student, plan.replace(age=70))

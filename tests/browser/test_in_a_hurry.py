@@ -1,7 +1,6 @@
 """Typing and pressing in a hurry, over a slow connection, by mouse and by touch."""
 
 import pytest
-from browsing import wait_until
 from playwright.sync_api import expect
 
 import lifecycle_lab as lab
@@ -26,11 +25,7 @@ def plan_of(visitor):
 def test_a_button_acts_on_what_was_just_typed(visit, site):
     visitor = visit(f"{site.url}?plan={lab.plan_to_link(PLAN)}", script=SLOW).settle()
     page = visitor.page
-    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.evaluate("lag = 300")
-
-    def clipboard():
-        return page.evaluate("navigator.clipboard.readText()")
 
     def button(name):
         return page.get_by_role("button", name=name, exact=True).first
@@ -47,10 +42,7 @@ def test_a_button_acts_on_what_was_just_typed(visit, site):
         visitor.type("investor.age", "x")
         expect(button("Copy link")).to_be_disabled()
         visitor.control("investor.age").fill(f"{95 + number}")
-        page.evaluate("navigator.clipboard.writeText('')")
-        press(button("Copy link"))
-        wait_until(clipboard)
-        copied = lab.plan_from_link(clipboard())
+        copied = lab.plan_from_link(visitor.copy_link(press))
         assert copied.investor.age == 95 + number
 
     visitor.control("investor.risk_aversion").fill("3")

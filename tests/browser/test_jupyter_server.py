@@ -23,9 +23,7 @@ def test_the_site_as_binder_serves_it(visit, hub):
     plan = plan.replace(capital_gains_tax=0.1)
     assert visitor.settle().chart_labels(0)[1] == money(lab.solve(plan).consumption)
 
-    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    visitor.click("Copy link")
-    link = visitor.page.evaluate("navigator.clipboard.readText()")
+    link = visitor.copy_link()
     assert link.startswith("http://binder.invalid/v2/gh/owner/repo/HEAD?urlpath=")
     assert parse_qs(urlsplit(link).query)["urlpath"] == [
         f"voila/render/notebooks/lab.ipynb?plan={lab.plan_to_link(plan)}"
