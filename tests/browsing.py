@@ -202,14 +202,17 @@ class Visitor:
         self.control(key).fill(text)
         self.control(key).press("Enter")
 
+    def named(self, name, role="button"):
+        return self.page.get_by_role(role, name=name, exact=True).first
+
     def click(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).first.click()
+        self.named(name, role).click()
 
     def copy_link(self, press=lambda button: button.click()):
         """The copied link, which reaches the clipboard only once the address is up to date."""
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page.evaluate("navigator.clipboard.writeText('')")
-        press(self.page.get_by_role("button", name="Copy link", exact=True).first)
+        press(self.named("Copy link"))
         wait_until(lambda: self.page.evaluate("navigator.clipboard.readText()"))
         return self.page.evaluate("navigator.clipboard.readText()")
 

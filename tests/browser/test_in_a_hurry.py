@@ -27,20 +27,17 @@ def test_a_button_acts_on_what_was_just_typed(visit, site):
     page = visitor.page
     page.evaluate("lag = 300")
 
-    def button(name):
-        return page.get_by_role("button", name=name, exact=True).first
-
     # On an iPhone a tap leaves the focus in the box, as a bare click event does.
     for number, press in enumerate([lambda b: b.click(), lambda b: b.dispatch_event("click")]):
         visitor.control("wealth").fill("5")
-        press(button("Undo"))
+        press(visitor.named("Undo"))
         assert plan_of(visitor).wealth == 100
         visitor.control("streams[0].amount").fill(f"{7 + number}")
-        press(button(["I pay it", "I receive it"][number]))
+        press(visitor.named(["I pay it", "I receive it"][number]))
         assert plan_of(visitor).streams[0].amount == [-7, 8][number]
 
         visitor.type("investor.age", "x")
-        expect(button("Copy link")).to_be_disabled()
+        expect(visitor.named("Copy link")).to_be_disabled()
         visitor.control("investor.age").fill(f"{95 + number}")
         copied = lab.plan_from_link(visitor.copy_link(press))
         assert copied.investor.age == 95 + number
@@ -53,7 +50,7 @@ def test_a_button_acts_on_what_was_just_typed(visit, site):
 
     for lag, name, left in [(300, "X", "YZ"), (0, "Y", "Z")]:
         page.evaluate(f"lag = {lag}")
-        button(f"Remove {name}").dblclick(delay=40)
+        visitor.named(f"Remove {name}").dblclick(delay=40)
         expect(page.locator(".ll[data-removing]")).to_have_count(0)
         assert [stream.name for stream in plan_of(visitor).streams] == list(left)
 
