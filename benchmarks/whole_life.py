@@ -99,7 +99,6 @@ def processor_seconds(root: Path, name: str, changes: dict[str, object]) -> floa
 
 def forget() -> None:
     cache.solved_lives.clear()
-    cache.drafted_lives.clear()
     years.years_of.cache_clear()
     ledger.cache_clear()
 

@@ -11,6 +11,7 @@ It only imports. Solving could start a solver's threads, which a fork would not 
 from __future__ import annotations
 
 import gc
+import importlib
 import json
 import os
 import signal
@@ -29,6 +30,7 @@ def main() -> None:
     replies = os.dup(1)
     os.dup2(2, 1)  # whatever else is printed goes to the server's console
     load_libraries()
+    _load_what_kernels_would_load_later()
     gc.freeze()  # a collection writes to each object it visits, and its memory is then not shared
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # the system clears away kernels that have ended
     for line in sys.stdin:
@@ -38,6 +40,16 @@ def main() -> None:
             _become_kernel(int(sys.argv[1]), **json.loads(line))
             return
         os.write(replies, b"%d\n" % kernel)
+
+
+def _load_what_kernels_would_load_later() -> None:
+    """Here it takes memory once, and there once for each visitor."""
+    from ..ui.views import VIEWS
+
+    os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # or the debugger prints advice
+    for module in ("ipykernel.debugger", "piqp", "psutil"):
+        importlib.import_module(module)
+    list(VIEWS.values())
 
 
 def _become_kernel(

@@ -7,20 +7,29 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.features import has_costs
 from ..model.states.signal import USUAL, has_signal
 from ..plan import Method, Plan, TreeSettings
 from .detail import current_detail
 from .life import Life
 from .sharing import Checkpoint
 
-_MOST_LIVES, _MOST_BYTES, _MOST_DRAFT_BYTES = 16, 18e6, 3e6
+# Enough for the six or so lives that one view needs, of a household with a loan and risky pay
+_MOST_LIVES, _MOST_BYTES = 16, 12e6
 
-_Lives = OrderedDict[tuple[Plan, bytes], Life]
-solved_lives, drafted_lives = _Lives(), _Lives()
+
+class _Key(NamedTuple):
+    economy: Plan
+    weights: bytes  # empty for the optimum
+    is_draft: bool
+
+
+solved_lives = OrderedDict[_Key, Life]()
 _lock = threading.Lock()
 
 
@@ -47,27 +56,38 @@ def economy_of(plan: Plan) -> Plan:
 
 def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life]) -> Life:
     """The life kept for this economy and these fixed weights, or else what `solve` returns."""
-    key = economy, b"" if weights is None else np.asarray(weights, dtype=float).tobytes()
-    lives = drafted_lives if current_detail().is_draft else solved_lives
+    fixed = b"" if weights is None else np.asarray(weights, dtype=float).tobytes()
+    key = _Key(economy, fixed, current_detail().is_draft)
     with _lock:
-        if key in lives:
-            lives.move_to_end(key)
-            return lives[key]
+        if key in solved_lives:
+            solved_lives.move_to_end(key)
+            return solved_lives[key]
     life = solve()
     with _lock:
-        lives[key] = life
-        while len(lives) > 1 and _is_full(lives):
-            lives.popitem(last=False)
+        solved_lives[key] = life
+        for old in _expendable():
+            if not _is_full():
+                break
+            del solved_lives[old]
     return life
 
 
 def kept_checkpoint(key: Hashable) -> Checkpoint | None:
     with _lock:
-        lives = [*solved_lives.values(), *drafted_lives.values()]
+        lives = list(solved_lives.values())
     return next(filter(None, (life.checkpoints.get(key) for life in lives)), None)
 
 
-def _is_full(lives: _Lives) -> bool:
-    years = {year for life in lives.values() for year in life.solved}  # some are shared
-    most = _MOST_DRAFT_BYTES if lives is drafted_lives else _MOST_BYTES
-    return len(lives) > _MOST_LIVES or sum(year.nbytes for year in years) > most
+def _expendable() -> list[_Key]:
+    """Oldest first. The latest life stays, and so does the latest optimum with trading costs.
+
+    That one takes longer to solve than the several lives without costs that would push it out.
+    """
+    optima = [key for key in solved_lives if not key.weights and not key.is_draft]
+    costly = [key for key in optima if has_costs(key.economy)]
+    return [key for key in list(solved_lives)[:-1] if key not in costly[-1:]]
+
+
+def _is_full() -> bool:
+    years = {year for life in solved_lives.values() for year in life.solved}  # some are shared
+    return len(solved_lives) > _MOST_LIVES or sum(year.nbytes for year in years) > _MOST_BYTES

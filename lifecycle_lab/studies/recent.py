@@ -9,15 +9,16 @@ from typing import Any, TypeVar
 from ..dynamic.detail import current_detail
 
 Result = TypeVar("Result")
-_MOST = 6  # a result may hold a solved life, and so keep it in memory
+_MOST = 4  # the optimum and its lives, for a plan and a pinned one. Each keeps a life in memory
 
 results: dict[Hashable, Any] = {}
 _lock = threading.Lock()
 
 
 def recalled(key: Hashable, compute: Callable[[], Result]) -> Result:
-    """What `compute` gave for this key, if that was lately. A draft never stands for the result."""
-    key = key, current_detail().is_draft
+    """What `compute` gave for this key, if that was lately. A draft is not worth keeping."""
+    if current_detail().is_draft:
+        return compute()
     with _lock:
         known = results.pop(key, None)
     result: Result = compute() if known is None else known

@@ -12,7 +12,6 @@ FAMILY = lab.presets["A family with a mortgage"].replace(
 
 def forget():
     cache.solved_lives.clear()
-    cache.drafted_lives.clear()
 
 
 @pytest.mark.parametrize(
@@ -45,3 +44,13 @@ def test_shared_years_are_solved_once_and_change_no_digit(both, is_draft, change
     assert shared <= sum(one is other for one, other in pairs) <= shared * 1.1
     assert second.certainty_equivalent == alone.certainty_equivalent
     assert second.holdings == alone.holdings
+
+
+def test_kept_lives_are_bounded_but_quick_ones_do_not_push_out_a_slow_one(monkeypatch):
+    monkeypatch.setattr(cache, "_MOST_LIVES", 3)
+    forget()
+    free = lab.Plan().replace(age=96)
+    plans = [free.replace(transaction_cost=cost) for cost in (0.02, 0.01)]
+    plans += [free.replace(capital_gains_tax=tax) for tax in (0.1, 0.2, 0.3)]
+    lives = [lab.whole_life(plan)._life for plan in plans]
+    assert list(cache.solved_lives.values()) == [lives[1], *lives[-2:]]

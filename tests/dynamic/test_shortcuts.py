@@ -23,7 +23,6 @@ FAMILY = lab.presets["A family with a mortgage"].replace(
 
 def forget():
     cache.solved_lives.clear()
-    cache.drafted_lives.clear()
 
 
 def today(life, cash):

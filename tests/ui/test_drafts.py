@@ -39,7 +39,6 @@ def nothing_solved():
 
 def forget():
     cache.solved_lives.clear()
-    cache.drafted_lives.clear()
     recent.results.clear()
 
 
@@ -80,9 +79,25 @@ def test_nothing_is_drafted_that_is_solved_or_quick(view):
     assert not outcomes(WORKER.replace(wealth=50_000), view)[0].is_draft
 
 
-def test_trading_costs_alone_are_worth_a_draft_of_the_whole_life():
+@pytest.mark.parametrize("view", ["life", "frictions"])
+def test_trading_costs_are_worth_a_draft_only_with_receipts(view):
     plan = lab.Plan().replace(age=95, intervals=[1], transaction_cost=0.005)
-    assert outcomes(plan, "life")[0].is_draft
+    assert not outcomes(plan, view)[0].is_draft
+    pension = [{"name": "Pension", "amount": 5}]
+    assert outcomes(plan.replace(streams=pension), view)[0].is_draft
+
+
+def test_a_pinned_plans_lives_are_simulated_once_however_many_moves_follow(monkeypatch):
+    simulated, cohort = [], life.cohort
+
+    def noted(best, *options):
+        simulated.extend([] if best._life.is_draft else [best.plan.market.capital_gains_tax])
+        return cohort(best, *options)
+
+    monkeypatch.setattr(life, "cohort", noted)
+    for tax in (0.1, 0.2, 0.3):
+        assert outcomes(WORKER.replace(capital_gains_tax=tax), "life", pinned=WORKER)[0].is_draft
+    assert simulated == [0.1, 0, 0.2, 0.3]
 
 
 def test_frictions_are_the_same_whichever_engine_has_solved_the_plan():

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._clock import Clock
-from ...dynamic.trading import fits_a_grid, solve_with_costs
+from ...dynamic.trading import solve_with_costs
 from ...errors import Cancelled
 from ...model.features import has_costs, has_future_money, has_signal
 from ...model.income import has_risky_pay
@@ -20,11 +20,12 @@ _NOTICE = "Draft figures. Refining…"
 def is_worth_drafting(plans: Sequence[Plan]) -> bool:
     """Whether solving these plans' lives in full would keep a reader waiting.
 
-    Without trading costs, a life without receipts is quick, and so is one with certain receipts.
+    A life without receipts is quick, and with trading costs its draft would be hardly sooner. One
+    life with certain receipts is quick too.
     """
 
     def is_slow(plan: Plan) -> bool:
-        if has_signal(plan) or has_risky_pay(plan) or (has_costs(plan) and fits_a_grid(plan)):
+        if has_signal(plan) or has_risky_pay(plan):
             return True
         takes_long = len(plans) > 1 or has_costs(plan) or plan.investor.cutback_level > 0
         return has_future_money(plan) and takes_long

@@ -11,7 +11,7 @@ from ..._display import is_rough, percent, roughly
 from ..._ties import SAME_SHARE, largest
 from ...dynamic.trading import fits_a_grid
 from ...errors import PlanError, SolverError
-from ...model.features import has_bounds, has_costs, has_future_money, has_signal
+from ...model.features import has_bounds, has_costs
 from ...plan import Plan
 from ...studies import binding_constraints, no_trade_band
 from ...studies.costs.frictions import binding_in, priced_frictions, without_frictions
@@ -160,8 +160,6 @@ def _settings(plan: Plan, _: Values) -> dict[str, Setting]:
 
 def _waits_for(plan: Plan, _: Values) -> list[Plan]:
     """The band needs one life. The prices need several, and always one without any friction."""
-    if not (has_future_money(plan) or has_signal(plan)):
-        return []  # a draft would be hardly sooner
     if has_costs(plan) and fits_a_grid(plan):
         return [plan]
     return [plan, without_frictions(plan) if _has_frictions(plan) else plan.replace(_EXAMPLE)]

@@ -8,8 +8,10 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import contextvars
+import ctypes
 import inspect
 import itertools
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -99,11 +101,19 @@ class Runner:
             superseded.wait(_REST)
             for result in results:
                 hand_over(self._done, result)
+            if not superseded.is_set():
+                _return_freed_memory()
 
         if first_now:
             for result in itertools.islice(results, 1):
                 self._done(result)
         loop.call_soon(lambda: superseded.is_set() or self._worker.submit(work))
+
+
+def _return_freed_memory() -> None:
+    """Linux's C library keeps what a solve has freed, tens of megabytes, unless it is asked."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:
