@@ -20,7 +20,7 @@ from .life import Life
 from .sharing import Checkpoint
 
 # Enough for the six or so lives that one view needs, of a household with a loan and risky pay
-_MOST_LIVES, _MOST_BYTES = 16, 12e6
+_MOST_LIVES, _MOST_BYTES, _MOST_DRAFT_BYTES = 16, 12e6, 3e6
 
 
 class _Key(NamedTuple):
@@ -65,10 +65,10 @@ def remembered(economy: Plan, weights: Floats | None, solve: Callable[[], Life])
     life = solve()
     with _lock:
         solved_lives[key] = life
-        for old in _expendable():
-            if not _is_full():
-                break
-            del solved_lives[old]
+        if key.is_draft:  # a drag makes many, which must not push out the full lives
+            _make_room([each for each in solved_lives if each.is_draft], _MOST_DRAFT_BYTES)
+        else:
+            _make_room(list(solved_lives), _MOST_BYTES)
     return life
 
 
@@ -78,16 +78,16 @@ def kept_checkpoint(key: Hashable) -> Checkpoint | None:
     return next(filter(None, (life.checkpoints.get(key) for life in lives)), None)
 
 
-def _expendable() -> list[_Key]:
-    """Oldest first. The latest life stays, and so does the latest optimum with trading costs.
+def _make_room(keys: list[_Key], most_bytes: float) -> None:
+    """Drop the oldest of these lives. The latest stays, and so does the latest costly optimum.
 
-    That one takes longer to solve than the several lives without costs that would push it out.
+    With trading costs, one solve takes longer than the several without that would push it out.
     """
-    optima = [key for key in solved_lives if not key.weights and not key.is_draft]
-    costly = [key for key in optima if has_costs(key.economy)]
-    return [key for key in list(solved_lives)[:-1] if key not in costly[-1:]]
-
-
-def _is_full() -> bool:
-    years = {year for life in solved_lives.values() for year in life.solved}  # some are shared
-    return len(solved_lives) > _MOST_LIVES or sum(year.nbytes for year in years) > _MOST_BYTES
+    optima = [key for key in keys if not key.weights and not key.is_draft]
+    staying = keys[-1:] + [key for key in optima if has_costs(key.economy)][-1:]
+    for old in [key for key in keys if key not in staying]:
+        years = {year for key in keys for year in solved_lives[key].solved}  # some are shared
+        if len(keys) <= _MOST_LIVES and sum(year.nbytes for year in years) <= most_bytes:
+            return
+        keys.remove(old)
+        del solved_lives[old]

@@ -200,7 +200,7 @@ def _group(entry: Entry) -> str:
     return "commitments" if entry.amounts.min() < 0 else "received"
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def ledger(plan: Plan) -> Ledger:
     return Ledger(plan)
 

@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any, TypeVar
 
 from ..dynamic.detail import current_detail
+from ..plan import Plan
 
 Result = TypeVar("Result")
-_MOST = 4  # the optimum and its lives, for a plan and a pinned one. Each keeps a life in memory
+_MOST = 16
 
-results: dict[Hashable, Any] = {}
+results: dict[tuple[Plan, Hashable], Any] = {}
 _lock = threading.Lock()
 
 
-def recalled(key: Hashable, compute: Callable[[], Result]) -> Result:
-    """What `compute` gave for this key, if that was lately. A draft is not worth keeping."""
+def recalled(plan: Plan, what: Hashable, compute: Callable[[], Result]) -> Result:
+    """What `compute` gave for this plan, if that was lately. A draft is not worth keeping."""
     if current_detail().is_draft:
         return compute()
     with _lock:
-        known = results.pop(key, None)
+        known = results.pop((plan, what), None)
     result: Result = compute() if known is None else known
     with _lock:
-        results[key] = result
+        results[plan, what] = result
         if len(results) > _MOST:
             del results[next(iter(results))]
     return result
+
+
+def forget_all_but(plans: Collection[Plan]) -> None:
+    """A result may hold a solved life, and so keep it in memory."""
+    with _lock:
+        for key in [key for key in results if key[0] not in plans]:
+            del results[key]

@@ -11,6 +11,7 @@ from lifecycle_lab.dynamic import cache
 from lifecycle_lab.errors import SolverError
 from lifecycle_lab.studies import recent
 from lifecycle_lab.studies.costs import frictions
+from lifecycle_lab.studies.costs.rules import portfolios
 from lifecycle_lab.studies.own_life import own_life
 from lifecycle_lab.ui.views import VIEWS, life
 from lifecycle_lab.ui.views.view import Scene, View
@@ -98,6 +99,15 @@ def test_a_pinned_plans_lives_are_simulated_once_however_many_moves_follow(monke
     for tax in (0.1, 0.2, 0.3):
         assert outcomes(WORKER.replace(capital_gains_tax=tax), "life", pinned=WORKER)[0].is_draft
     assert simulated == [0.1, 0, 0.2, 0.3]
+    assert {plan.market.capital_gains_tax for plan, _ in recent.results} == {0, 0.3}
+
+
+def test_each_fixed_mix_is_solved_once_even_if_no_life_can_be_kept(monkeypatch):
+    solves, solved = [], portfolios.solved
+    monkeypatch.setattr(cache, "_MOST_LIVES", 1)
+    monkeypatch.setattr(portfolios, "solved", lambda *given: solves.append(1) or solved(*given))
+    outcomes(WORKER, "rules", may_draft=False)
+    assert len(solves) == 4
 
 
 def test_frictions_are_the_same_whichever_engine_has_solved_the_plan():

@@ -51,7 +51,9 @@ class Scene:
         """Or why there is none. Tabs share it, and what it has simulated."""
         try:
             return recalled(
-                plan, lambda: whole_life(plan, cancel=self.cancel, progress=self.progress)
+                plan,
+                "optimum",
+                lambda: whole_life(plan, cancel=self.cancel, progress=self.progress),
             )
         except (PlanError, SolverError) as error:
             if self.is_draft:

@@ -14,6 +14,7 @@ from ...dynamic.detail import drafting
 from ...errors import PlanError, SolverError
 from ...plan import Plan
 from ...solver.solution import Solution
+from ...studies.recent import forget_all_but
 from ..views import VIEWS, drafts
 from ..views.view import Scene, Step, quickest
 from . import limits
@@ -50,6 +51,8 @@ class Work:
     may_draft: bool = False
 
     def __call__(self, cancel: Cancel, progress: Progress) -> Iterator[Outcome]:
+        plans = (plan for each in self.subjects for plan in (each.plan, each.pinned) if plan)
+        forget_all_but([limits.bounded(plan) for plan in plans])
         for subject in self.subjects:
             drafted = self._drafted(subject, cancel)
             if drafted:

@@ -16,6 +16,7 @@ from ....model.mortality import years_left
 from ....plan import Plan
 from ....simulation import choi_liu_liu
 from ....simulation.portfolio_rules import mixes, with_best_spending
+from ...recent import recalled
 from .pricing import Price, Rule, Setting, equivalent, solved
 
 _USUAL_RETIREMENT = 65
@@ -59,7 +60,7 @@ def _price(setting: Setting, in_shares: Floats, cancel: Cancel | None) -> Price:
         if idle_weights(plan)[-1] < 1 - 1e-9:  # the bounds do not let it be
             weights = np.where(saves[:, None], np.nan, weights)
             note = f"In {years} when a payment must be saved for, the portfolio is the best one."
-    own = equivalent(plan, solved(plan, cancel, weights))
+    own = recalled(plan, weights.tobytes(), lambda: equivalent(plan, solved(plan, cancel, weights)))
     return Price.between(own, setting.best_equivalent(cancel), note)
 
 
