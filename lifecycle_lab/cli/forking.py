@@ -49,7 +49,7 @@ def _load_what_kernels_would_load_later() -> None:
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # or the debugger prints advice
     for module in ("ipykernel.debugger", "piqp", "psutil"):
         importlib.import_module(module)
-    list(VIEWS.values())
+    list(VIEWS.values())  # each is imported when it is first read
 
 
 def _become_kernel(

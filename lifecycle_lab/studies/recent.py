@@ -12,19 +12,18 @@ from ..plan import Plan
 Result = TypeVar("Result")
 _MOST = 16
 
-results: dict[tuple[Plan, Hashable], Any] = {}
+results: dict[tuple[Plan, Hashable, bool], Any] = {}
 _lock = threading.Lock()
 
 
 def recalled(plan: Plan, what: Hashable, compute: Callable[[], Result]) -> Result:
-    """What `compute` gave for this plan, if that was lately. A draft is not worth keeping."""
-    if current_detail().is_draft:
-        return compute()
+    """What `compute` gave for this plan, if that was lately. A draft stands only for a draft."""
+    key = plan, what, current_detail().is_draft
     with _lock:
-        known = results.pop((plan, what), None)
+        known = results.pop(key, None)
     result: Result = compute() if known is None else known
     with _lock:
-        results[plan, what] = result
+        results[key] = result
         if len(results) > _MOST:
             del results[next(iter(results))]
     return result

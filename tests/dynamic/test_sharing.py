@@ -10,10 +10,6 @@ FAMILY = lab.presets["A family with a mortgage"].replace(
 )
 
 
-def forget():
-    cache.solved_lives.clear()
-
-
 @pytest.mark.parametrize(
     ("both", "is_draft"),
     [
@@ -36,9 +32,9 @@ def forget():
 def test_shared_years_are_solved_once_and_change_no_digit(both, is_draft, change, shared):
     plan = FAMILY.replace(both)
     with drafting(is_draft):
-        forget()
+        cache.solved_lives.clear()
         first, second = lab.whole_life(plan), lab.whole_life(plan.replace(change))
-        forget()
+        cache.solved_lives.clear()
         alone = lab.whole_life(plan.replace(change))
     pairs = zip(first._life.solved, second._life.solved, strict=True)
     assert shared <= sum(one is other for one, other in pairs) <= shared * 1.1
@@ -48,7 +44,7 @@ def test_shared_years_are_solved_once_and_change_no_digit(both, is_draft, change
 
 def test_kept_lives_are_bounded_but_quick_ones_do_not_push_out_a_slow_one(monkeypatch):
     monkeypatch.setattr(cache, "_MOST_LIVES", 3)
-    forget()
+    cache.solved_lives.clear()
     free = lab.Plan().replace(age=96)
     plans = [free.replace(transaction_cost=cost) for cost in (0.02, 0.01)]
     plans += [free.replace(capital_gains_tax=tax) for tax in (0.1, 0.2, 0.3)]

@@ -21,10 +21,6 @@ FAMILY = lab.presets["A family with a mortgage"].replace(
 )
 
 
-def forget():
-    cache.solved_lives.clear()
-
-
 def today(life, cash):
     amount, state = np.array([cash]), State.of(1)
     spending, holdings = life.decide(0, amount, state)
@@ -58,7 +54,7 @@ def test_sampling_the_table_of_wealth_changes_no_decision_at_any_wealth(changes,
     plan = FAMILY.replace(changes)
     sampled = Recursion(plan).run(Clock(60))
     monkeypatch.setattr(grids.Grid, "samples", property(lambda _: grids.EVERY_POINT))
-    forget()
+    cache.solved_lives.clear()
     whole = Recursion(plan).run(Clock(60))
     for cash in np.geomspace(1e2, 1e11, 19):
         (one, its_shares), (other, shares) = today(sampled, cash), today(whole, cash)
@@ -70,9 +66,9 @@ def test_sampling_the_table_of_wealth_changes_no_decision_at_any_wealth(changes,
 @pytest.mark.parametrize("loan_years", [4, 11], ids=["repaid at work", "repaid in retirement"])
 def test_a_full_solve_takes_over_a_drafts_last_years_and_changes_no_digit(loan_years):
     plan = FAMILY.replace({"loans[0].years": loan_years})
-    forget()
+    cache.solved_lives.clear()
     alone = lab.whole_life(plan)
-    forget()
+    cache.solved_lives.clear()
     with drafting():
         draft = lab.whole_life(plan)
     full = lab.whole_life(plan)
@@ -84,7 +80,7 @@ def test_a_full_solve_takes_over_a_drafts_last_years_and_changes_no_digit(loan_y
 
 def test_a_draft_may_take_over_more_of_a_kept_life_than_it_asked_for():
     plan = FAMILY.replace({"loans[0].years": 11})
-    forget()
+    cache.solved_lives.clear()
     full = lab.whole_life(plan)._life
     with drafting():
         draft = lab.whole_life(plan)._life
@@ -105,7 +101,7 @@ def test_a_lifes_last_answer_is_not_given_for_other_money_or_holdings():
     others = [plan.replace({"assets.A.holding": 60, "cash.holding": 40}), plan.replace(wealth=50)]
     in_turn = [lab.whole_life(each).holdings for each in (plan, *others)][1:]
     for other, holdings in zip(others, in_turn, strict=True):
-        forget()
+        cache.solved_lives.clear()
         assert lab.whole_life(other).holdings == pytest.approx(holdings)
 
 

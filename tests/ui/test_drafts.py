@@ -89,17 +89,17 @@ def test_trading_costs_are_worth_a_draft_only_with_receipts(view):
 
 
 def test_a_pinned_plans_lives_are_simulated_once_however_many_moves_follow(monkeypatch):
-    simulated, cohort = [], life.cohort
+    simulated, drafted, cohort = [], [], life.cohort
 
     def noted(best, *options):
-        simulated.extend([] if best._life.is_draft else [best.plan.market.capital_gains_tax])
+        (drafted if best._life.is_draft else simulated).append(best.plan.market.capital_gains_tax)
         return cohort(best, *options)
 
     monkeypatch.setattr(life, "cohort", noted)
     for tax in (0.1, 0.2, 0.3):
         assert outcomes(WORKER.replace(capital_gains_tax=tax), "life", pinned=WORKER)[0].is_draft
-    assert simulated == [0.1, 0, 0.2, 0.3]
-    assert {plan.market.capital_gains_tax for plan, _ in recent.results} == {0, 0.3}
+    assert simulated == drafted == [0.1, 0, 0.2, 0.3]
+    assert {plan.market.capital_gains_tax for plan, *_ in recent.results} == {0, 0.3}
 
 
 def test_each_fixed_mix_is_solved_once_even_if_no_life_can_be_kept(monkeypatch):

@@ -257,7 +257,9 @@ def _without_the_optimum(scene: Scene, why: str, count: int) -> Iterator[list[El
 def _cohort(best: WholeLife, scene: Scene) -> Cohort:
     """A plan's lives are kept for when it is pinned, or the SLP is switched on."""
     seed = scene.plan.tree.seed
-    return recalled(best.plan, seed, lambda: cohort(best, _OPTIMAL_LIVES, seed, scene.cancel))
+    return recalled(
+        best.plan, ("cohort", seed), lambda: cohort(best, _OPTIMAL_LIVES, seed, scene.cancel)
+    )
 
 
 def _draw(scene: Scene, values: Values) -> Iterator[list[Element]]:

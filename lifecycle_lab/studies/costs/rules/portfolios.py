@@ -60,7 +60,9 @@ def _price(setting: Setting, in_shares: Floats, cancel: Cancel | None) -> Price:
         if idle_weights(plan)[-1] < 1 - 1e-9:  # the bounds do not let it be
             weights = np.where(saves[:, None], np.nan, weights)
             note = f"In {years} when a payment must be saved for, the portfolio is the best one."
-    own = recalled(plan, weights.tobytes(), lambda: equivalent(plan, solved(plan, cancel, weights)))
+    own = recalled(
+        plan, ("mix", weights.tobytes()), lambda: equivalent(plan, solved(plan, cancel, weights))
+    )
     return Price.between(own, setting.best_equivalent(cancel), note)
 
 

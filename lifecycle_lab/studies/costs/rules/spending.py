@@ -44,7 +44,7 @@ def _describe_closed_form(setting: Setting) -> str:
 def _price_closed_form(setting: Setting, cancel: Cancel | None) -> Price:
     price = recalled(
         setting.plan,
-        (setting.lives, setting.seed),
+        ("closed form", setting.lives, setting.seed),
         lambda: setting.simulated(partial(closed_form_rule, setting.plan), cancel),
     )
     if price.wealth_share > _LARGE:
